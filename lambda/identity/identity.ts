@@ -118,18 +118,22 @@ export class Identity {
     }
     const [doubt] = doubts.map((entry) => this.#doubted(...entry));
     if (doubt || !refusal) throw doubt ?? this.#doubted(ownerless(token));
-    return { ...refusal, unbelieved: this.#weigh(refusal, servers, askedAt) };
+    return { ...refusal, unbelieved: await this.#weigh(refusal, servers, askedAt, deadline) };
   }
 
-  #weigh(
-    { token, ground }: Refusal,
+  async #weigh(
+    refusal: Refusal,
     servers: readonly LoginServer[],
     askedAt: number,
-  ): Refusal['unbelieved'] {
-    const doubts = servers.flatMap((server) => {
-      const standing = server.weighRefusal(token, askedAt);
-      return standing === 'believed' ? [] : [[disbelief(ground, standing), server] as const];
+    deadline: number,
+  ): Promise<Refusal['unbelieved']> {
+    const { token, ground } = refusal;
+    const userId = this.#known.get(token.digest)?.userId ?? claimedUserIdOf(refusal);
+    const weighed = servers.map(async (server) => {
+      const verdict = await server.weighRefusal({ token, ground, userId, askedAt }, deadline);
+      return verdict === 'believed' ? [] : [[disbelief(ground, verdict), server] as const];
     });
+    const doubts = (await Promise.all(weighed)).flat();
     const many = doubts.find(([{ reason }]) => reason === 'many-refusals');
     if (many) this.#telemetry.metric('ManyRefusals');
     return many ?? doubts[0];
@@ -167,12 +171,11 @@ export class Identity {
   #unlink(refusal: Refusal): AlexaError {
     const { token, server, ground, claimed } = refusal;
     const known = this.#known.get(token.digest);
-    const claimedUserId = claimed?.subject && server.userPrefix + claimed.subject;
     this.#telemetry.warn('A maker token was refused, which unlinks its customer', {
       ground,
       server: server.name,
       issuer: token.issuer?.slice(0, 256),
-      ...(known ? { userId: known.userId } : { claimedUserId }),
+      ...(known ? { userId: known.userId } : { claimedUserId: claimedUserIdOf(refusal) }),
       clientId: known?.clientId ?? claimed?.clientId,
     });
     return credentialError(refusal);
@@ -188,6 +191,9 @@ export class Identity {
     return new AlexaError('INTERNAL_ERROR', `The access token could not be checked (${reason})`);
   }
 }
+
+const claimedUserIdOf = ({ server, claimed }: Refusal): string | undefined =>
+  claimed?.subject && server.userPrefix + claimed.subject;
 
 function ownerless({ jwt, issuer }: Token): Doubt {
   if (!jwt && issuer === undefined) return notAJwt();

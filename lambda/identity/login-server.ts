@@ -1,13 +1,36 @@
-import { type Clock, DeadlinePassed } from '../platform/clock.ts';
+import { SECOND } from '../../protocol/durations.ts';
+import { DeadlinePassed } from '../platform/clock.ts';
 import { describeError } from '../platform/telemetry.ts';
 import { IntrospectionVerifier } from './introspection.ts';
 import { JwtVerifier } from './jwt.ts';
 import { LoginWithAmazonVerifier } from './login-with-amazon.ts';
 import type { ServerSettings } from './settings.ts';
 import type { Token } from './token.ts';
-import { type Standing, TrackRecord } from './track-record.ts';
+import { TrackRecord } from './track-record.ts';
 import { UserinfoVerifier } from './userinfo.ts';
-import { Doubt, type Ownership, type Verdict, type Verifier, type VerifierDependencies } from './verdict.ts';
+import {
+  Doubt,
+  type Ownership,
+  type Refused,
+  type Verdict,
+  type Verifier,
+  type VerifierDependencies,
+} from './verdict.ts';
+
+/** Longer than a directive is under way, so Alexa no longer sends a token that a refresh has retired. */
+const REPEAT_AFTER = 30 * SECOND;
+
+/** A server's refusal of a token, with what is needed to judge it. */
+export interface RefusalToWeigh extends Pick<Refused, 'ground'> {
+  readonly token: Token;
+  /** Whose token it is, where that is known. */
+  readonly userId?: string;
+  /** When the server was asked about the token. */
+  readonly askedAt: number;
+}
+
+/** `believed`, or why the refusal is not. */
+export type RefusalVerdict = 'believed' | 'too-soon' | 'not-seen-sound' | 'one-of-many';
 
 /** One of the maker's login servers. Its word against a token counts only while it is seen to work. */
 export class LoginServer {
@@ -15,7 +38,6 @@ export class LoginServer {
   readonly name: string;
   readonly userPrefix: string;
   readonly #verifier: Verifier;
-  readonly #clock: Clock;
   readonly #record: TrackRecord;
 
   constructor(settings: ServerSettings, deps: VerifierDependencies, isOneOfSeveral: boolean) {
@@ -23,7 +45,6 @@ export class LoginServer {
     this.name = `${settings.kind} ${address.split('?')[0]}`.trim();
     this.userPrefix = settings.userPrefix ?? '';
     this.#verifier = verifierFor(settings, deps);
-    this.#clock = deps.clock;
     this.#record = new TrackRecord(deps.clock, isOneOfSeveral);
   }
 
@@ -33,15 +54,46 @@ export class LoginServer {
 
   /** Never throws: whatever goes wrong is a doubt. */
   async judge(token: Token, deadline: number): Promise<Verdict | Doubt> {
-    const askedAt = this.#clock.now();
-    const verdict = await this.#verifier.verify(token, deadline).catch(asDoubt);
-    if (!(verdict instanceof Doubt) && verdict.kind === 'accepted') this.#record.accepted(token, askedAt);
+    const verdict = await this.#verify(token, deadline);
+    if (verdict.kind === 'accepted') this.#record.accepted(token, this.userPrefix + verdict.subject);
     return verdict;
   }
 
-  /** Puts a refusal on record. Not for a token that another server may know: that one is rightly refused here. */
-  weighRefusal(token: Token, askedAt: number): Standing {
-    return this.#record.refused(token, askedAt);
+  /**
+   * Records a refusal and decides whether to believe it, asking the server again until `deadline` at most.
+   * Do not call it for a token that another server may accept: this server is right to refuse that one.
+   */
+  async weighRefusal(refusal: RefusalToWeigh, deadline: number): Promise<RefusalVerdict> {
+    const { token, userId, askedAt } = refusal;
+    this.#record.refused(token, userId);
+    if (this.#record.hasManyRefusals) return 'one-of-many';
+    const confirmedAt = this.#record.confirmedAt(token);
+    if (confirmedAt !== undefined && askedAt - confirmedAt < REPEAT_AFTER) return 'too-soon';
+    if (!(await this.#passesControlCheck(refusal, deadline))) return 'not-seen-sound';
+    this.#record.confirm(token);
+    return confirmedAt === undefined ? 'too-soon' : 'believed';
+  }
+
+  /**
+   * Whether the server refuses the token again, between two acceptances of a control token. A single acceptance
+   * after the refusal would not do: the server may have recovered from a fault between the two questions.
+   */
+  async #passesControlCheck({ token, ground }: RefusalToWeigh, deadline: number): Promise<boolean> {
+    for (const control of this.#record.controlsFor(token, ground)) {
+      const before = await this.#verify(control, deadline);
+      // The control token may have expired or been revoked since it was accepted.
+      if (before.kind === 'refused') continue;
+      return (
+        before.kind === 'accepted' &&
+        (await this.judge(token, deadline)).kind === 'refused' &&
+        (await this.#verify(control, deadline)).kind === 'accepted'
+      );
+    }
+    return false;
+  }
+
+  #verify(token: Token, deadline: number): Promise<Verdict | Doubt> {
+    return this.#verifier.verify(token, deadline).catch(asDoubt);
   }
 }
 

@@ -26,6 +26,10 @@ export class RecentMap<Value> {
     this.dropOldestWhile(() => this.size > this.#most);
   }
 
+  delete(key: string): void {
+    this.#entries.delete(key);
+  }
+
   dropOldestWhile(isDropped: (value: Value) => boolean): void {
     for (const [key, value] of this.#entries) {
       if (!isDropped(value)) return;

@@ -1,5 +1,5 @@
 import { AlexaError } from '../../protocol/alexa/errors.ts';
-import type { Standing } from './track-record.ts';
+import type { RefusalVerdict } from './login-server.ts';
 import { Doubt, type Refused } from './verdict.ts';
 
 export function credentialError({ ground }: Refused): AlexaError {
@@ -17,13 +17,13 @@ const IF_ALL_ARE_REFUSED: Readonly<Record<Refused['ground'], string>> = {
 
 const WHY_NOT_BELIEVED = {
   'too-soon': 'which counts only if it happens again 30 s later',
-  'no-witness': 'but the server has accepted no other like it in between',
+  'not-seen-sound': 'but the server was not seen to accept another like it at that moment',
   'one-of-many': 'but so were many others',
 } as const;
 
-export function disbelief(ground: Refused['ground'], standing: Exclude<Standing, 'believed'>): Doubt {
+export function disbelief(ground: Refused['ground'], verdict: Exclude<RefusalVerdict, 'believed'>): Doubt {
   return new Doubt(
-    standing === 'one-of-many' ? 'many-refusals' : 'unconfirmed-refusal',
-    `The token was refused (${ground}), ${WHY_NOT_BELIEVED[standing]}. If all are refused, ${IF_ALL_ARE_REFUSED[ground]}`,
+    verdict === 'one-of-many' ? 'many-refusals' : 'unconfirmed-refusal',
+    `The token was refused (${ground}), ${WHY_NOT_BELIEVED[verdict]}. If all are refused, ${IF_ALL_ARE_REFUSED[ground]}`,
   );
 }

@@ -1,76 +1,107 @@
-import { MINUTE, SECOND } from '../../protocol/durations.ts';
+import { MINUTE } from '../../protocol/durations.ts';
 import type { Clock } from '../platform/clock.ts';
 import { RecentMap } from './recent-map.ts';
 import type { Token } from './token.ts';
+import type { Refused } from './verdict.ts';
 
 const WINDOW = 10 * MINUTE;
-const SECOND_LOOK_AFTER = 30 * SECOND;
-const FEW_TOKENS = 3;
+const FEW_CUSTOMERS = 3;
 const RARE_SHARE = 0.02;
-// A full list of refused tokens is over 2% of a full list of all, so forgetting never makes refusals look rare.
-const MOST_SEEN = 5000;
-const MOST_REFUSED = 200;
+// A full list of refused customers is over 2% of a full list of all, so eviction never makes refusals look rare.
+const MAX_SEEN = 5000;
+const MAX_REFUSED = 200;
+/** More than one, because a control token may itself have expired or been revoked. */
+const MAX_CONTROLS = 3;
 
-/** Whether to believe a refusal. If not: it lacks a second look, lacks a witness, or is one of many. */
-export type Standing = 'believed' | 'too-soon' | 'no-witness' | 'one-of-many';
-
-interface Refusal {
+interface RefusedToken {
   readonly lastAt: number;
-  readonly issuer?: string;
-  /** When the refusals in a row began. An acceptance of the token itself ends them. */
-  since?: number;
-  /** When the server last accepted another token, after `since`. */
-  witnessedAt?: number;
+  /** When a refusal of the token first passed the control check. */
+  readonly confirmedAt?: number;
+}
+
+interface Control {
+  readonly token: Token;
+  readonly acceptedAt: number;
 }
 
 /**
- * What one server said of which tokens in the last 10 minutes. A bad deployment refuses good tokens just as a
- * sound one refuses dead ones, and only this record tells the two apart.
+ * What one login server has accepted and refused in the last 10 minutes, in this Lambda instance's memory.
+ * The control tokens are the only tokens that it keeps whole.
  */
 export class TrackRecord {
   readonly #clock: Clock;
   readonly #isOneOfSeveral: boolean;
-  readonly #seenAt = new RecentMap<number>(MOST_SEEN);
-  readonly #refusals = new RecentMap<Refusal>(MOST_REFUSED);
+  readonly #customersSeenAt = new RecentMap<number>(MAX_SEEN);
+  readonly #customersRefusedAt = new RecentMap<number>(MAX_REFUSED);
+  readonly #refusedTokens = new RecentMap<RefusedToken>(MAX_REFUSED);
+  /** By user, so that revoking one user's tokens spoils only one of them. */
+  readonly #controls = new RecentMap<Control>(MAX_CONTROLS);
 
   constructor(clock: Clock, isOneOfSeveral: boolean) {
     this.#clock = clock;
     this.#isOneOfSeveral = isOneOfSeveral;
   }
 
-  /** An answer may be slow, so it is a witness only to refusals from before it was asked for. */
-  accepted(token: Token, askedAt: number): void {
-    const now = this.#see(token);
-    const own = this.#refusals.get(token.digest);
-    if (own) own.since = own.witnessedAt = undefined;
-    for (const refusal of this.#refusals.values()) {
-      const isEarlier = refusal.since !== undefined && refusal.since <= askedAt;
-      if (isEarlier && this.#speaksFor(token, refusal)) refusal.witnessedAt = now;
-    }
+  /** Keeps the token as a control token, and cancels its earlier refusals. */
+  accepted(token: Token, userId: string): void {
+    const now = this.#see(customerKey(token, userId));
+    this.#refusedTokens.delete(token.digest);
+    this.#controls.set(userId, { token, acceptedAt: now });
   }
 
-  refused(token: Token, askedAt: number): Standing {
-    const now = this.#see(token);
-    const { since = now, witnessedAt } = this.#refusals.get(token.digest) ?? {};
-    this.#refusals.set(token.digest, { lastAt: now, issuer: token.issuer, since, witnessedAt });
-
-    const refused = this.#refusals.size;
-    if (refused > FEW_TOKENS && refused >= RARE_SHARE * this.#seenAt.size) return 'one-of-many';
-    if (askedAt - since < SECOND_LOOK_AFTER) return 'too-soon';
-    return witnessedAt !== undefined && now - witnessedAt <= WINDOW ? 'believed' : 'no-witness';
+  /** Counts the refusal against its customer. A token whose user is unknown counts as a customer of its own. */
+  refused(token: Token, userId: string | undefined): void {
+    const customer = customerKey(token, userId);
+    const now = this.#see(customer);
+    this.#customersRefusedAt.set(customer, now);
+    this.#refusedTokens.set(token.digest, { ...this.#refusedTokens.get(token.digest), lastAt: now });
   }
 
-  #see({ digest }: Token): number {
+  /** Whether so many customers are refused that the fault is more likely the server's than theirs. */
+  get hasManyRefusals(): boolean {
+    const refused = this.#customersRefusedAt.size;
+    return refused > FEW_CUSTOMERS && refused >= RARE_SHARE * this.#customersSeenAt.size;
+  }
+
+  /** The tokens that the server should still accept if it is right to refuse this one, newest first. */
+  controlsFor(refused: Token, ground: Refused['ground']): Token[] {
+    // A JWT is checked here and not at its issuer, so an old one cannot show that the issuer's tokens still work.
+    const notBefore = ground === 'inactive' ? 0 : (this.confirmedAt(refused) ?? 0);
+    return [...this.#controls.values()]
+      .filter(({ acceptedAt }) => acceptedAt >= notBefore)
+      .map(({ token }) => token)
+      .filter((token) => !this.#refusedTokens.get(token.digest) && this.#hasSameIssuer(token, refused))
+      .reverse();
+  }
+
+  /** When a refusal of the token first passed the control check, if one has. */
+  confirmedAt({ digest }: Token): number | undefined {
+    return this.#refusedTokens.get(digest)?.confirmedAt;
+  }
+
+  /** Notes that a refusal of the token has passed the control check. */
+  confirm(token: Token): void {
     const now = this.#clock.now();
-    this.#seenAt.dropOldestWhile((at) => now - at > WINDOW);
-    this.#refusals.dropOldestWhile(({ lastAt }) => now - lastAt > WINDOW);
-    this.#seenAt.set(digest, now);
+    this.#refusedTokens.set(token.digest, { lastAt: now, confirmedAt: this.confirmedAt(token) ?? now });
+  }
+
+  #see(customer: string): number {
+    const now = this.#clock.now();
+    const isOld = (at: number): boolean => now - at > WINDOW;
+    this.#customersSeenAt.dropOldestWhile(isOld);
+    this.#customersRefusedAt.dropOldestWhile(isOld);
+    this.#refusedTokens.dropOldestWhile(({ lastAt }) => isOld(lastAt));
+    this.#controls.dropOldestWhile(({ acceptedAt }) => isOld(acceptedAt));
+    this.#customersSeenAt.set(customer, now);
     return now;
   }
 
-  // A healthy server refuses every token that was issued elsewhere, or under another of its host names.
-  // Only a sole server may speak for any token that names no issuer.
-  #speaksFor(accepted: Token, { issuer }: Refusal): boolean {
-    return accepted.issuer === issuer || (issuer === undefined && !this.#isOneOfSeveral);
+  // A sound server refuses every token that was issued elsewhere, or under another of its host names.
+  // A token that names no issuer is taken to be this server's only if no other server is configured.
+  #hasSameIssuer(control: Token, { issuer }: Token): boolean {
+    return control.issuer === issuer || (issuer === undefined && !this.#isOneOfSeveral);
   }
 }
+
+const customerKey = ({ digest }: Token, userId: string | undefined): string =>
+  userId === undefined ? `token ${digest}` : `user ${userId}`;

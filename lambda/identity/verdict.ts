@@ -52,6 +52,7 @@ export type DoubtReason =
 /** A token could be neither accepted nor refused. The message names the likely cause, for the log. */
 export class Doubt extends Error {
   override readonly name = 'Doubt';
+  readonly kind = 'inconclusive';
   readonly reason: DoubtReason;
 
   constructor(reason: DoubtReason, likelyCause: string) {

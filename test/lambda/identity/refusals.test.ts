@@ -1,11 +1,11 @@
 import { describe, expect, test } from '@jest/globals';
-import { TrackRecord } from '../../../lambda/identity/track-record.ts';
 import { discover } from '../../../simulator/amazon/directives.ts';
 import { accountLinked } from '../../../simulator/amazon/skill-events.ts';
 import { json } from '../../../simulator/http/messages.ts';
 import { LOCAL_SKILL_ID } from '../../../simulator/local-settings.ts';
 import { errorOf, nameOf } from '../../support/system.ts';
 import {
+  answering,
   deploy,
   deployAndTrust,
   EXPIRED,
@@ -30,8 +30,8 @@ import {
 
 const UNLINK = 'A maker token was refused, which unlinks its customer';
 const deadToken = (n = 0) => `Atza|revoked-long-ago-${n}`;
-const expiredToken = (n = 0) => signed({ exp: inSeconds(-62), jti: `${n}` });
-const forgedToken = async (n = 0) => withBadSignature(await signed({ jti: `${n}` }));
+const expiredToken = (n = 0) => signed({ exp: inSeconds(-62), sub: n ? `user-${n}` : 'alice' });
+const forgedToken = async (n = 0) => withBadSignature(await signed({ sub: n ? `user-${n}` : 'alice' }));
 const linkedEvent = (makerToken) => accountLinked(LOCAL_SKILL_ID, { id: 'account', makerToken });
 
 describe.each([
@@ -41,13 +41,13 @@ describe.each([
   ['invalid_token from userinfo', 'userinfo', deadToken, INVALID],
   ['invalid_token from Amazon', 'loginWithAmazon', deadToken, INVALID],
 ])('%s', (_name, mode, badToken, error) => {
-  const witness = async () => expect(await outcomeOf(await tokenFor(mode, 'bob'))).toBe('bob');
+  const anotherIsAccepted = async () => expect(await outcomeOf(await tokenFor(mode, 'bob'))).toBe('bob');
 
   test('is believed when it comes again 30 s later, after another token was accepted', async () => {
     await deployAndTrust(mode);
     const token = await badToken();
     await expectDoubt(token, 'unconfirmed-refusal', /again 30 s later/);
-    await witness();
+    await anotherIsAccepted();
     rig.clock.advance(25 * SECOND);
     await expectDoubt(token, 'unconfirmed-refusal', /again 30 s later/);
     rig.clock.advance(5 * SECOND);
@@ -59,7 +59,7 @@ describe.each([
     deploy([MODES[mode]()]);
     const tokens = await Promise.all([1, 2, 3, 4].map(badToken));
     for (const token of tokens) await outcomeOf(token);
-    await witness();
+    await anotherIsAccepted();
     rig.clock.advance(MINUTE);
     for (const token of tokens) await expectDoubt(token, 'many-refusals', /so were many others/);
     expect(rig.metric('ManyRefusals')).toBe(2);
@@ -103,14 +103,15 @@ test('a token that a refresh retires while its directive is in flight unlinks no
   await expectDoubt(linked.access_token, 'unconfirmed-refusal');
 });
 
-test('a token accepted before the refusal, or from the cache, is no witness', async () => {
+test('an acceptance from the cache, or from before the refusal, does not show that the server is sound', async () => {
   deploy([introspection()]);
   const good = await tokenFrom(opaque);
   await outcomeOf(good);
+  opaque.tamper = answering(200, { active: false });
   await outcomeOf(deadToken());
   rig.clock.advance(31 * SECOND);
   expect(await outcomeOf(good)).toBe('alice');
-  await expectDoubt(deadToken(), 'unconfirmed-refusal', /no other like it.*Keycloak.*Cognito/);
+  await expectDoubt(deadToken(), 'unconfirmed-refusal', /not seen to accept another.*Keycloak.*Cognito/);
 });
 
 test('neverUnlink holds back a refusal that would be believed', async () => {
@@ -145,9 +146,8 @@ describe('the log line of an unlink', () => {
 
 describe('an account-linked event', () => {
   test('with a refused token comes again until the refusal is believed, and unlinks nobody', async () => {
-    deploy([introspection()]);
+    await deployAndTrust('introspection');
     await expect(rig.directive(linkedEvent(deadToken()))).rejects.toThrow('unconfirmed-refusal');
-    await outcomeOf(await tokenFrom(opaque));
     rig.clock.advance(30 * SECOND);
     expect(await rig.directive(linkedEvent(deadToken()))).toMatchObject({ version: '1.0' });
     expect([rig.logs('Skill event refused').length, rig.logs(UNLINK).length]).toEqual([1, 0]);
@@ -157,73 +157,5 @@ describe('an account-linked event', () => {
     deploy([jwt()]);
     expect(await rig.directive(linkedEvent(await expiredToken()))).toMatchObject({ version: '1.0' });
     expect(rig.logs(UNLINK)).toEqual([]);
-  });
-});
-
-describe('the track record', () => {
-  function start() {
-    let now = 0;
-    const record = new TrackRecord({ now: () => now }, false);
-    const each = (name, count) => Array.from({ length: count }, (_, n) => ({ digest: `${name}${n}` }));
-    return {
-      record,
-      wait: (milliseconds) => {
-        now += milliseconds;
-      },
-      accept: (name, count = 1) => each(name, count).map((token) => record.accepted(token, now)),
-      refuse: (name, count = 1) =>
-        each(name, count)
-          .map((token) => record.refused(token, now))
-          .at(-1),
-    };
-  }
-
-  test.each([
-    [3, 1, 'believed'],
-    [4, 196, 'one-of-many'],
-    [4, 197, 'believed'],
-    [99, 50_000, 'believed'],
-    // Of so many tokens only the newest are remembered, which errs towards unlinking nobody.
-    [100, 50_000, 'one-of-many'],
-    [20_000, 50_000, 'one-of-many'],
-  ])('%i refused and %i accepted tokens: %s', (refused, accepted, standing) => {
-    const { accept, refuse, wait } = start();
-    refuse('bad', refused);
-    accept('good', accepted);
-    wait(30 * SECOND);
-    expect(refuse('bad', refused)).toBe(standing);
-  });
-
-  test("a token's own acceptance is no witness, and starts its 30 s anew", () => {
-    const { accept, refuse, wait } = start();
-    refuse('flapping');
-    accept('good');
-    accept('flapping');
-    wait(MINUTE);
-    expect(refuse('flapping')).toBe('too-soon');
-    wait(MINUTE);
-    expect(refuse('flapping')).toBe('no-witness');
-  });
-
-  test('a slow acceptance that was asked for before the refusal is no witness', () => {
-    const { record, refuse, wait } = start();
-    wait(SECOND);
-    refuse('bad');
-    record.accepted({ digest: 'good' }, 0);
-    wait(MINUTE);
-    expect(refuse('bad')).toBe('no-witness');
-  });
-
-  test('refusals and witnesses count for 10 minutes', () => {
-    const { accept, refuse, wait } = start();
-    refuse('outage', 30);
-    accept('good');
-    wait(10 * MINUTE + 1);
-    expect(refuse('outage')).toBe('too-soon');
-    accept('good');
-    wait(10 * MINUTE);
-    expect(refuse('outage')).toBe('believed');
-    wait(1);
-    expect(refuse('outage')).toBe('no-witness');
   });
 });

@@ -267,8 +267,7 @@ describe('several servers', () => {
   test('all that could own a token must agree', async () => {
     deploy([introspection(), atSecond()]);
     expect(await refusedAgain('revoked-long-ago', () => tokenFrom(opaque))).toBe('INTERNAL_ERROR');
-    await outcomeOf(await tokenFrom(second));
-    expect(await outcomeOf('revoked-long-ago')).toBe(INVALID);
+    expect(await refusedAgain('revoked-long-ago', () => tokenFrom(second))).toBe(INVALID);
     second.tamper = answering(503);
     await expectDoubt('revoked-long-ago', 'server-error');
   });
@@ -276,8 +275,8 @@ describe('several servers', () => {
   test("the first server's refusals of the second's tokens raise no alarm", async () => {
     deploy([introspection(), atSecond()]);
     for (let n = 0; n < 4; n++) await outcomeOf(await tokenFrom(second));
-    const witnesses = [() => tokenFrom(opaque), () => tokenFrom(second)];
-    expect(await refusedAgain('revoked-long-ago', ...witnesses)).toBe(INVALID);
+    const controls = [() => tokenFrom(opaque), () => tokenFrom(second)];
+    expect(await refusedAgain('revoked-long-ago', ...controls)).toBe(INVALID);
     expect(rig.metric('ManyRefusals')).toBe(0);
   });
 

@@ -1,12 +1,12 @@
 import type { Call } from '../aws/network.ts';
-import { MINUTE } from '../engine/scheduler.ts';
+import { MINUTE, SECOND } from '../engine/scheduler.ts';
 import type { World } from '../world.ts';
 
 /** The maker's login server, asked by introspection. */
 export class Login {
   #world: World;
   #users = new Map<string, string>();
-  #badUntil = 0;
+  #badSpells: { from: number; until: number }[] = [];
 
   constructor(world: World) {
     this.#world = world;
@@ -27,20 +27,31 @@ export class Login {
     return this.#users.has(token);
   }
 
-  /** A token that was refused back then, and is now refused again, looks revoked. */
+  /** Whether a bad spell is under way or still to come, or ended in the last 10 minutes. */
   get wasLatelyBad(): boolean {
-    return this.#world.time.now < this.#badUntil + 10 * MINUTE;
+    return this.#badSpells.some(({ until }) => this.#world.time.now < until + 10 * MINUTE);
   }
 
+  /** Calls every token inactive for `length`, or else flaps for about as long: short spells, 31 s or more apart. */
   refuseEverything(length: number): void {
-    this.#badUntil = this.#world.time.now + length;
-    this.#world.history.note('', `the login server calls every token inactive for ${length / 1000} s`);
+    const { time, dice, history } = this.#world;
+    const flaps = dice.chance(0.5);
+    const lastStart = time.now + (flaps ? Math.max(length, MINUTE) : 0);
+    for (let from = time.now; from <= lastStart; ) {
+      const until = from + (flaps ? dice.between(SECOND / 10, 15 * SECOND) : length);
+      this.#badSpells.push({ from, until });
+      const when = `for ${(until - from) / SECOND} s, in ${(from - time.now) / SECOND} s`;
+      history.note('', `the login server calls every token inactive ${when}`);
+      from = until + dice.between(31, 40) * SECOND;
+    }
   }
 
   serve({ body }, call: Call) {
     if (call.fault === 'stray') return { status: 500 };
     const sub = this.#users.get(new URLSearchParams(body).get('token') ?? '');
-    const active = sub !== undefined && this.#world.time.now >= this.#badUntil;
+    const { now } = this.#world.time;
+    const active =
+      sub !== undefined && !this.#badSpells.some(({ from, until }) => from <= now && now < until);
     return { status: 200, body: active ? { active, sub, client_id: 'alexa' } : { active } };
   }
 }

@@ -103,12 +103,16 @@ export async function deployAndTrust(mode, more = {}) {
   expect(await outcomeOf(await tokenFor(mode, 'bob'))).toBe('bob');
 }
 
-/** The outcome of a bad token at its second look: 30 s after the first, with the good ones accepted in between. */
+/** The outcome of a bad token's second directive, 30 s after its first. Good tokens are accepted before each. */
 export async function refusedAgain(token, ...makersOfGoodTokens) {
-  expect(await outcomeOf(token)).toBe('INTERNAL_ERROR');
-  for (const goodToken of makersOfGoodTokens) expect(await outcomeOf(await goodToken())).toMatch(/^[a-z]/);
-  rig.clock.advance(30 * SECOND);
-  return outcomeOf(token);
+  const outcomes = [];
+  for (const wait of [0, 30 * SECOND]) {
+    rig.clock.advance(wait);
+    for (const goodToken of makersOfGoodTokens) expect(await outcomeOf(await goodToken())).toMatch(/^[a-z]/);
+    outcomes.push(await outcomeOf(token));
+  }
+  expect(outcomes[0]).toBe('INTERNAL_ERROR');
+  return outcomes[1];
 }
 
 beforeAll(async () => {
