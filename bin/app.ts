@@ -9,7 +9,7 @@ import { BUNDLES_CONTEXT } from '../lib/lambdas/bundles.ts';
 import { InvalidSettings } from '../lib/props/faults.ts';
 import { bundleLambdas } from '../scripts/bundle-lambdas.ts';
 
-// Every run bundles the handlers anew, so what is deployed is always what is in lambda/.
+// Every run bundles the handlers again, so a stale bundle is never deployed.
 const bundles = await mkdtemp(join(tmpdir(), 'alexa-smart-home-'));
 try {
   const app = new App({ postCliContext: { [BUNDLES_CONTEXT]: bundles } });

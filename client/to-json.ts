@@ -1,4 +1,9 @@
-/** JSON.stringify would turn NaN and an invalid date into `null`, which the server takes for "unknown" or "now". */
+/**
+ * `JSON.stringify`, except that it does not turn NaN or an invalid date into `null`, which the server reads as
+ * "unknown" or "now".
+ *
+ * @throws TypeError for such a value.
+ */
 export function toJson(value: unknown): string {
   return JSON.stringify(value, function (this: Record<string, unknown>, key, member: unknown): unknown {
     const isLost = typeof member === 'number' ? !Number.isFinite(member) : member === null && !!this[key];

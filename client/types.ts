@@ -11,7 +11,7 @@ import type {
 } from '../protocol/maker/state-api.ts';
 import type { outcomeSchema } from '../protocol/maker/webhook.ts';
 
-// Every type here is derived from a definition that the server checks with.
+// Every type here is derived from a schema that the server validates with, so the two cannot drift apart.
 
 export type { AppLink, AppLinkCodes, AppLinkResult } from '../protocol/maker/app-link.ts';
 export type {
@@ -33,10 +33,14 @@ type Timed<Body> = Omit<Body, 'time'> & {
   time?: Date | string | number | null;
 };
 
-/** Alexa's discovery endpoint, with the boilerplate optional. */
+/**
+ * A device as you describe it: Alexa's discovery endpoint, with the boilerplate optional.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery-objects
+ */
 export type Device = z.input<typeof deviceSchema>;
 
-/** A device as the state API holds it: completed, and with its state. */
+/** A device as the state API stores it: with the boilerplate filled in, and with its state. */
 export type StoredDevice = z.output<typeof deviceAnswerSchema>;
 
 /** Something in a device that was repaired, or that Alexa may not handle as you expect. */
@@ -45,26 +49,30 @@ export type Warning = NonNullable<z.output<typeof putAnswerSchema>['warnings']>[
 /** New values for some of a device's properties. */
 export type StatePost = Timed<z.input<typeof statePostSchema>>;
 
-/** One entry of a batch. */
+/** One entry of `postStates`: a state post with its user and device. */
 export type Change = Timed<z.input<typeof changeSchema>>;
 
-/** Something that happens and leaves no state, such as a `DoorbellPress`. */
+/** A momentary event: something that happens and leaves no state, such as a `DoorbellPress`. */
 export type DeviceEvent = Omit<Timed<z.input<typeof eventSchema>>, 'id'> & {
   /**
-   * Alexa hears of each id once.
+   * Identifies the event, so that a repeat of it is dropped.
    *
    * @default - a new, random id
    */
   id?: NonNullable<z.input<typeof eventSchema>['id']>;
 };
 
-/** How a command ended. With no `error` it is done, and `state` is laid over the command's `desired`. */
+/** How a command ended. With no `error` it succeeded, and `state` overrides the command's `desired` values. */
 export type Outcome = Omit<z.input<typeof outcomeSchema>, 'error'> & {
   error?: {
-    /** The errors of account linking are not a device's to raise. */
+    /**
+     * One of Alexa's error types. Those of account linking are excluded, so that a device cannot unlink a customer.
+     *
+     * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-errorresponse.html
+     */
     type: Exclude<ErrorType, `${string}_AUTHORIZATION_CREDENTIAL` | 'ACCEPT_GRANT_FAILED'>;
     message?: string;
-    /** Such as `validRange`. */
+    /** Further members of the error's payload, such as `validRange`. */
     [detail: string]: Json | undefined;
   };
 };

@@ -1,6 +1,6 @@
 import type { AlexaRegion } from '../protocol/alexa/regions.ts';
 
-/** An output's key is the construct's id followed by one of these. The commands find outputs by that ending. */
+/** An output's key is the construct's id followed by one of these. The CLI finds outputs by that suffix. */
 export type OutputName =
   | `DirectiveEndpoint${AlexaRegion}`
   | 'SkillId'

@@ -24,15 +24,16 @@ import { Alarms } from './monitoring/alarms.ts';
 import { skillDashboard } from './monitoring/dashboard.ts';
 import { outputsOf } from './outputs.ts';
 import { checkSkillProps } from './props/check-skill-props.ts';
-import { unattendedFields, warnOfStaleValues } from './props/deploy-time-values.ts';
+import { deployTimeFields, warnOfStaleValues } from './props/deploy-time-values.ts';
 import { warnOfUnkeptKeyRing } from './props/given-secrets.ts';
 import { regionsToServe } from './props/placement.ts';
 import type { SmartHomeSkillProps } from './props/skill-props.ts';
 
-/** What serves one Alexa region. */
+/** The resources that serve one Alexa region. */
 export interface RegionalEndpoint {
   /** The skill's own stack, or the one that was added for this region. */
   readonly stack: Stack;
+  /** The Lambda that answers Alexa's directives. */
   readonly directiveFunction: LambdaFunction;
   /** Its ARN is the skill's endpoint for this region. */
   readonly alias: Alias;
@@ -43,33 +44,46 @@ export interface RegionalEndpoint {
  * reporting to Alexa's event gateway. The data lives in the region of the stack that holds this construct.
  */
 export class SmartHomeSkill extends Construct {
+  /** The prefix of every physical name: the `deploymentName` prop, or the stack's name. */
   readonly deploymentName: string;
+  /** The directive Lambda of each Alexa region that is served. */
   readonly endpoints: Readonly<Partial<Record<AlexaRegion, RegionalEndpoint>>>;
+  /** The REST API to which your backend sends devices and state. */
   readonly stateApi: RestApi;
-  /** The address to which `/v1/…` is added. */
+  /** The state API's base URL, without a slash at the end. `/v1/…` follows it. */
   readonly stateApiUrl: string;
+  /** Serves the state API, and takes devices' messages from AWS IoT Core. */
   readonly ingestFunction: LambdaFunction;
+  /** Sends events to Alexa's event gateway, and refreshes customers' Amazon tokens. */
   readonly reporterFunction: LambdaFunction;
   /** Serves the `grants` and `devices` commands. Whoever may invoke it can list users, and import grants and devices. */
   readonly adminFunction: LambdaFunction;
+  /** Each user's grants: the encrypted Amazon tokens with which events are sent. Retained when the stack is deleted. */
   readonly grantsTable: ITable;
+  /** Each device's definition and state. Retained when the stack is deleted. */
   readonly devicesTable: ITable;
+  /** The FIFO queue that feeds the reporter. */
   readonly queue: IQueue;
+  /** The messages that the reporter kept failing on, which wait for a redrive. */
   readonly deadLetterQueue: IQueue;
+  /** The Login with Amazon client id and secret, from the skill's Permissions page. */
   readonly lwaSecret: ISecret;
+  /** The keys that encrypt customers' Amazon tokens. Without them every grant is lost. */
   readonly keyRingSecret: ISecret;
-  /** Present with a webhook. Your backend reads it to verify our calls. */
+  /** The signing secret, with which your backend verifies webhook requests. Present only with a webhook. */
   readonly webhookSecret?: ISecret;
-  /** Present with API-key authorization. */
+  /** The key to the state API. Present only with API-key authorization. */
   readonly apiKeySecret?: ISecret;
-  /** Present with `appLinking`. */
+  /** The Alexa client id and secret for app-to-app linking. Present only with `appLinking`. */
   readonly appLinkingSecret?: ISecret;
-  /** One for each stack, the home stack's first. */
+  /** The SNS topics that the alarms notify: one for each stack, the home stack's first. */
   readonly alarmTopics: readonly ITopic[];
+  /** One CloudWatch dashboard for all regions. */
   readonly dashboard: Dashboard;
 
   readonly #stateApi: StateApi;
 
+  /** @throws Error naming every wrong prop. The stack's `env.region` must be set. */
   constructor(scope: Construct, id: string, props: SmartHomeSkillProps) {
     super(scope, id);
     this.deploymentName = checkSkillProps(this, props);
@@ -125,19 +139,20 @@ export class SmartHomeSkill extends Construct {
       api: this.stateApi,
     });
 
-    // The Lambdas know these by name only, so CloudFormation must be told to make them first and remove them last.
+    // The Lambdas refer to the storage and secrets by name only, so CloudFormation sees no dependency. Without this
+    // it could create a Lambda before them, or delete them first.
     const atHome = served.map(({ endpoint }) => endpoint).filter(({ stack }) => stack === Stack.of(this));
     const directives = atHome.map(({ directiveFunction }) => directiveFunction);
     for (const each of [this.ingestFunction, this.reporterFunction, this.adminFunction, ...directives]) {
       each.node.defaultChild?.node.addDependency(storage, secrets);
     }
-    // In an update the reporter goes first, as an older one may drop what a newer directive Lambda queues.
+    // Update the reporter first: an older reporter may drop a message that a newer directive Lambda queues.
     const reporter = this.reporterFunction.node.defaultChild;
     if (reporter) for (const each of directives) each.node.defaultChild?.node.addDependency(reporter);
 
     warnOfUnkeptKeyRing(this, props);
     if (atHome.length < served.length || props.directiveCapacity?.provisionedConcurrency) {
-      warnOfStaleValues(this, unattendedFields(props));
+      warnOfStaleValues(this, deployTimeFields(props));
     }
 
     const output = outputsOf(this);

@@ -1,4 +1,4 @@
-/** The longest start of the list whose JSON has at most `maxBytes`. */
+/** The longest prefix of `items` whose JSON has at most `maxBytes`. */
 export function firstThatFit<T>(items: readonly T[], maxBytes: number): readonly T[] {
   let bytes = 1;
   const firstTooMany = items.findIndex((item) => {

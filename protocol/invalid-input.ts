@@ -24,7 +24,13 @@ export class InvalidInput extends Error {
 
 const MAX_ISSUES = 20;
 
-/** Parses `value`, or throws `InvalidInput` with the fields named below `field`. With none, `whole` names the value. */
+/**
+ * Parses `value`.
+ *
+ * @param field The path of `value`, which is put before the path of each fault.
+ * @param whole What messages call `value` itself when `field` is empty.
+ * @throws InvalidInput
+ */
 export function parseInput<T>(schema: z.ZodMiniType<T>, value: unknown, field = '', whole = 'The body'): T {
   const result = z.safeParse(schema, value, { error: explain });
   if (result.success) return result.data;

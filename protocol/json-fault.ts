@@ -4,9 +4,9 @@
  */
 export function faultInJson(text: string, firstLine = 1): string | undefined {
   const json = text.replace(/^\uFEFF/, '');
-  const refused = refusal(json);
-  if (!refused) return undefined;
-  const lines = json.slice(0, refused.at ?? longestGoodStart(json)).split(/\r\n?|\n/);
+  const failure = parseFailure(json);
+  if (!failure) return undefined;
+  const lines = json.slice(0, failure.at ?? longestValidPrefix(json)).split(/\r\n?|\n/);
   return `not valid JSON (line ${firstLine + lines.length - 1}, column ${[...(lines.at(-1) ?? '')].length + 1})`;
 }
 
@@ -16,8 +16,8 @@ export function noteOnJson(text: string): string {
   return fault ? ` It is ${fault}.` : '';
 }
 
-/** JSON.parse names no position for an unexpected token, which is the commonest fault. */
-function refusal(text: string): { at: number | undefined } | undefined {
+/** Where JSON.parse fails, if it does. `at` is undefined for an unexpected token, for which it gives no position. */
+function parseFailure(text: string): { at: number | undefined } | undefined {
   try {
     JSON.parse(text);
     return undefined;
@@ -29,13 +29,13 @@ function refusal(text: string): { at: number | undefined } | undefined {
   }
 }
 
-/** A start of the text is good while all that is wrong with it is that it ends. */
-function longestGoodStart(text: string): number {
+/** Finds the fault by binary search. A prefix is valid if its only fault is that it ends too soon. */
+function longestValidPrefix(text: string): number {
   let [good, bad] = [0, text.length];
   while (bad - good > 1) {
     const middle = (good + bad) >>> 1;
-    const refused = refusal(text.slice(0, middle));
-    if (!refused || refused.at === middle) good = middle;
+    const failure = parseFailure(text.slice(0, middle));
+    if (!failure || failure.at === middle) good = middle;
     else bad = middle;
   }
   return good;

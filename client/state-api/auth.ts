@@ -4,14 +4,23 @@ import { isObject, tryParseJson } from '../../protocol/json.ts';
 import { isLoopback } from '../../protocol/loopback.ts';
 import type { Outgoing } from './exchange.ts';
 
-/** The shape that the AWS SDK's credential providers give. */
+/** AWS credentials, as the AWS SDK's credential providers give them. */
 export interface AwsCredentials {
   readonly accessKeyId: string;
   readonly secretAccessKey: string;
   readonly sessionToken?: string;
+  /**
+   * A provider is called again from 5 minutes before this time.
+   *
+   * @default - the provider is called for every request
+   */
   readonly expiration?: Date;
 }
 
+/**
+ * How the client authenticates. It must match the construct's `stateApi.auth`: `iam` signs each request with SigV4,
+ * and `apiKey` sends `x-api-key`. `none` is for the local runner.
+ */
 export type StateClientAuth =
   | {
       readonly kind: 'iam';
@@ -22,18 +31,19 @@ export type StateClientAuth =
     }
   | {
       readonly kind: 'apiKey';
-      /** The key or its secret's whole value. A function is asked before every request. */
+      /** The API key, or the whole value of its secret. A function is called before every request. */
       readonly key: string | (() => Promise<string>);
     }
   | { readonly kind: 'none' };
 
 type IamAuth = Extract<StateClientAuth, { kind: 'iam' }>;
 
-/** Gives the headers that prove who sends a request. */
+/** Gives the authentication headers for a request. */
 export type Authorize = (request: Outgoing) => Promise<Record<string, string>>;
 
 const RENEW_BEFORE = 5 * MINUTE;
 
+/** @throws TypeError if `auth` is malformed, or if it would send credentials to another machine without TLS. */
 export function authorizer(url: URL, given: StateClientAuth | undefined): Authorize {
   const isLocal = isLoopback(url.hostname);
   const auth: StateClientAuth = given ?? (isLocal ? { kind: 'none' } : { kind: 'iam' });
@@ -51,7 +61,7 @@ export function authorizer(url: URL, given: StateClientAuth | undefined): Author
 }
 
 function keyHeader(secret: unknown): Record<string, string> {
-  // During a rotation the secret is {"current": …, "previous": …}.
+  // The API key's secret may be JSON, {"current": …, "previous": …}. Only `current` is sent.
   const json = tryParseJson(String(secret));
   const key = isObject(json) ? json.current : secret;
   if (typeof key !== 'string' || !/^[ -~]+$/.test(key.trim()))
@@ -63,25 +73,27 @@ function signer(url: URL, auth: IamAuth): Authorize {
   const region =
     auth.region ?? /\.execute-api\.([a-z0-9-]+)\./.exec(url.hostname)?.[1] ?? process.env.AWS_REGION;
   if (!region) throw new TypeError('auth.region is required, as the url names no region');
-  const credentials = keptUntilExpiry(auth.credentials ?? fromEnvironment);
+  const credentials = cachedUntilExpiry(auth.credentials ?? fromEnvironment);
   return async ({ method, path, query, body }) => {
     const scope = { ...(await credentials()), region, service: 'execute-api' };
     const signature = new AwsV4Signer({ ...scope, method, url: `${url.origin}/${query}`, body });
-    // The signer would take the path from a URL, which resolves %2E%2E as if it were two dots.
+    // The signer reads the path from a URL, which resolves %2E%2E to "..", so it would sign another path than the
+    // one sent. SigV4 wants the path percent-encoded a second time.
     signature.encodedPath = path.replace(
       /[^\w.~/-]/g,
-      (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+      (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`,
     );
     return Object.fromEntries((await signature.sign()).headers);
   };
 }
 
-function keptUntilExpiry(source: NonNullable<IamAuth['credentials']>): () => Promise<AwsCredentials> {
+function cachedUntilExpiry(source: NonNullable<IamAuth['credentials']>): () => Promise<AwsCredentials> {
   if (typeof source !== 'function') return async () => source;
-  let kept: AwsCredentials | undefined;
+  let cached: AwsCredentials | undefined;
   return async () => {
-    if (!kept?.expiration || kept.expiration.getTime() - Date.now() < RENEW_BEFORE) kept = await source();
-    return kept;
+    if (!cached?.expiration || cached.expiration.getTime() - Date.now() < RENEW_BEFORE)
+      cached = await source();
+    return cached;
   };
 }
 

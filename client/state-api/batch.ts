@@ -12,13 +12,17 @@ interface Entry {
   result?: ChangeResult;
 }
 
-const ROOM_FOR_CHANGES = MAX_BODY_BYTES - '{"changes":}'.length;
+const MAX_CHANGES_BYTES = MAX_BODY_BYTES - '{"changes":}'.length;
 const BAD_BODY = [400, 413];
 
 const changeOf = ({ change }: Entry): Change => change;
-const isOpen = ({ result }: Entry): boolean => !result;
+const isPending = ({ result }: Entry): boolean => !result;
 
-/** Posts any number of changes, in order and in as few requests as the API's limits allow. */
+/**
+ * Posts any number of changes, in order and in as few requests as the API's limits allow.
+ *
+ * @throws StateApiError with the changes that were not stored in `unsent`.
+ */
 export async function postInBatches(
   transport: Transport,
   changes: readonly Change[],
@@ -27,43 +31,44 @@ export async function postInBatches(
   try {
     for (let start = 0; start < entries.length; ) {
       const next = entries.slice(start, start + MAX_BATCH_SIZE);
-      const size = Math.max(1, firstThatFit(next.map(changeOf), ROOM_FOR_CHANGES).length);
-      await settle(transport, next.slice(0, size));
+      const size = Math.max(1, firstThatFit(next.map(changeOf), MAX_CHANGES_BYTES).length);
+      await postBatch(transport, next.slice(0, size));
       start += size;
     }
   } catch (error) {
     if (!(error instanceof StateApiError)) throw error;
     throw new StateApiError(error.problem, {
       cause: error.cause,
-      unsent: entries.filter(isOpen).map(changeOf),
+      unsent: entries.filter(isPending).map(changeOf),
     });
   }
   return entries.flatMap(({ result }) => result ?? []);
 }
 
-async function settle(transport: Transport, batch: readonly Entry[]): Promise<void> {
+async function postBatch(transport: Transport, batch: readonly Entry[]): Promise<void> {
   try {
-    await transport.retrying(() => attempt(transport, batch.filter(isOpen)));
+    await transport.retrying(() => attempt(transport, batch.filter(isPending)));
   } catch (error) {
     if (!(error instanceof StateApiError && BAD_BODY.includes(error.status))) throw error;
-    // A change that is too large or too deep spoils a whole body. Alone, it spoils no other.
-    for (const entry of batch.filter(isOpen)) {
+    // One change that is too large or too deep gets the whole body refused. Post each alone, so only that one
+    // fails.
+    for (const entry of batch.filter(isPending)) {
       const ids = { userId: String(entry.change.userId), deviceId: String(entry.change.deviceId) };
-      if (batch.length > 1) await settle(transport, [entry]);
+      if (batch.length > 1) await postBatch(transport, [entry]);
       else entry.result = { ...ids, status: error.status, problem: error.problem };
     }
   }
 }
 
-/** A 503 has results too, so only the changes that it names are sent again. */
-async function attempt(transport: Transport, open: readonly Entry[]): Promise<Attempt> {
-  const body = { changes: open.map(changeOf) };
+/** Posts the changes once. Even a 503 has a result for each change, so only those that failed stay pending. */
+async function attempt(transport: Transport, pending: readonly Entry[]): Promise<Attempt> {
+  const body = { changes: pending.map(changeOf) };
   const answer = await transport.attempt({ method: 'POST', path: '/v1/state', body });
   const results = (isObject(answer.body) ? answer.body.results : undefined) as ChangeResult[] | undefined;
-  for (const [index, entry] of open.entries()) {
+  for (const [index, entry] of pending.entries()) {
     const result = results?.[index];
     if (result && result.status < 500) entry.result = result;
   }
-  if (!open.some(isOpen)) return { body: answer.body };
+  if (!pending.some(isPending)) return { body: answer.body };
   return { ...answer, error: answer.error ?? new StateApiError(problemIn(502, undefined)) };
 }

@@ -3,6 +3,7 @@ import { isObject } from '../../protocol/json.ts';
 import { problemSchema } from '../../protocol/maker/state-api.ts';
 import type { Change, Problem } from '../types.ts';
 
+/** The `status` of a request that got no HTTP response. */
 export const NO_ANSWER = 0;
 const TRANSIENT = [NO_ANSWER, 408, 429, 500, 502, 503, 504];
 
@@ -11,7 +12,11 @@ export class StateApiError extends Error {
   override readonly name = 'StateApiError';
   /** The HTTP status, or 0 if there was no answer. */
   readonly status: number;
-  /** An RFC 9457 document. For bad input, its `errors` name each field at fault. */
+  /**
+   * The problem document. For bad input, its `errors` name each field at fault.
+   *
+   * @see https://www.rfc-editor.org/rfc/rfc9457#section-3
+   */
   readonly problem: Problem;
   /** Whether the same call may succeed later. If so, it may also have taken effect already. */
   readonly retryable: boolean;
@@ -27,7 +32,7 @@ export class StateApiError extends Error {
   }
 }
 
-/** API Gateway's own refusals have no `status`, and a proxy's may not be JSON at all. */
+/** Makes a problem document of any error body: API Gateway's has no `status`, and a proxy's may not be JSON. */
 export function problemIn(status: number, body: unknown): Problem {
   const given = isObject(body) ? body : {};
   const detail = typeof given.message === 'string' ? given.message : 'The answer is not from the state API.';

@@ -4,9 +4,9 @@ import { text } from 'node:stream/consumers';
 
 export interface Outgoing {
   readonly method: string;
-  /** Percent-encoded, with the stage. */
+  /** Percent-encoded, and starting with the API's stage. */
   readonly path: string;
-  /** Empty, or from the question mark on. */
+  /** The query string with its `?`, or empty. */
   readonly query: string;
   readonly body?: string;
 }
@@ -17,7 +17,10 @@ export interface Incoming {
   readonly text: string;
 }
 
-/** One request, with no redirect followed. Not by `fetch`: it would resolve an id of `..`, even percent-encoded. */
+/**
+ * Sends one request and follows no redirect. It avoids `fetch`, which would treat an id of `..` as "one level up",
+ * even when percent-encoded.
+ */
 export async function exchange(
   url: URL,
   { method, path, query, body }: Outgoing,

@@ -21,23 +21,33 @@ import type {
   Warning,
 } from '../types.ts';
 import { postInBatches } from './batch.ts';
-import { devicePath, memberPath, step, userPath } from './paths.ts';
+import { devicePath, memberPath, pathSegment, userPath } from './paths.ts';
 import { Timestamps } from './timestamps.ts';
 import { type StateClientOptions, Transport } from './transport.ts';
 
 /**
- * Tells the skill about your customers' devices. A call is repeated while the API is unavailable, and rejects with
- * a `StateApiError` if it is refused or never gets through.
+ * The client of the state API, with which your backend tells the skill about your customers' devices.
+ *
+ * Every method retries while the API is unavailable or throttles. It rejects with a `StateApiError` if the API
+ * refuses the call or every attempt fails, and with a `TypeError` if an id is invalid or a value has no JSON form,
+ * such as `NaN`.
  */
 export class StateClient {
   readonly #transport: Transport;
   readonly #timestamps = new Timestamps();
 
+  /** @throws TypeError if an option is invalid, or if `url` would carry credentials to another machine without TLS. */
   constructor(options: StateClientOptions) {
     this.#transport = new Transport(options);
   }
 
-  /** Adds or replaces a device. It carries no time, so let it finish before your next call for that device. */
+  /**
+   * Adds or replaces a device. The request has no timestamp to order it by, so await it before your next call for
+   * that device.
+   *
+   * @returns The completed device, whether its user has linked Alexa, and any warnings about its definition.
+   * @throws StateApiError with status 400 for an invalid device. `problem.errors` names each field at fault.
+   */
   async putDevice(
     userId: string,
     deviceId: string,
@@ -46,11 +56,16 @@ export class StateClient {
     return this.#transport.call({ method: 'PUT', path: devicePath(userId, deviceId), body: device });
   }
 
+  /**
+   * Reads a device as it is stored, with its current state.
+   *
+   * @throws StateApiError with status 404 if the user has no such device.
+   */
   async getDevice(userId: string, deviceId: string): Promise<StoredDevice> {
     return this.#transport.call({ method: 'GET', path: devicePath(userId, deviceId) });
   }
 
-  /** All of a user's devices, however many pages they take. */
+  /** Lists all of a user's devices, following every page. */
   async listDevices(userId: string): Promise<StoredDevice[]> {
     const path = `${userPath(userId)}/devices`;
     const devices: StoredDevice[] = [];
@@ -66,15 +81,18 @@ export class StateClient {
     }
   }
 
-  /** Succeeds too if the device is gone already. */
+  /** Removes a device, from Alexa too. It also succeeds if the device is already gone. */
   async deleteDevice(userId: string, deviceId: string): Promise<void> {
     await this.#transport.call({ method: 'DELETE', path: devicePath(userId, deviceId) });
   }
 
   /**
-   * Every attempt carries the same time, so a post that is repeated cannot overtake a later one.
+   * Posts new values for some of a device's properties. Every retry has the same `time`, so a slow retry cannot
+   * overwrite a later post.
    *
-   * @typeParam D The device from `defineDevice`, to have the state checked.
+   * @typeParam D The device from `defineDevice`, so that the compiler checks `state`.
+   * @throws StateApiError with status 400 for a property or value that the device cannot have, or 404 if the user
+   * has no such device.
    */
   async postState<D extends Device = Device>(
     userId: string,
@@ -82,41 +100,57 @@ export class StateClient {
     post: Omit<StatePost, 'state'> & { state: StateOf<D> },
   ): Promise<StateAnswer> {
     const path = `${devicePath(userId, deviceId)}/state`;
-    return this.#transport.call({ method: 'POST', path, body: this.#timed(userId, deviceId, post) });
+    return this.#transport.call({ method: 'POST', path, body: this.#withTime(userId, deviceId, post) });
   }
 
   /**
-   * Posts any number of changes, and gives a result for each, in order. A change that is refused has a `problem`
-   * and holds up no other. If the call rejects, the error's `unsent` lists what is left to send.
+   * Posts any number of changes, in batches.
+   *
+   * @returns A result for each change, in order. A refused change has a `problem`, and does not stop the others.
+   * @throws StateApiError if a whole request fails. Its `unsent` lists the changes that are left to send.
    */
   async postStates(changes: Iterable<Change>): Promise<ChangeResult[]> {
-    const timed = Array.from(changes, (change) => this.#timed(change.userId, change.deviceId, change));
+    const timed = Array.from(changes, (change) => this.#withTime(change.userId, change.deviceId, change));
     return postInBatches(this.#transport, timed);
   }
 
-  /** Every attempt carries the same id, so Alexa hears of the event once. */
+  /**
+   * Posts a momentary event, such as a `DoorbellPress`. Every retry has the same `id`, so it is not taken for a new
+   * event.
+   *
+   * @throws StateApiError with status 400 if the device has no such event, or 404 if the user has no such device.
+   */
   async postEvent(userId: string, deviceId: string, event: DeviceEvent): Promise<Receipt> {
     const path = `${devicePath(userId, deviceId)}/events`;
-    const body = { ...this.#timed(userId, deviceId, event), id: event.id ?? randomUUID() };
+    const body = { ...this.#withTime(userId, deviceId, event), id: event.id ?? randomUUID() };
     return this.#transport.call({ method: 'POST', path, body });
   }
 
-  /** Ends a command that your webhook answered with `'accepted'`. The first outcome counts. */
+  /**
+   * Ends a command that your webhook answered with `'accepted'`. Only the first outcome of a command counts.
+   *
+   * @param outcome By default `{}`: the command succeeded.
+   */
   async postOutcome(
     command: Pick<Command, 'id' | 'userId' | 'deviceId'>,
     outcome: Outcome = {},
   ): Promise<Receipt> {
-    const path = `${devicePath(command.userId, command.deviceId)}/commands/${step(command.id, 'id')}`;
+    const path = `${devicePath(command.userId, command.deviceId)}/commands/${pathSegment(command.id, 'id')}`;
     return this.#transport.call({ method: 'POST', path, body: outcome });
   }
 
-  /** Shares the user's devices with another user: with `{}` all of them, later ones too, or else only `deviceIds`. */
+  /**
+   * Shares the user's devices with another user, the member.
+   *
+   * @param share `{}` shares all devices, including those added later. `{ deviceIds }` shares only those.
+   * @throws TypeError if `share` is neither of these.
+   */
   async putMember(
     userId: string,
     memberId: string,
     share: { readonly deviceIds?: readonly string[] },
   ): Promise<Member> {
-    // JSON makes `{}` of a list that failed to load, a Set or a promise, and that would share every device.
+    // A Set, a promise and `{ deviceIds: undefined }` all serialize to `{}`, which would share every device.
     const isEmpty =
       Object.prototype.toString.call(share) === '[object Object]' && Object.keys(share).length === 0;
     if (!isEmpty && !Array.isArray(share?.deviceIds))
@@ -124,17 +158,21 @@ export class StateClient {
     return this.#transport.call({ method: 'PUT', path: memberPath(userId, memberId), body: share });
   }
 
-  /** Once it resolves, the member reaches none of the user's devices. Succeeds too if they were no member. */
+  /**
+   * Ends a share. Once it resolves, the member can control none of the user's devices. It also succeeds if they
+   * were not a member.
+   */
   async deleteMember(userId: string, memberId: string): Promise<void> {
     await this.#transport.call({ method: 'DELETE', path: memberPath(userId, memberId) });
   }
 
+  /** Lists the members with whom the user shares devices. */
   async listMembers(userId: string): Promise<Member[]> {
     const path = `${userPath(userId)}/members`;
     return (await this.#transport.call<{ members: Member[] }>({ method: 'GET', path })).members;
   }
 
-  /** Whether the user has linked Alexa, and how each link is doing. */
+  /** Reads whether the user has linked Alexa, and the status of each grant. */
   async getUser(userId: string): Promise<User> {
     return this.#transport.call({ method: 'GET', path: userPath(userId) });
   }
@@ -144,17 +182,24 @@ export class StateClient {
     await this.#transport.call({ method: 'DELETE', path: userPath(userId) });
   }
 
-  /** Begins a link from your own app, which opens one of the two addresses. It needs the prop `appLinking`. */
+  /**
+   * Begins app-to-app account linking, which needs the construct's `appLinking` prop.
+   *
+   * @returns `alexaAppUrl` for your app to open, and `fallbackUrl` for a phone without the Alexa app.
+   */
   async startAppLink(userId: string, request: { readonly redirectUri: string }): Promise<AppLink> {
     return this.#transport.call({ method: 'POST', path: `${userPath(userId)}/app-link`, body: request });
   }
 
-  /** Enables the skill with the codes that your app got. A repeat gets the first result. */
+  /**
+   * Finishes app-to-app account linking: enables the skill with the authorization codes that your app received. A
+   * repeated call gets the first call's result.
+   */
   async finishAppLink(userId: string, codes: AppLinkCodes): Promise<AppLinkResult> {
     return this.#transport.call({ method: 'POST', path: `${userPath(userId)}/app-link/finish`, body: codes });
   }
 
-  #timed<Body extends Pick<StatePost, 'time'>>(
+  #withTime<Body extends Pick<StatePost, 'time'>>(
     userId: string | number,
     deviceId: string | number,
     body: Body,

@@ -1,10 +1,13 @@
-/** Times for posts. One device's times always rise, since a tie would go to a late retry. */
+/**
+ * Gives each post its `time`. A device's times strictly increase: of two posts with equal times the last to arrive
+ * wins, and that could be a retry of the older one.
+ */
 export class Timestamps {
   readonly #lastByDevice = new Map<string, number>();
   #now = 0;
   #latest = 0;
 
-  /** @param clockReading It may go back, as when a clock is corrected. The times do not. */
+  /** @param clockReading The clock's time. If it goes back, as when a clock is corrected, the results do not. */
   next(userId: string | number, deviceId: string | number, clockReading: number): string {
     this.#now = Math.max(this.#now, clockReading);
     if (this.#now > this.#latest) this.#lastByDevice.clear();

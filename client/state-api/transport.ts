@@ -6,19 +6,25 @@ import { type Authorize, authorizer, type StateClientAuth } from './auth.ts';
 import { NO_ANSWER, problemIn, StateApiError } from './error.ts';
 import { exchange } from './exchange.ts';
 
+/** Where a `StateClient` sends its requests, and how it authenticates and retries. */
 export interface StateClientOptions {
   /** The stack's `StateApiUrl` output, or the local runner's address. */
   readonly url: string;
-  /** @default - `{ kind: 'iam' }`, or `{ kind: 'none' }` for an address on this machine */
+  /**
+   * How requests are authenticated.
+   *
+   * @default - `{ kind: 'iam' }`, or `{ kind: 'none' }` for an address on this machine
+   */
   readonly auth?: StateClientAuth;
   /**
-   * How often a request is tried while the API is unavailable or throttles.
+   * The most attempts at a request, the first included, while the API is unavailable or throttles.
    *
    * @default 5
    */
   readonly maxAttempts?: number;
   /**
-   * For each attempt. The default outlasts API Gateway's own limit, so no two attempts run at once.
+   * The timeout of each attempt. The default is above API Gateway's 29 s, so a retry does not overlap the attempt
+   * before it.
    *
    * @default 30_000
    */
@@ -38,10 +44,10 @@ export interface Attempt {
   readonly retryAfter?: string;
 }
 
-const FIRST_PAUSE = 200;
-const LONGEST_PAUSE = 20 * SECOND;
+const BASE_BACKOFF = 200;
+const MAX_BACKOFF = 20 * SECOND;
 
-/** Signs, sends and repeats requests. Every route of the state API may be repeated. */
+/** Signs, sends and retries requests. Every route of the state API is safe to retry. */
 export class Transport {
   readonly #url: URL;
   readonly #authorize: Authorize;
@@ -56,16 +62,22 @@ export class Transport {
     this.#timeout = wholeNumber(timeoutMs, 'timeoutMs');
   }
 
-  /** Our time, moved on if the last answer showed it to be slow: the server would ignore our posts as old. */
+  /**
+   * The local time, corrected by the last `Date` header if this clock is slow. The server would otherwise ignore
+   * our posts as out of date.
+   */
   now(): number {
     return Date.now() + this.#clockLag;
   }
 
-  /** The answer is trusted to be a `T`: a newer deployment may say more than this release knows. */
+  /**
+   * The response is cast to `T` and not validated, because a newer deployment may send more than this release
+   * knows.
+   */
   async call<T>({ body, ...call }: Call): Promise<T> {
-    // A copy, so that every attempt sends the same, whatever the caller does with their object meanwhile.
-    const fixed = { ...call, body: body === undefined ? undefined : JSON.parse(toJson(body)) };
-    return (await this.retrying(() => this.attempt(fixed))) as T;
+    // Copy the body, so that every attempt sends the same even if the caller changes their object meanwhile.
+    const snapshot = { ...call, body: body === undefined ? undefined : JSON.parse(toJson(body)) };
+    return (await this.retrying(() => this.attempt(snapshot))) as T;
   }
 
   async retrying(attempt: () => Promise<Attempt>): Promise<unknown> {
@@ -73,8 +85,8 @@ export class Transport {
       const { body, error, retryAfter } = await attempt();
       if (!error) return body;
       if (!error.retryable || count >= this.#maxAttempts) throw error;
-      const backoff = Math.random() * FIRST_PAUSE * 2 ** (count - 1);
-      await timers.setTimeout(Math.min((Number(retryAfter) || 0) * SECOND + backoff, LONGEST_PAUSE));
+      const backoff = Math.random() * BASE_BACKOFF * 2 ** (count - 1);
+      await timers.setTimeout(Math.min((Number(retryAfter) || 0) * SECOND + backoff, MAX_BACKOFF));
     }
   }
 

@@ -1,8 +1,8 @@
-import type { Outline } from '../../protocol/alexa/capabilities/definition.ts';
+import type { InterfaceTypes } from '../../protocol/alexa/capabilities/definition.ts';
 import type { JsonObject } from '../../protocol/json.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
 import type { Device } from '../types.ts';
-import type { Checked, ForeignCapability, Input, KnownCapability, OutlineOf } from './capabilities.ts';
+import type { Checked, ForeignCapability, Input, InterfaceOf, KnownCapability } from './capabilities.ts';
 import type { DesiredState, PostedState } from './state.ts';
 
 type Described = { [K in keyof Device as string extends K ? never : K]: Device[K] };
@@ -16,8 +16,8 @@ export type DefinedDevice<C> = Omit<Described, 'capabilities' | 'state' | 'limit
 };
 
 /**
- * Gives the device as it is, typed so that `StateOf` and `CommandOf` follow from its capabilities. The state API
- * still has the last word: ranges, and rules that span several members, are beyond the compiler.
+ * Returns the device unchanged, typed so that `StateOf` and `CommandOf` follow from its capabilities. The state API
+ * may still refuse it: the compiler cannot check ranges, or rules that span several members.
  */
 export function defineDevice<const C extends KnownCapability | ForeignCapability>(
   device: DefinedDevice<C> & { capabilities: NoInfer<Checked<C>>[] },
@@ -27,11 +27,11 @@ export function defineDevice<const C extends KnownCapability | ForeignCapability
 
 type CapabilitiesOf<D extends Device> = D['capabilities'][number];
 
-/** What may be posted for a device from `defineDevice`, or for any of a union of them. */
+/** The state that may be posted for a device from `defineDevice`, or for any of a union of them. */
 export type StateOf<D extends Device> = StateOfEach<D, CapabilitiesOf<D>>;
 
-// As it distributes, the compiler reads it for a `D` that is still open as it does for `Device`. So a subclass or a
-// test double of `StateClient` may take a plain `StatePost`.
+// A distributive conditional type, so that the compiler resolves it for a generic `D` as it does for `Device`.
+// Otherwise a subclass or a test double of `StateClient` could not take a plain `StatePost`.
 type StateOfEach<D extends Device, C> = D extends unknown
   ? string extends CapabilitiesOf<D>
     ? JsonObject
@@ -51,12 +51,12 @@ type DirectivesOf<C> = C extends { properties: { nonControllable: true } }
   : (C extends { instance: infer Instance extends string }
       ? { instance: Instance }
       : { instance?: undefined }) &
-      ([OutlineOf<C>] extends [never]
+      ([InterfaceOf<C>] extends [never]
         ? { interface: C['interface' & keyof C]; name: string; payload: JsonObject }
-        : KnownDirectives<OutlineOf<C>>);
+        : KnownDirectives<InterfaceOf<C>>);
 
 /** A payload is Alexa's own, and may have more members than are checked here. */
-type KnownDirectives<O extends Outline> = {
+type KnownDirectives<O extends InterfaceTypes> = {
   [Name in keyof O['directives']]: {
     interface: O['namespace'];
     name: Name;

@@ -1,7 +1,7 @@
 import type * as z from 'zod/mini';
-import type { KnownOutline } from '../../protocol/alexa/interfaces/registry.ts';
+import type { KnownInterface } from '../../protocol/alexa/interfaces/registry.ts';
 import type { Json } from '../../protocol/json.ts';
-import type { Frozen, NameOf, OutlineOf } from './capabilities.ts';
+import type { DeepReadonly, InterfaceOf, NameOf } from './capabilities.ts';
 
 /** One state key, with the values that may be posted and those that are stored. */
 type Entry = { key: string; posted: unknown; stored: unknown };
@@ -12,11 +12,11 @@ type Listed<C> = C extends { properties: { supported: readonly (infer Each)[] } 
     : Each
   : never;
 
-/** A capability that lists no properties has the usual ones, and any has its settings. */
+/** Whether a capability has a property: any setting, and either those that it lists or else the default ones. */
 type Has<C, Name, P> = P extends { isSetting: true }
   ? true
   : [Listed<C>] extends [never]
-    ? P extends { usual: false }
+    ? P extends { byDefault: false }
       ? false
       : true
     : Name extends Listed<C>
@@ -34,12 +34,12 @@ type Narrowed<C, Value> = C extends { configuration: { supportedModes: readonly 
   ? Mode
   : Value;
 
-type KnownEntries<C, P extends KnownOutline['properties']> = {
+type KnownEntries<C, P extends KnownInterface['properties']> = {
   [Name in keyof P]: Has<C, Name, P[Name]> extends true
     ? P[Name] extends { value: (...given: never) => infer Schema }
       ? {
           key: KeyOf<C, Name, P[Name]>;
-          posted: Narrowed<C, Frozen<z.input<Schema>>>;
+          posted: Narrowed<C, DeepReadonly<z.input<Schema>>>;
           stored: Narrowed<C, z.output<Schema>>;
         }
       : never
@@ -55,9 +55,9 @@ type ForeignEntries<C, Name = Listed<C>> = Name extends string
   : never;
 
 type EntriesOf<C> = C extends unknown
-  ? [OutlineOf<C>] extends [never]
+  ? [InterfaceOf<C>] extends [never]
     ? ForeignEntries<C>
-    : KnownEntries<C, OutlineOf<C>['properties']>
+    : KnownEntries<C, InterfaceOf<C>['properties']>
   : never;
 
 /** Every device but a scene gets EndpointHealth. */
@@ -68,6 +68,7 @@ type Entries<C> = Extract<
   Entry
 >;
 
-/** `null` means unknown. */
+/** The state that may be posted for these capabilities. `null` means that a value is unknown. */
 export type PostedState<C> = { [E in Entries<C> as E['key']]?: E['posted'] | null };
+/** The state that a command may ask of these capabilities. */
 export type DesiredState<C> = { [E in Entries<C> as E['key']]?: E['stored'] };

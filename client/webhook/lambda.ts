@@ -10,7 +10,11 @@ interface HttpEvent {
   readonly isBase64Encoded?: boolean;
 }
 
-/** The webhook as a Lambda handler, behind API Gateway (payload 1.0 or 2.0) or a function URL. */
+/**
+ * The webhook as a Lambda handler, behind API Gateway (payload 1.0 or 2.0) or a function URL.
+ *
+ * @throws TypeError if `onCommand` is missing, or `secret` is not a signing secret.
+ */
 export function lambdaWebhook<D extends Device = Device>(
   options: WebhookOptions<D>,
 ): (event: HttpEvent) => Promise<Reply> {

@@ -1,7 +1,10 @@
 import type { CommandOf, StateOf } from '../typed/define-device.ts';
 import type { Device, Notice, Outcome } from '../types.ts';
 
-/** Nothing, or an outcome, ends the command. After `'accepted'`, end it with `StateClient.postOutcome`. */
+/**
+ * What `onCommand` returns: nothing for success, or an `Outcome`. Return `'accepted'` to end the command later,
+ * with `StateClient.postOutcome`.
+ */
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler that has no return statement must fit.
 export type CommandAnswer = Outcome | 'accepted' | void;
 
@@ -10,24 +13,40 @@ type AnswerFor<D extends Device> = Device extends D
   : Exclude<CommandAnswer, Outcome> | (Omit<Outcome, 'state'> & { state?: StateOf<D> });
 
 type Secrets = string | readonly string[];
-type Eventually<T> = T | Promise<T>;
+type MaybePromise<T> = T | Promise<T>;
 
-/** @typeParam D The devices from `defineDevice` that the webhook serves, which then type its commands. */
+/**
+ * The signing secret and the handlers, for `nodeWebhook` and `lambdaWebhook`.
+ *
+ * @typeParam D The devices from `defineDevice` that the webhook serves, which then type its commands.
+ */
 export interface WebhookOptions<D extends Device = Device> {
-  /** The signing secret, or during a rotation both. A function is asked for every request, so let it cache. */
+  /**
+   * The signing secret, or both secrets during a rotation. A function is called for every request, so it should
+   * cache.
+   */
   readonly secret: Secrets | (() => Promise<Secrets>);
 
   /** Carries out a command, by its `deadline`. If this throws, Alexa gets `INTERNAL_ERROR`. */
-  readonly onCommand: (command: CommandOf<D>) => Eventually<AnswerFor<D>>;
-
-  /** A user has linked or unlinked Alexa. If this throws, the notice comes again, with the same `id`. */
-  readonly onNotice?: (notice: Notice) => unknown;
-
-  /** For pull discovery: all of the user's devices. One that is not listed is removed, so throw when in doubt. */
-  readonly onDiscover?: (userId: string) => Eventually<readonly (Device & { deviceId: string })[]>;
+  readonly onCommand: (command: CommandOf<D>) => MaybePromise<AnswerFor<D>>;
 
   /**
-   * Hears of what a handler throws, and of a mistake in how the webhook is set up.
+   * Called when a user has linked or unlinked Alexa. If it throws, the notice is sent again with the same `id`.
+   *
+   * @default - notices are acknowledged and ignored
+   */
+  readonly onNotice?: (notice: Notice) => unknown;
+
+  /**
+   * For pull discovery: returns all of the user's devices. A device that is not listed is removed, so throw if the
+   * list may be incomplete.
+   *
+   * @default - a discovery request is answered with 501
+   */
+  readonly onDiscover?: (userId: string) => MaybePromise<readonly (Device & { deviceId: string })[]>;
+
+  /**
+   * Called with any error that a handler throws, and when the webhook is set up wrongly.
    *
    * @default console.error
    */

@@ -18,11 +18,11 @@ function json(statusCode: number, body: object, type = 'application/json'): Repl
   return { statusCode, headers: { 'content-type': type }, body: toJson(body) };
 }
 
-export function refusal(status: number, detail: string): Reply {
+export function problemReply(status: number, detail: string): Reply {
   return json(status, { title: STATUS_CODES[status], status, detail }, 'application/problem+json');
 }
 
-/** The webhook, whatever server it runs in. */
+/** Verifies a webhook request and calls its handler, independently of the HTTP server. */
 export class Receiver {
   readonly #options: WebhookOptions;
   readonly #checkSignature: CheckSignature;
@@ -33,16 +33,16 @@ export class Receiver {
     this.#checkSignature = signatureCheck(options.secret);
   }
 
-  /** It never rejects. No handler runs before the signature has been verified. */
+  /** Never rejects: an error becomes a 4xx or 5xx reply. No handler runs before the signature is verified. */
   async receive(body: string, headers: Headers): Promise<Reply> {
     try {
       const fault = await this.#checkSignature(body, headers);
-      return fault ? refusal(401, `${fault}.`) : await this.#dispatch(tryParseJson(body));
+      return fault ? problemReply(401, `${fault}.`) : await this.#dispatch(tryParseJson(body));
     } catch (error) {
       this.report(error);
       return error instanceof InvalidInput
-        ? refusal(400, error.message)
-        : refusal(500, 'The handler failed.');
+        ? problemReply(400, error.message)
+        : problemReply(500, 'The handler failed.');
     }
   }
 
@@ -56,7 +56,7 @@ export class Receiver {
 
   async #dispatch(message: unknown): Promise<Reply> {
     const handlers = this.#options;
-    if (!isObject(message)) return refusal(400, 'The body must be a JSON object.');
+    if (!isObject(message)) return problemReply(400, 'The body must be a JSON object.');
     switch (message.type) {
       case 'command':
         return replyWith(await handlers.onCommand(parseInput(commandSchema, message)));
@@ -66,10 +66,10 @@ export class Receiver {
         return empty(204);
       case 'discover': {
         if (!handlers.onDiscover)
-          return refusal(501, 'Pull discovery is on, and the webhook has no onDiscover.');
+          return problemReply(501, 'Pull discovery is on, and the webhook has no onDiscover.');
         const devices = await handlers.onDiscover(parseInput(discoverSchema, message).userId);
         if (!Array.isArray(devices)) throw new TypeError('onDiscover must give an array of devices');
-        // Not by toJson: one bad value must not cost the user every device.
+        // toJson would throw on one NaN, and so fail the discovery of all the user's devices.
         return { ...json(200, {}), body: JSON.stringify({ devices }) };
       }
       default:
@@ -79,7 +79,7 @@ export class Receiver {
   }
 }
 
-/** An answer that could mean a failure, such as `false`, must not pass for "done". */
+/** Throws on an unexpected return value, such as `false` or an Error, which would otherwise be read as success. */
 function replyWith(answer: CommandAnswer): Reply {
   if (answer === undefined) return empty(204);
   if (answer === 'accepted') return empty(202);

@@ -7,6 +7,11 @@ export type Headers = Readonly<Record<string, string | readonly string[] | undef
 /** Says what is wrong with a request's signature, or gives `undefined`. */
 export type CheckSignature = (body: string, headers: Headers) => Promise<string | undefined>;
 
+/**
+ * Verifies Standard Webhooks signatures.
+ *
+ * @throws TypeError if `secret` is not a signing secret.
+ */
 export function signatureCheck(secret: WebhookOptions['secret']): CheckSignature {
   if (typeof secret === 'function')
     return async (body, headers) => faultIn(verifiers(await secret()), body, headers);
@@ -20,7 +25,7 @@ function verifiers(secrets: unknown): Webhook[] {
     throw new TypeError(
       "secret must be the webhook's signing secret: base64, with or without whsec_ before it",
     );
-  // The library insists on padding, and the sender does not.
+  // The library needs padded base64, and the sender also accepts a secret without padding.
   return keys.map((key) => new Webhook(key.toString('base64')));
 }
 

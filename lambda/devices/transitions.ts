@@ -1,5 +1,5 @@
 import type { Device } from '../../protocol/alexa/device.ts';
-import { isEndpointId, yielded } from '../../protocol/alexa/endpoint-id.ts';
+import { alternateEndpointId, isEndpointId } from '../../protocol/alexa/endpoint-id.ts';
 import { propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
@@ -80,7 +80,7 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
 export function underKnownId(device: Device, record: DeviceRecord = NO_RECORD): Device {
   const { endpointId } = (record.device ?? device).endpoint;
   if (record.device || heldSeat(record)?.endpointId !== endpointId) return underId(device, endpointId);
-  if (isEndpointId(yielded(endpointId))) return underId(device, yielded(endpointId));
+  if (isEndpointId(alternateEndpointId(endpointId))) return underId(device, alternateEndpointId(endpointId));
   throw InvalidInput.at(
     'deviceId',
     'is that of a device shared with this user, and too long to be told apart',

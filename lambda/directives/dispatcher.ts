@@ -1,7 +1,7 @@
 import { GenericRequestDispatcher, RuntimeConfigurationBuilder } from 'ask-sdk-runtime';
 import { parseDirective, replyAddressOf } from '../../protocol/alexa/directive.ts';
 import { AlexaError, isCredentialError } from '../../protocol/alexa/errors.ts';
-import { isRemarkOnType } from '../../protocol/alexa/maker-error.ts';
+import { isUnknownTypeError } from '../../protocol/alexa/maker-error.ts';
 import { type AlexaMessage, errorResponse } from '../../protocol/alexa/messages.ts';
 import { DeviceError } from '../devices/outcome.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
@@ -62,7 +62,7 @@ export class Dispatcher {
     const { type } = error;
     const isFault = type === 'INTERNAL_ERROR';
     // The device cloud's own words stay out of the log: they may repeat a PIN.
-    const isQuoted = cause instanceof DeviceError && !isRemarkOnType(cause);
+    const isQuoted = cause instanceof DeviceError && !isUnknownTypeError(cause);
     const reason = isQuoted ? 'The device cloud said so' : describeError(cause);
     telemetry[isFault ? 'error' : 'warn']('Directive refused', { ...trace, type, reason });
     telemetry.metric('DirectiveErrorsByType', 1, { type });

@@ -5,7 +5,7 @@ import { faultIf, faultsOfShape, InvalidSettings } from '../props/faults.ts';
 import * as field from '../props/fields.ts';
 import { iotEndpointFaults, placementFaults } from '../props/placement.ts';
 
-// The command line gives only text, and cdk.json gives JSON. Both work.
+// A list is one string when it comes from `-c`, and may be an array when it comes from cdk.json.
 const splitText = (value: unknown): unknown =>
   typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value;
 const listOf = <List>(list: z.ZodMiniType<List>): z.ZodMiniType<List> => z.pipe(z.transform(splitText), list);
@@ -41,7 +41,11 @@ export type AppSettings = z.infer<typeof schema>;
 type Key = keyof AppSettings;
 type Given = Partial<Record<Key, unknown>>;
 
-/** Reads the settings of bin/app.ts from CDK context, or throws one error that names all that are missing or wrong. */
+/**
+ * Reads the settings of bin/app.ts from CDK context.
+ *
+ * @throws InvalidSettings naming every setting that is missing or wrong.
+ */
 export function readAppSettings(app: Construct): AppSettings {
   const given: Given = Object.fromEntries(APP_SETTING_NAMES.map((key) => [key, app.node.tryGetContext(key)]));
   const faults = [...faultsOfShape(schema, given), ...choiceFaults(given), ...regionFaults(given)];

@@ -7,12 +7,16 @@ import type { CognitoAccountLinkingProps } from './linking-props.ts';
 
 const MILLISECONDS = { seconds: 1000, minutes: 60_000 };
 
-/** One of Amazon's account-linking rules as the lower bound, and Cognito's own limit as the upper. */
-function lasting(
+/**
+ * A duration whose minimum is one of Amazon's account-linking rules, and whose maximum is Cognito's limit.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/account-linking/requirements-account-linking.html
+ */
+function durationWithin(
   rule: string,
-  [least, most]: readonly [Duration, Duration],
+  [min, max]: readonly [Duration, Duration],
   unit: keyof typeof MILLISECONDS,
-  otherwise: string,
+  consequence: string,
 ): z.ZodMiniType {
   const within = (test: (milliseconds: number) => boolean) => (value: Duration) =>
     test(value.toMilliseconds());
@@ -24,12 +28,12 @@ function lasting(
       )
       .check(
         z.refine(
-          within((length) => length >= least.toMilliseconds()),
-          `breaks the rule ${rule}: it must be at least ${least.toHumanString()}, or ${otherwise}`,
+          within((length) => length >= min.toMilliseconds()),
+          `breaks the rule ${rule}: it must be at least ${min.toHumanString()}, or ${consequence}`,
         ),
         z.refine(
-          within((length) => length <= most.toMilliseconds()),
-          `must be at most ${most.toHumanString()}, Cognito's limit`,
+          within((length) => length <= max.toMilliseconds()),
+          `must be at most ${max.toHumanString()}, Cognito's limit`,
         ),
         z.refine(
           within((length) => length % MILLISECONDS[unit] === 0),
@@ -47,13 +51,13 @@ const SHAPE: Record<keyof CognitoAccountLinkingProps, z.ZodMiniType> = {
   managedLogin: z.optional(z.boolean()),
   identityProviders: z.optional(z.array(z.object({ name: z.string() })).check(z.minLength(1))),
   appRedirectUris: z.optional(z.array(field.httpsUrl)),
-  accessTokenValidity: lasting(
+  accessTokenValidity: durationWithin(
     'access-token-ttl',
     [Duration.hours(1), Duration.days(1)],
     'minutes',
     'tokens expire on their way here and directives fail',
   ),
-  refreshTokenValidity: lasting(
+  refreshTokenValidity: durationWithin(
     'refresh-token-ttl',
     [Duration.days(180), Duration.days(3650)],
     'minutes',
@@ -61,7 +65,7 @@ const SHAPE: Record<keyof CognitoAccountLinkingProps, z.ZodMiniType> = {
   ),
   refreshTokenRotation: z.optional(
     z.strictObject({
-      gracePeriod: lasting(
+      gracePeriod: durationWithin(
         'rotation-grace',
         [Duration.seconds(30), Duration.seconds(60)],
         'seconds',
@@ -72,10 +76,11 @@ const SHAPE: Record<keyof CognitoAccountLinkingProps, z.ZodMiniType> = {
 };
 
 export function isExistingDomain(loginDomain: string): boolean {
-  // A deploy-time value has a dot in its placeholder, and can only come from a domain that exists.
+  // An unresolved CDK token also contains a dot. That is right, as it can only refer to an existing domain.
   return loginDomain.includes('.');
 }
 
+/** @throws InvalidSettings naming every wrong prop. */
 export function checkLinkingProps(linking: Construct, props: CognitoAccountLinkingProps): void {
   const { userPool, selfSignUp, loginDomain } = props;
   const faults = [

@@ -15,24 +15,34 @@ import type { JwtServer } from '../props/identity-server.ts';
 import { checkLinkingProps, isExistingDomain } from './check-linking-props.ts';
 import type { CognitoAccountLinkingProps } from './linking-props.ts';
 
-/** Amazon sends each customer back through the one for their marketplace. */
+/** The hosts of Alexa's redirect URLs. Which one a customer is sent to depends on their marketplace. */
 const REDIRECT_HOSTS = ['pitangui.amazon.com', 'layla.amazon.com', 'alexa.amazon.co.jp'];
 const SCOPE = OAuthScope.OPENID;
-/** Losing the pool, the client or the domain unlinks every customer, and without its style nobody can sign in. */
+/**
+ * Deleting the pool, the client or the domain unlinks every customer. Without the managed login style, nobody can
+ * sign in.
+ */
 const KEEP = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
 
 /**
  * The Cognito app client that Alexa links with, on a new or an existing user pool. Its defaults keep customers
  * linked, and a setting that breaks one of Amazon's account-linking rules fails at synth.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/account-linking/requirements-account-linking.html
  */
 export class CognitoAccountLinking extends Construct {
+  /** The pool from the props, or the new one. */
   readonly userPool: IUserPool;
+  /** The app client that Alexa links with. */
   readonly client: UserPoolClient;
   /** Goes in the `identityServers` of a `SmartHomeSkill`. */
   readonly identityServer: JwtServer;
+  /** "Your Web Authorization URI" on the skill's Account Linking page. */
   readonly authorizationUri: string;
+  /** "Access Token URI" on the skill's Account Linking page. */
   readonly accessTokenUri: string;
 
+  /** @throws Error naming every prop that is wrong or breaks an account-linking rule. */
   constructor(scope: Construct, id: string, props: CognitoAccountLinkingProps) {
     super(scope, id);
     checkLinkingProps(this, props);
@@ -50,7 +60,7 @@ export class CognitoAccountLinking extends Construct {
           ...(props.appRedirectUris ?? []),
         ],
       },
-      // Left unsaid, Cognito would allow REFRESH_TOKEN_AUTH, which rotation rules out.
+      // Without explicit flows Cognito allows REFRESH_TOKEN_AUTH, which cannot be combined with token rotation.
       authFlows: { userSrp: true },
       supportedIdentityProviders: props.identityProviders && [...props.identityProviders],
       preventUserExistenceErrors: true,

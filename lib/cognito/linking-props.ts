@@ -1,8 +1,12 @@
 import type { Duration } from 'aws-cdk-lib';
 import type { IUserPool, UserPoolClientIdentityProvider } from 'aws-cdk-lib/aws-cognito';
 
+/** The props of `CognitoAccountLinking`. */
 export interface CognitoAccountLinkingProps {
-  /** Ends each of the Alexa Redirect URLs on the skill's Account Linking page, such as `M2ABCDEFGHIJKL`. */
+  /**
+   * Your Amazon vendor id, such as `M2ABCDEFGHIJKL`. It ends each of the Alexa Redirect URLs on the skill's Account
+   * Linking page.
+   */
   readonly vendorId: string;
 
   /**
@@ -44,21 +48,23 @@ export interface CognitoAccountLinkingProps {
   readonly identityProviders?: readonly UserPoolClientIdentityProvider[];
 
   /**
-   * Further addresses to which the login may send a code: those at which your app gets one for `appLinking`.
+   * Further callback URLs of the app client: those at which your app receives an authorization code for
+   * `appLinking`.
    *
    * @default - only Amazon's three
    */
   readonly appRedirectUris?: readonly string[];
 
   /**
-   * From 1 hour to 1 day.
+   * How long an access token lasts, from 1 hour to 1 day.
    *
    * @default Duration.hours(1)
    */
   readonly accessTokenValidity?: Duration;
 
   /**
-   * From 180 days to 10 years. Cognito counts from sign-in, and at the end the customer must link again.
+   * How long a refresh token lasts, from 180 days to 10 years. Cognito counts from sign-in, and at the end the
+   * customer must link again.
    *
    * @default Duration.days(3650)
    */
@@ -72,6 +78,12 @@ export interface CognitoAccountLinkingProps {
   readonly refreshTokenRotation?: RefreshTokenRotation;
 }
 
+/**
+ * How Cognito rotates refresh tokens.
+ *
+ * @see
+ * https://docs.aws.amazon.com/cognito-user-identity-pools/latest/APIReference/API_RefreshTokenRotationType.html
+ */
 export interface RefreshTokenRotation {
   /**
    * How long the old refresh token goes on working, from 30 to 60 s.

@@ -17,14 +17,17 @@ type SharedSettings = Omit<Settings<'directive'>, 'ALEXA_REGION'> &
   Settings<'reporter'> &
   Settings<'admin'>;
 
-/** What every Lambda needs to know of the home resources. It goes by names, so it serves a stack in any region. */
+/**
+ * What every Lambda needs to know of the home region's resources. It refers to them by physical name, so a stack in
+ * any region can use it.
+ */
 export interface Deployment {
   readonly name: string;
   readonly homeRegion: string;
   readonly props: SmartHomeSkillProps;
   readonly settings: SharedSettings;
   readonly arns: { readonly grantsTable: string; readonly devicesTable: string; readonly queue: string };
-  /** The ARN to which the rest of a topic is added. Absent without AWS IoT Core. */
+  /** The start of every IoT topic's ARN. Absent when commands go to a webhook. */
   readonly topicArnPrefix?: string;
   readonly secrets: Secrets;
   readonly identitySecrets: readonly SecretReference[];

@@ -1,6 +1,7 @@
 /**
- * The physical names. Regional stacks reach the home resources through them, so they are a compatibility
- * promise. No secret's name may end in a hyphen and six characters, which Secrets Manager takes for its own suffix.
+ * The physical names. They must never change: regional stacks find the home resources by them, and a new name
+ * replaces the resource. A secret's name must not end in a hyphen and six characters, which Secrets Manager would
+ * read as its ARN suffix.
  */
 export function resourceNames(deploymentName: string): ResourceNames {
   return {

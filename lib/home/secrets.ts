@@ -5,11 +5,11 @@ import { referToName, referToSecret, type SecretReference } from '../props/secre
 import type { SmartHomeSkillProps } from '../props/skill-props.ts';
 import type { ResourceNames } from './resource-names.ts';
 
-export interface HeldSecret extends SecretReference {
+export interface ResolvedSecret extends SecretReference {
   readonly secret: ISecret;
 }
 
-const UNFILLED_PAIR = {
+const PLACEHOLDER_CREDENTIALS = {
   secretStringTemplate: '{"clientId":"not-set"}',
   generateStringKey: 'clientSecret',
   excludePunctuation: true,
@@ -20,15 +20,15 @@ const UNFILLED_PAIR = {
  * `generateSecretString` changes, so those settings must never change: a new key ring would lose every grant.
  */
 export class Secrets extends Construct {
-  readonly keyRing: HeldSecret;
-  readonly lwa: HeldSecret;
-  readonly webhook?: HeldSecret;
-  readonly apiKey?: HeldSecret;
-  readonly appLinking?: HeldSecret;
+  readonly keyRing: ResolvedSecret;
+  readonly lwa: ResolvedSecret;
+  readonly webhook?: ResolvedSecret;
+  readonly apiKey?: ResolvedSecret;
+  readonly appLinking?: ResolvedSecret;
 
   constructor(scope: Construct, id: string, names: ResourceNames, props: SmartHomeSkillProps) {
     super(scope, id);
-    this.keyRing = this.#hold('KeyRing', props.keyRingSecret, {
+    this.keyRing = this.#givenOrNew('KeyRing', props.keyRingSecret, {
       secretName: names.keyRingSecret,
       description: "The keys that seal customers' Amazon tokens. Add keys; never remove or change one.",
       generateSecretString: {
@@ -39,13 +39,13 @@ export class Secrets extends Construct {
       },
       removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
     });
-    this.lwa = this.#hold('Lwa', props.lwaSecret, {
+    this.lwa = this.#givenOrNew('Lwa', props.lwaSecret, {
       secretName: names.lwaSecret,
       description: "Put in clientId and clientSecret from the skill's Permissions page.",
-      generateSecretString: UNFILLED_PAIR,
+      generateSecretString: PLACEHOLDER_CREDENTIALS,
     });
     if (props.deviceCloud.kind === 'webhook') {
-      this.webhook = this.#hold('Webhook', props.deviceCloud.secret, {
+      this.webhook = this.#givenOrNew('Webhook', props.deviceCloud.secret, {
         secretName: names.webhookSecret,
         description: 'Signs the calls to the device-cloud webhook.',
         // Letters and digits, in a multiple of four, are valid base64.
@@ -53,7 +53,7 @@ export class Secrets extends Construct {
       });
     }
     if (props.stateApi?.auth?.kind === 'apiKey') {
-      this.apiKey = this.#hold('ApiKey', props.stateApi.auth.secret, {
+      this.apiKey = this.#givenOrNew('ApiKey', props.stateApi.auth.secret, {
         secretName: names.apiKeySecret,
         description: 'The key to the state API: current, and previous during a rotation.',
         generateSecretString: {
@@ -65,10 +65,10 @@ export class Secrets extends Construct {
       });
     }
     if (props.appLinking) {
-      this.appLinking = this.#hold('AppLinking', props.appLinking.secret, {
+      this.appLinking = this.#givenOrNew('AppLinking', props.appLinking.secret, {
         secretName: names.appLinkingSecret,
         description: "Put in clientId and clientSecret: the Alexa pair on the skill's Account Linking page.",
-        generateSecretString: UNFILLED_PAIR,
+        generateSecretString: PLACEHOLDER_CREDENTIALS,
       });
     }
     Validations.of(this).acknowledge({
@@ -79,7 +79,11 @@ export class Secrets extends Construct {
     });
   }
 
-  #hold(id: string, given: ISecret | undefined, props: SecretProps & { secretName: string }): HeldSecret {
+  #givenOrNew(
+    id: string,
+    given: ISecret | undefined,
+    props: SecretProps & { secretName: string },
+  ): ResolvedSecret {
     if (given) return { secret: given, ...referToSecret(this, given) };
     return { secret: new Secret(this, id, props), ...referToName(this, props.secretName) };
   }

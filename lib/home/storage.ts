@@ -45,7 +45,7 @@ export class Storage extends Construct {
       timeToLiveAttribute: TABLE_SHAPE.timeToLive,
       billingMode: BillingMode.PAY_PER_REQUEST,
       pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: true },
-      // Kept in every case but a first deployment that rolls back, where its name would block the next attempt.
+      // Retain the table, unless its first deployment rolls back: its name would then block the next attempt.
       removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
     });
   }

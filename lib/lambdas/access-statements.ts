@@ -7,7 +7,7 @@ import { ACCESS, type Resource } from './access.ts';
 
 type Target = Pick<SecretReference, 'arnPattern' | 'keyArn'>;
 
-/** A Lambda's row of the access table as IAM statements, for the resources that this deployment has. */
+/** The IAM statements for a Lambda's entry in `ACCESS`, limited to the resources that this deployment has. */
 export function accessStatements(lambda: LambdaName, deployment: Deployment): PolicyStatement[] {
   const targets = targetsOf(deployment);
   const granted = (Object.keys(targets) as Resource[]).flatMap((resource) => {
@@ -44,7 +44,7 @@ function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> 
   };
 }
 
-/** The key serves only Secrets Manager, and only for this secret. */
+/** Allows decryption with the KMS key only through Secrets Manager, and only for this secret. */
 function decryptSecret(keyArn: string, arnPattern: string, homeRegion: string): PolicyStatement {
   return new PolicyStatement({
     actions: ['kms:Decrypt'],

@@ -20,7 +20,7 @@ const queue = (...calls: string[]): string[] => calls.map((call) => `sqs:${call}
 const READ = ['secretsmanager:GetSecretValue'];
 const PUBLISH = ['iot:Publish'];
 
-/** Exactly the calls that each Lambda makes. The tests fail on one too few, and on one too many. */
+/** The IAM actions that each Lambda uses. The tests fail if one is missing, or is granted and never used. */
 export const ACCESS: Readonly<Record<LambdaName, Access>> = {
   directive: {
     devicesTable: table('GetItem', 'UpdateItem', 'Query'),

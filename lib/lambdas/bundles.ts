@@ -3,10 +3,13 @@ import { Code } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import type { LambdaName } from '../../lambda/wiring/settings.ts';
 
-/** Context that names a folder of fresh bundles. The checkout's app sets it; the package has its bundles prebuilt. */
+/**
+ * The context key for a folder of Lambda bundles. bin/app.ts sets it. Without it, the package's prebuilt ones are
+ * used.
+ */
 export const BUNDLES_CONTEXT = 'cdk-alexa-smart-home:bundles';
 
-// This code is two folders deep both as source and in the package, where it is part of dist/lib/index.js.
+// The same relative path works from lib/lambdas/ in a checkout and from dist/lib/index.js in the package.
 const PREBUILT = join(import.meta.dirname, '../../dist/lambda');
 
 export function bundleOf(scope: Construct, lambda: LambdaName): Code {

@@ -6,7 +6,7 @@ import { digest } from '../../lambda/platform/digest.ts';
 import { toEnvironment } from '../../lambda/wiring/settings.ts';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import type { Deployment } from '../home/deployment.ts';
-import { unattendedFields } from '../props/deploy-time-values.ts';
+import { deployTimeFields } from '../props/deploy-time-values.ts';
 import { givenSecrets } from '../props/given-secrets.ts';
 import { resourceOf } from '../props/secret-reference.ts';
 import type { SmartHomeSkillProps } from '../props/skill-props.ts';
@@ -23,35 +23,36 @@ const ALEXA_PRINCIPALS = {
 /** The Lambda that Alexa calls in one of its regions. */
 export class DirectiveEndpoint extends Construct {
   readonly function: LambdaFunction;
-  /** What Alexa is given. The alias is always there, so provisioned concurrency needs no new skill endpoint. */
+  /** The skill's endpoint. The alias always exists, so adding provisioned concurrency does not change the endpoint. */
   readonly alias: Alias;
 
   constructor(scope: Construct, id: string, deployment: Deployment, region: AlexaRegion) {
     super(scope, id);
     const { skillId, directiveCapacity: capacity } = deployment.props;
     const settings = { ...deployment.settings, ALEXA_REGION: region };
-    const stamp = settingsStamp(Stack.of(this), toEnvironment('directive', settings), deployment.props);
+    const hash = settingsHash(Stack.of(this), toEnvironment('directive', settings), deployment.props);
     this.function = new SkillFunction(this, 'Handler', {
       lambda: 'directive',
       deployment,
       settings,
-      description: `Answers Alexa's directives and skill events for ${region} (settings ${stamp})`,
+      description: `Answers Alexa's directives and skill events for ${region} (settings ${hash})`,
       timeout: TIMEOUT,
       capacity,
     }).function;
 
-    // Lambda moves a provisioned alias by weights, which `$LATEST` cannot have, and a move that comes with a change
-    // of provisioning can fail, and then fail its rollback. So the alias is on a published version either way. But a
-    // version keeps the deploy-time values that it was born with, so where one could go stale, stay on `$LATEST`.
+    // The alias points at a published version even without provisioned concurrency. Lambda shifts a provisioned
+    // alias by weighted routing, which `$LATEST` does not support, so moving off `$LATEST` while provisioning
+    // changes can fail, and then fail to roll back. The exception is a prop with a deploy-time value: a published
+    // version would keep the old value, so the alias then stays on `$LATEST` unless it is provisioned.
     const provisioned = capacity?.provisionedConcurrency || undefined;
-    const followsLatest = !provisioned && unattendedFields(deployment.props).length > 0;
+    const followsLatest = !provisioned && deployTimeFields(deployment.props).length > 0;
     this.alias = new Alias(this, 'Live', {
       aliasName: 'live',
       version: followsLatest ? this.function.latestVersion : this.function.currentVersion,
       provisionedConcurrentExecutions: provisioned,
     });
 
-    // Directives carry no skill id, so this is the only check on which skill is calling.
+    // Directives carry no skill id, so `eventSourceToken` is the only check on which skill is calling.
     for (const [trigger, principal] of Object.entries(ALEXA_PRINCIPALS)) {
       this.alias.addPermission(trigger, {
         principal: new ServicePrincipal(principal),
@@ -62,12 +63,12 @@ export class DirectiveEndpoint extends Construct {
 }
 
 /**
- * For the function's description. A new stamp changes the template, so CDK does not skip the stack, and the function,
- * so Lambda agrees to publish a version even where the settings are only spelt another way. A secret's name is in
- * it because a new name means a new ARN.
+ * A hash of the settings, for the function's description. A new hash changes the template, so that CDK does not
+ * skip the stack. It also changes the function, without which Lambda refuses to publish a version when new settings
+ * resolve to the same values. Secret names are included because a new name means a new ARN.
  */
-function settingsStamp(stack: Stack, environment: object, props: SmartHomeSkillProps): string {
+function settingsHash(stack: Stack, environment: object, props: SmartHomeSkillProps): string {
   const secretNames = givenSecrets(props).map(([, secret]) => resourceOf(secret)?.name);
-  const stamped = [environment, secretNames, props.settingsRevision];
-  return Lazy.string({ produce: () => digest(JSON.stringify(stack.resolve(stamped))).slice(0, 8) });
+  const hashed = [environment, secretNames, props.settingsRevision];
+  return Lazy.string({ produce: () => digest(JSON.stringify(stack.resolve(hashed))).slice(0, 8) });
 }

@@ -8,10 +8,10 @@ import type { Deployment } from '../home/deployment.ts';
 import { resourceNames } from '../home/resource-names.ts';
 import { skillLogGroup } from './skill-function.ts';
 
-/** What follows `<prefix>/<userId>/<deviceId>/`. */
+/** The topic filters below `<prefix>/<userId>/<deviceId>/`. */
 const TOPICS = { State: 'state', Events: 'events', Outcomes: 'outcomes/+' };
 
-/** The payload travels as one opaque value, so nothing that a device writes in it can pass for the topic. */
+/** The payload is passed as base64, so a device cannot forge `iotTopic` with a member of that name. */
 const SELECTION = "topic() AS iotTopic, encode(*, 'base64') AS iotPayload, timestamp() AS iotTime";
 
 interface IotRulesProps {
@@ -22,7 +22,7 @@ interface IotRulesProps {
 
 /** The topic rules that bring devices' messages to the ingest Lambda. */
 export class IotRules extends Construct {
-  /** Lambda tries a message three times in about three minutes. After that it would be lost, but for this queue. */
+  /** The on-failure destination. Lambda tries a message three times in about three minutes, and would then drop it. */
   readonly failures: Queue;
 
   constructor(scope: Construct, id: string, { deployment, topicPrefix, ingest }: IotRulesProps) {

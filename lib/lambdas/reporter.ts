@@ -6,11 +6,11 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { QUEUE_SHAPE, SWEEP_EVENT } from '../../lambda/outbox/queue-shape.ts';
 import type { Deployment } from '../home/deployment.ts';
-import { MOST_POLLERS } from '../props/check-skill-props.ts';
+import { MAX_POLLERS } from '../props/check-skill-props.ts';
 import type { ReporterCapacity } from '../props/skill-props.ts';
 import { SkillFunction } from './skill-function.ts';
 
-/** The Lambda that sends events to Alexa, woken by the queue and by the sweep for parked messages. */
+/** The Lambda that sends events to Alexa. The queue invokes it, and so does the schedule of the sweep. */
 export class Reporter extends Construct {
   readonly function: LambdaFunction;
 
@@ -43,10 +43,13 @@ export class Reporter extends Construct {
   }
 }
 
-/** A throttled batch stays hidden for the whole visibility timeout, so poll within a reservation, less the sweep's one. */
+/**
+ * The event source's maximum concurrency: the reserved concurrency less one instance for the sweep. Any more would
+ * be throttled, and a throttled batch stays invisible for the whole visibility timeout.
+ */
 function pollersFor({ maxConcurrency, reservedConcurrency }: ReporterCapacity = {}): number {
   if (maxConcurrency !== undefined) return maxConcurrency;
   return reservedConcurrency === undefined
     ? QUEUE_SHAPE.maxConcurrency
-    : Math.min(reservedConcurrency - 1, MOST_POLLERS);
+    : Math.min(reservedConcurrency - 1, MAX_POLLERS);
 }

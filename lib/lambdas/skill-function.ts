@@ -9,7 +9,7 @@ import type { Capacity } from '../props/skill-props.ts';
 import { accessStatements } from './access-statements.ts';
 import { bundleOf } from './bundles.ts';
 
-/** Starting up is bound by CPU, which comes with memory, and only the directive Lambda has a customer waiting. */
+/** Lambda gives CPU in proportion to memory, which shortens a cold start. Only a directive has a customer waiting. */
 const DEFAULT_MEMORY: Readonly<Record<LambdaName, number>> = {
   directive: 1024,
   ingest: 512,

@@ -14,9 +14,15 @@ import type { Deployment } from '../home/deployment.ts';
 import { SkillFunction } from './skill-function.ts';
 
 const STAGE = 'live';
-/** Below API Gateway's 29 s, so that the caller's answer and the Lambda's log agree. */
+/**
+ * Below API Gateway's 29 s timeout, so that the caller never gets a 504 for a request that the Lambda goes on to
+ * finish.
+ */
 const TIMEOUT = Duration.seconds(25);
-/** A twentieth of an account's usual quota, so a runaway caller starves neither other APIs nor Alexa's Lambda. */
+/**
+ * A twentieth of an account's default quota, so that a runaway caller cannot starve other APIs or the directive
+ * Lambda.
+ */
 const DEFAULT_RATE_LIMIT = 500;
 const DEFAULT_BURST_LIMIT = 1000;
 
@@ -57,7 +63,7 @@ export class StateApi extends Construct {
       restApiName: `${deployment.name}-state`,
       description: 'The state API of an Alexa Smart Home backend',
       endpointTypes: [EndpointType.REGIONAL],
-      // Otherwise API Gateway reads every body as UTF-8, and spoils one in another charset.
+      // Otherwise API Gateway decodes every body as UTF-8, which corrupts one in another charset.
       binaryMediaTypes: ['*/*'],
       cloudWatchRole: false,
       deployOptions: {
@@ -95,7 +101,11 @@ export class StateApi extends Construct {
     });
   }
 
-  /** API Gateway's own refusals, such as a bad signature or the throttle, become problem documents too. */
+  /**
+   * Makes API Gateway's own errors, such as for a bad signature or throttling, problem documents too.
+   *
+   * @see https://www.rfc-editor.org/rfc/rfc9457#section-3
+   */
   #answerWithProblems(): void {
     for (const type of [ResponseType.DEFAULT_4XX, ResponseType.DEFAULT_5XX]) {
       this.api.addGatewayResponse(type.responseType, {

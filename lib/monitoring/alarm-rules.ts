@@ -7,24 +7,39 @@ import { PERIOD, type RegionMetrics } from './metrics.ts';
 
 interface AlarmRule {
   readonly metric: IMetric;
-  /** It fires at this value or above. By default 1. */
+  /**
+   * The alarm fires at this value or above.
+   *
+   * @default 1
+   */
   readonly threshold?: number;
-  /** For this many periods in a row. By default 1. */
+  /**
+   * How many periods in a row must reach the threshold.
+   *
+   * @default 1
+   */
   readonly periods?: number;
   readonly meaning: string;
 }
 
-/** By the name that heads the alarm's entry in docs/runbook.md. */
+/** Rules by alarm name, which is also the heading of the alarm's entry in docs/runbook.md. */
 export type AlarmRules = Readonly<Record<string, AlarmRule>>;
 
-/** A FIFO queue holds 120,000 messages in flight, and looks no further than that for one to deliver. */
-const MOST_IN_FLIGHT = 120_000;
+/**
+ * SQS's quota of in-flight messages. A FIFO queue also looks no further than this for a message to deliver.
+ *
+ * @see https://docs.aws.amazon.com/AWSSimpleQueueService/latest/SQSDeveloperGuide/quotas-messages.html
+ */
+const MAX_IN_FLIGHT = 120_000;
 
-/** Customers leave every day. Directives and refreshes stand for the size of the fleet, which no metric gives. */
-function waveOf(metrics: RegionMetrics, name: 'GrantsLost' | 'GrantsSuspended'): Omit<AlarmRule, 'meaning'> {
+/**
+ * Some customers unlink every day, so this alarms on a percentage and not a count. No metric gives the number of
+ * customers, so directives and token refreshes stand in for it.
+ */
+function spikeOf(metrics: RegionMetrics, name: 'GrantsLost' | 'GrantsSuspended'): Omit<AlarmRule, 'meaning'> {
   const activity = {
-    directives: metrics.own('DirectiveLatency', Stats.SAMPLE_COUNT),
-    refreshes: metrics.own('Refreshes'),
+    directives: metrics.custom('DirectiveLatency', Stats.SAMPLE_COUNT),
+    refreshes: metrics.custom('Refreshes'),
   };
   return { metric: metrics.shareAmong(name, activity, 10, Duration.hours(1)), threshold: 2 };
 }
@@ -33,12 +48,12 @@ function waveOf(metrics: RegionMetrics, name: 'GrantsLost' | 'GrantsSuspended'):
 export function everyRegionRules(metrics: RegionMetrics): AlarmRules {
   return {
     LwaCredentialsRefused: {
-      metric: metrics.own('LwaCredentialsRefused'),
+      metric: metrics.custom('LwaCredentialsRefused'),
       meaning:
         "Login with Amazon refuses the skill's client id or secret. Nobody can link, and reports wait.",
     },
     GrantsLost: {
-      ...waveOf(metrics, 'GrantsLost'),
+      ...spikeOf(metrics, 'GrantsLost'),
       meaning: 'Far more links have ended within an hour than ordinary churn explains.',
     },
   };
@@ -47,7 +62,7 @@ export function everyRegionRules(metrics: RegionMetrics): AlarmRules {
 export function directiveRules(metrics: RegionMetrics): AlarmRules {
   return {
     AcceptGrantFailures: {
-      metric: metrics.own('AcceptGrantFailures'),
+      metric: metrics.custom('AcceptGrantFailures'),
       meaning: 'A customer tried to link and could not.',
     },
     CredentialErrors: {
@@ -56,7 +71,7 @@ export function directiveRules(metrics: RegionMetrics): AlarmRules {
       meaning: 'Unusually many directives get an error that makes Alexa unlink the customer.',
     },
     ManyRefusals: {
-      metric: metrics.own('ManyRefusals'),
+      metric: metrics.custom('ManyRefusals'),
       meaning: 'Many maker tokens are refused at once. Nobody is unlinked, but their directives fail.',
     },
     DirectiveErrors: {
@@ -64,7 +79,7 @@ export function directiveRules(metrics: RegionMetrics): AlarmRules {
       meaning: 'At least 1% of directives get INTERNAL_ERROR.',
     },
     DirectiveLatency: {
-      metric: metrics.own('DirectiveLatency', Stats.p(90)),
+      metric: metrics.custom('DirectiveLatency', Stats.p(90)),
       threshold: 3000,
       periods: 3,
       meaning: 'One directive in ten takes 3 s or more. Alexa gives up at 8.',
@@ -92,11 +107,12 @@ export function homeRules(
       periods: 2,
       meaning: "Reports have waited 5 minutes or more, so Alexa's view of some devices is stale.",
     },
-    // QueueAge sees neither a message that fails again and again, nor one that waits in the table. These two do.
+    // QueueAge misses a message that keeps failing, and one that waits in the table. The next two alarms cover
+    // those.
     ReportsDeferred: {
       metric: metrics.shareAmong(
         'ReportsDeferred',
-        { sent: metrics.own('ReportLatency', Stats.SAMPLE_COUNT) },
+        { sent: metrics.custom('ReportLatency', Stats.SAMPLE_COUNT) },
         5,
       ),
       threshold: 10,
@@ -104,32 +120,32 @@ export function homeRules(
       meaning: 'For 15 minutes, one report in ten or more has been put off.',
     },
     OldestOwedAge: {
-      metric: metrics.own('OldestOwedAge', Stats.MAXIMUM),
+      metric: metrics.custom('OldestOwedAge', Stats.MAXIMUM),
       threshold: Duration.minutes(15).toMilliseconds(),
       meaning: "A report has been owed for 15 minutes or more, so Alexa's view of some devices is stale.",
     },
     MessagesInFlight: {
       metric: queue.metricApproximateNumberOfMessagesNotVisible({ period: PERIOD }),
-      threshold: MOST_IN_FLIGHT / 2,
+      threshold: MAX_IN_FLIGHT / 2,
       meaning:
         "The queue has half as many messages in flight as it can hold. When it is full, every region's reports wait.",
     },
     GrantsSuspended: {
-      ...waveOf(metrics, 'GrantsSuspended'),
+      ...spikeOf(metrics, 'GrantsSuspended'),
       meaning: 'The event gateway has refused far more grants within an hour than ordinary churn explains.',
     },
     MessagesParked: {
-      metric: metrics.own('MessagesParked'),
+      metric: metrics.custom('MessagesParked'),
       periods: 2,
       meaning: 'The queue keeps refusing messages. They wait in the devices table.',
     },
     RefreshFailures: {
-      metric: metrics.own('RefreshFailures'),
+      metric: metrics.custom('RefreshFailures'),
       periods: 2,
       meaning: 'Login with Amazon keeps failing to refresh tokens. Grants are kept, and reports wait.',
     },
     PermissionRefusals: {
-      metric: metrics.own('PermissionRefusals'),
+      metric: metrics.custom('PermissionRefusals'),
       meaning:
         'The event gateway says that the skill may not send events. Grants are kept, and reports wait.',
     },

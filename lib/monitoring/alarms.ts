@@ -22,7 +22,7 @@ export class Alarms extends Construct {
     this.#deploymentName = name;
     this.metrics = new RegionMetrics(name, region);
     this.topic = new Topic(this, 'Topic', { topicName: `${name}-alarms`, enforceSSL: true });
-    // The policy that enforces TLS replaces the default one, which is what let CloudWatch publish.
+    // `enforceSSL` replaces the topic's default policy, so without this statement CloudWatch could not publish.
     this.topic.addToResourcePolicy(
       new PolicyStatement({
         principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],

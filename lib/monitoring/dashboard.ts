@@ -22,27 +22,31 @@ interface DashboardSources {
   readonly api: RestApi;
 }
 
-/** One dashboard for all regions. Its rows: alarms, directives, links, reports, and the parts beneath. */
+/** One dashboard for all regions. Its rows: alarms, directives, links, reports, and the state API and Lambdas. */
 export function skillDashboard(scope: Construct, id: string, sources: DashboardSources): Dashboard {
   const { served, storage, api } = sources;
   const home = sources.home.metrics;
   const everywhere = [...new Set([home, ...served])];
   const lines = (regions: readonly RegionMetrics[], ...names: MetricName[]): IMetric[] =>
-    regions.flatMap((each) => names.map((name) => each.own(name).with({ label: `${name} ${each.region}` })));
+    regions.flatMap((each) =>
+      names.map((name) => each.custom(name).with({ label: `${name} ${each.region}` })),
+    );
   const percentiles = (regions: readonly RegionMetrics[], name: MetricName): IMetric[] =>
     regions.flatMap((each) =>
-      [50, 90, 99].map((p) => each.own(name, Stats.p(p)).with({ label: `p${p} ${each.region}` })),
+      [50, 90, 99].map((p) => each.custom(name, Stats.p(p)).with({ label: `p${p} ${each.region}` })),
     );
 
   return new Dashboard(scope, id, {
-    // Dashboards are named across the whole account.
+    // A dashboard's name is global to the account, so it includes the region.
     dashboardName: `${sources.deploymentName}-${home.region}`,
     widgets: [
       [new AlarmStatusWidget({ title: `Alarms in ${home.region}`, alarms: sources.home.all, width: 24 })],
       [
         graph(
           'Directives',
-          served.map((each) => each.own('DirectiveLatency', Stats.SAMPLE_COUNT).with({ label: each.region })),
+          served.map((each) =>
+            each.custom('DirectiveLatency', Stats.SAMPLE_COUNT).with({ label: each.region }),
+          ),
         ),
         graph('Directive latency', percentiles(served, 'DirectiveLatency')),
         graph(
@@ -69,7 +73,7 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
           'From change to gateway',
           [
             ...percentiles([home], 'ReportLatency'),
-            home.own('OldestOwedAge', Stats.MAXIMUM).with({ label: 'Oldest still owed' }),
+            home.custom('OldestOwedAge', Stats.MAXIMUM).with({ label: 'Oldest still owed' }),
           ],
           {
             value: 3000,

@@ -19,8 +19,8 @@ export class RegionMetrics {
     this.region = region;
   }
 
-  /** A metric that the handlers write. */
-  own(metricName: MetricName, statistic: string = Stats.SUM): Metric {
+  /** A custom metric, which the handlers emit. */
+  custom(metricName: MetricName, statistic: string = Stats.SUM): Metric {
     const dimensions = { [DEPLOYMENT_DIMENSION]: this.#deploymentName };
     return this.#metric(METRIC_NAMESPACE, metricName, dimensions, statistic);
   }
@@ -47,26 +47,29 @@ export class RegionMetrics {
     });
   }
 
-  /** A count as a percentage of all directives, and 0 below `fewest`, so that one threshold suits any fleet. */
-  shareOfDirectives(metricName: MetricName, fewest: number): MathExpression {
+  /** A count as a percentage of all directives, so that one threshold suits any traffic. It is 0 below `minCount`. */
+  shareOfDirectives(metricName: MetricName, minCount: number): MathExpression {
     return new MathExpression({
-      expression: `IF(part >= ${fewest}, 100 * part / whole, 0)`,
-      usingMetrics: { part: this.own(metricName), whole: this.own('DirectiveLatency', Stats.SAMPLE_COUNT) },
+      expression: `IF(part >= ${minCount}, 100 * part / whole, 0)`,
+      usingMetrics: {
+        part: this.custom(metricName),
+        whole: this.custom('DirectiveLatency', Stats.SAMPLE_COUNT),
+      },
       period: PERIOD,
     });
   }
 
-  /** Likewise, as a percentage of itself and the `others` together, any of which may be missing. */
+  /** A count as a percentage of itself plus `others`, any of which may have no data. It is 0 below `minCount`. */
   shareAmong(
     metricName: MetricName,
     others: Record<string, Metric>,
-    fewest: number,
+    minCount: number,
     period: Duration = PERIOD,
   ): MathExpression {
     const whole = ['part', ...Object.keys(others).map((id) => `FILL(${id}, 0)`)].join(' + ');
     return new MathExpression({
-      expression: `IF(part >= ${fewest}, 100 * part / (${whole}), 0)`,
-      usingMetrics: { part: this.own(metricName), ...others },
+      expression: `IF(part >= ${minCount}, 100 * part / (${whole}), 0)`,
+      usingMetrics: { part: this.custom(metricName), ...others },
       period,
     });
   }

@@ -12,8 +12,8 @@ import { identityFaults } from './identity-settings.ts';
 import { iotEndpointFaults, placementFaults } from './placement.ts';
 import type { SmartHomeSkillProps } from './skill-props.ts';
 
-/** The highest limit that an SQS event source takes. */
-export const MOST_POLLERS = 1000;
+/** The highest maximum concurrency that an SQS event source accepts. */
+export const MAX_POLLERS = 1000;
 
 const secret = z.optional(field.secret);
 const capacity = {
@@ -101,13 +101,13 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
       ),
   ),
   ingestCapacity: z.optional(z.strictObject(capacity)),
-  // The queue's event source takes at least two instances, and the sweep one.
+  // The reporter needs three instances: an event source's maximum concurrency is at least 2, and the sweep takes 1.
   reporterCapacity: z.optional(
     z
       .strictObject({
         ...capacity,
         reservedConcurrency: z.optional(field.wholeNumber(3)),
-        maxConcurrency: z.optional(field.wholeNumber(2, MOST_POLLERS)),
+        maxConcurrency: z.optional(field.wholeNumber(2, MAX_POLLERS)),
       })
       .check(
         z.refine(
@@ -118,20 +118,24 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
   ),
 };
 
-/** Throws one error that names every wrong prop, or gives the deployment's name. */
+/**
+ * Checks the props, and gives the deployment's name.
+ *
+ * @throws InvalidSettings naming every wrong prop.
+ */
 export function checkSkillProps(skill: Construct, props: SmartHomeSkillProps): string {
   const stack = Stack.of(skill);
   const name = props.deploymentName ?? stack.stackName;
-  const misshapen = faultsOfShape(z.strictObject(SHAPE), props);
-  const given = (prop: keyof SmartHomeSkillProps): boolean =>
-    !misshapen.some(({ field }) => field.startsWith(prop));
+  const shapeFaults = faultsOfShape(z.strictObject(SHAPE), props);
+  const isWellFormed = (prop: keyof SmartHomeSkillProps): boolean =>
+    !shapeFaults.some(({ field }) => field.startsWith(prop));
 
   const faults = [
-    ...misshapen,
+    ...shapeFaults,
     ...placementFaults(stack.region, props.alexaRegions),
-    ...(given('deploymentName') ? nameFaults(skill, name) : []),
-    ...(given('identityServers') ? identityFaults(props.identityServers) : []),
-    ...(given('deviceCloud') && props.deviceCloud.kind === 'iot'
+    ...(isWellFormed('deploymentName') ? nameFaults(skill, name) : []),
+    ...(isWellFormed('identityServers') ? identityFaults(props.identityServers) : []),
+    ...(isWellFormed('deviceCloud') && props.deviceCloud.kind === 'iot'
       ? iotEndpointFaults(stack.region, props.deviceCloud.endpoint, 'deviceCloud.endpoint')
       : []),
     ...secretFaults(stack, props),
@@ -141,12 +145,15 @@ export function checkSkillProps(skill: Construct, props: SmartHomeSkillProps): s
 }
 
 function nameFaults(skill: Construct, name: string): Issue[] {
-  const unfit = faultsOfShape(field.deploymentName, name).map(({ message }) => ({
+  const invalid = faultsOfShape(field.deploymentName, name).map(({ message }) => ({
     field: 'deploymentName',
     message: `is required, because the stack's name cannot serve: a name ${message}`,
   }));
-  const isTaken = Stack.of(skill)
+  const isDuplicate = Stack.of(skill)
     .node.findAll()
     .some((other) => other !== skill && 'deploymentName' in other && other.deploymentName === name);
-  return [...unfit, ...faultIf(isTaken, 'deploymentName', `must differ from the other skill's, "${name}"`)];
+  return [
+    ...invalid,
+    ...faultIf(isDuplicate, 'deploymentName', `must differ from the other skill's, "${name}"`),
+  ];
 }

@@ -12,17 +12,21 @@ const PSEUDO_PARAMETERS = [Aws.ACCOUNT_ID, Aws.PARTITION, Aws.REGION, Aws.URL_SU
 );
 
 /**
- * The fields whose value can change while the template that uses it stays the same. CDK then skips a regional
- * stack, and publishes no new version of a Lambda. With a `settingsRevision` the maker has taken that on.
+ * The fields whose value can change while the template stays the same. CDK then skips a regional stack and
+ * publishes no new Lambda version, so the old value stays in use. There are none with `settingsRevision`, by which
+ * the maker forces the update.
  */
-export function unattendedFields(props: SmartHomeSkillProps): string[] {
+export function deployTimeFields(props: SmartHomeSkillProps): string[] {
   if (props.settingsRevision !== undefined) return [];
   return textsOf(props, secretIdOf).flatMap(([field, text]) =>
-    Tokenization.reverseString(text).tokens.every(isSettled) ? [] : field,
+    Tokenization.reverseString(text).tokens.every(isStable) ? [] : field,
   );
 }
 
-/** The texts in the props by field, but for those of the state API, which is at home and has no versions. */
+/**
+ * Every string in the props, with its field. Those that only the ingest Lambda uses are left out: it is in the home
+ * region, and has no versions.
+ */
 export function textsOf(props: SmartHomeSkillProps, idOf: (secret: ISecret) => string): [string, string][] {
   return leavesOf({ ...props, stateApi: undefined, appLinking: undefined })
     .map(([field, value]) => [field, isSecret(value) ? idOf(value) : value])
@@ -39,8 +43,8 @@ export function warnOfStaleValues(skill: Construct, fields: readonly string[]): 
   );
 }
 
-/** These keep their ids for as long as they keep their logical ids and names, which the regional templates show. */
-function isSettled(token: IResolvable): boolean {
+/** Whether the token's value can change only with a logical id or a name, which changes the regional templates too. */
+function isStable(token: IResolvable): boolean {
   if (!Reference.isReference(token)) return PSEUDO_PARAMETERS.includes(token);
   const { target } = token;
   return (

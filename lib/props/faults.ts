@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { meantBy } from '../../protocol/alexa/capabilities/spelling.ts';
+import { closestName } from '../../protocol/alexa/capabilities/spelling.ts';
 import { InvalidInput, type Issue, parseInput } from '../../protocol/invalid-input.ts';
 import { isObject } from '../../protocol/json.ts';
 
@@ -13,7 +13,10 @@ export class InvalidSettings extends Error {
   }
 }
 
-/** With no `field`, an object is a construct's props. */
+/**
+ * Validates `value` against `schema`. With no `field`, an object is a construct's props, and unknown props are
+ * faults.
+ */
 export function faultsOfShape(schema: z.ZodMiniType, value: unknown, field = ''): readonly Issue[] {
   if (field || !(schema instanceof z.ZodMiniObject) || !isObject(value))
     return issuesIn(schema, value, field);
@@ -34,7 +37,7 @@ function unknownProps(props: object, known: readonly string[]): Issue[] {
   return Object.keys(props)
     .filter((name) => !known.includes(name))
     .map((field) => {
-      const meant = meantBy(field, known);
+      const meant = closestName(field, known);
       return { field, message: meant ? `is not a prop: did you mean ${meant}?` : 'is not a prop' };
     });
 }

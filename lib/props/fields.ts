@@ -4,7 +4,7 @@ import { Construct } from 'constructs';
 import * as z from 'zod/mini';
 import { ALEXA_REGIONS } from '../../protocol/alexa/regions.ts';
 
-// The forms that props and context settings share. A text that is known only at deployment passes unseen.
+// The schemas that props and context settings share. An unresolved CDK token cannot be checked, so it passes.
 
 function textLike(pattern: RegExp, message: string): z.ZodMiniString<string> {
   return z.string().check(z.refine((text) => Token.isUnresolved(text) || pattern.test(text), message));
@@ -15,9 +15,9 @@ function literalLike(pattern: RegExp, message: string): z.ZodMiniString<string> 
   return z.string().check(z.regex(pattern, message));
 }
 
-export function wholeNumber(least: number, most: number = Number.MAX_SAFE_INTEGER): z.ZodMiniType<number> {
+export function wholeNumber(min: number, max: number = Number.MAX_SAFE_INTEGER): z.ZodMiniType<number> {
   const isKnown = z.refine((value) => !Token.isUnresolved(value), 'must be known at synth');
-  return z.pipe(z.number().check(isKnown), z.int().check(z.minimum(least), z.maximum(most)));
+  return z.pipe(z.number().check(isKnown), z.int().check(z.minimum(min), z.maximum(max)));
 }
 
 export const text = textLike(/\S/, 'must not be empty');
@@ -44,7 +44,7 @@ export const topicPrefix = literalLike(
   /^[\w-]{1,32}$/,
   'must be one topic level of at most 32 letters, digits, hyphens and underscores',
 );
-// A function's name has 64 characters, and ours add up to 10.
+// A Lambda's name may have 64 characters, and the longest suffix, "-directive", takes 10.
 export const deploymentName = literalLike(
   /^[A-Za-z][A-Za-z0-9-]{2,49}$/,
   'must have 3 to 50 letters, digits and hyphens, and start with a letter',

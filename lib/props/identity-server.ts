@@ -12,14 +12,14 @@ interface UserNaming {
   readonly userClaim?: string;
 
   /**
-   * Goes before each subject to make the user id. Servers with the same prefix have the same users.
+   * Is put before the claim's value to make the user id. Servers with the same prefix have the same users.
    *
    * @default - none, which only one issuer may have
    */
   readonly userPrefix?: string;
 }
 
-/** What is known of a server's tokens. With several servers, a token that does not fit is never sent there. */
+/** How to recognize a server's tokens. With several servers, a token that does not match is never sent to this one. */
 interface TokenHints {
   /**
    * The `iss` of its tokens, where they are JWTs.
@@ -47,14 +47,18 @@ export interface JwtServer extends UserNaming {
   readonly clientIds: readonly string[];
 
   /**
-   * Where its keys are. Giving it saves a cold start one request.
+   * The URL of its JSON Web Key Set. Giving it saves a cold start one request.
    *
    * @default - found through the issuer's discovery document
    */
   readonly jwksUrl?: string;
 }
 
-/** A server that is asked about each token, as RFC 7662 specifies. */
+/**
+ * A server whose token introspection endpoint is called with each token.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc7662#section-2
+ */
 export interface IntrospectionServer extends UserNaming, TokenHints {
   readonly kind: 'introspection';
 
@@ -98,7 +102,7 @@ export interface UserinfoServer extends UserNaming, TokenHints {
 export interface LoginWithAmazonServer extends UserNaming {
   readonly kind: 'loginWithAmazon';
 
-  /** Of the security profile that account linking uses, not those on the skill's Permissions page. */
+  /** The client ids of the security profile that account linking uses, not those on the skill's Permissions page. */
   readonly clientIds: readonly string[];
 
   /**

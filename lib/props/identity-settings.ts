@@ -11,8 +11,8 @@ import type { IdentityServer } from './identity-server.ts';
 import { secretIdOf } from './secret-reference.ts';
 
 const FIELD = 'identityServers';
-/** Of the 4096 bytes in a Lambda's environment, what the other settings leave. */
-const MOST_BYTES = 2500;
+/** A Lambda's environment may have 4096 bytes. This is what the other settings leave for the identity servers. */
+const MAX_BYTES = 2500;
 const LOOPBACK_ADDRESS = /^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$)/i;
 
 export function identitySettings(
@@ -27,37 +27,39 @@ export function identitySecrets(servers: readonly IdentityServer[]): ISecret[] {
   return servers.flatMap((server) => (server.kind === 'introspection' && server.credentials) || []);
 }
 
-/** Holds the servers to the very checks that the directive Lambda makes when it starts. */
+/** Runs at synth the checks that the directive Lambda makes when it starts, so that a bad server is never deployed. */
 export function identityFaults(servers: readonly IdentityServer[]): readonly Issue[] {
-  const misshapen = faultsOfShape(
+  const shapeFaults = faultsOfShape(
     identitySettingsSchema.shape.servers,
     withSecretIds(servers, secretIdOf),
     FIELD,
   );
-  if (misshapen.length > 0) return misshapen;
+  if (shapeFaults.length > 0) return shapeFaults;
   const settings = identitySettings(servers).servers;
   const bytes = Buffer.byteLength(JSON.stringify(settings));
   return [
-    ...servers.flatMap((server, index) => strayMembers(server, settings[index], `${FIELD}[${index}]`)),
-    ...settings.flatMap((server, index) => onlyForDevelopment(server, `${FIELD}[${index}]`)),
+    ...servers.flatMap((server, index) => unknownMembers(server, settings[index], `${FIELD}[${index}]`)),
+    ...settings.flatMap((server, index) => developmentOnlyFaults(server, `${FIELD}[${index}]`)),
     ...faultsInServers(settings).map((message) => ({ field: FIELD, message })),
     ...faultIf(
-      bytes > MOST_BYTES,
+      bytes > MAX_BYTES,
       FIELD,
-      `take ${bytes} bytes, and ${MOST_BYTES} fit in a Lambda's environment`,
+      `take ${bytes} bytes, and ${MAX_BYTES} fit in a Lambda's environment`,
     ),
   ];
 }
 
 /** Parsing drops an unknown member in silence, and a misspelt `clientIds` would switch off a check. */
-function strayMembers(server: IdentityServer, parsed: ServerSettings | undefined, field: string): Issue[] {
+function unknownMembers(server: IdentityServer, parsed: ServerSettings | undefined, field: string): Issue[] {
   const known = [...Object.keys(parsed ?? {}), ...(server.kind === 'introspection' ? ['credentials'] : [])];
-  const stray = Object.keys(server).filter((name) => !known.includes(name) || name === 'credentialsSecretId');
-  return faultIf(stray.length > 0, field, `has no member named ${stray.join(', ')}`);
+  const unknownNames = Object.keys(server).filter(
+    (name) => !known.includes(name) || name === 'credentialsSecretId',
+  );
+  return faultIf(unknownNames.length > 0, field, `has no member named ${unknownNames.join(', ')}`);
 }
 
-/** The local runner takes a login server on loopback, and an empty list of clients. Deployed, both are mistakes. */
-function onlyForDevelopment(server: ServerSettings, field: string): Issue[] {
+/** The local runner accepts a loopback address and an empty list of clients. In a deployment both are mistakes. */
+function developmentOnlyFaults(server: ServerSettings, field: string): Issue[] {
   return Object.entries(server).flatMap(([name, value]) => [
     ...faultIf(
       typeof value === 'string' && LOOPBACK_ADDRESS.test(value),

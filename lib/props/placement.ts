@@ -3,7 +3,7 @@ import { ALEXA_REGIONS, type AlexaRegion, LAMBDA_REGIONS } from '../../protocol/
 import type { Issue } from '../../protocol/invalid-input.ts';
 import { faultIf } from './faults.ts';
 
-const WHERE_ALEXA_CALLS = ALEXA_REGIONS.map((region) => `${LAMBDA_REGIONS[region]} (${region})`).join(', ');
+const SUPPORTED_REGIONS = ALEXA_REGIONS.map((region) => `${LAMBDA_REGIONS[region]} (${region})`).join(', ');
 
 export function regionsToServe(homeRegion: string, chosen?: readonly AlexaRegion[]): readonly AlexaRegion[] {
   return chosen ?? ALEXA_REGIONS.filter((region) => LAMBDA_REGIONS[region] === homeRegion);
@@ -11,13 +11,13 @@ export function regionsToServe(homeRegion: string, chosen?: readonly AlexaRegion
 
 export function placementFaults(homeRegion: string, chosen?: readonly AlexaRegion[]): Issue[] {
   if (Token.isUnresolved(homeRegion)) {
-    const message = `must be set on the stack, because Alexa calls a Lambda only in ${WHERE_ALEXA_CALLS}`;
+    const message = `must be set on the stack, because Alexa calls a Lambda only in ${SUPPORTED_REGIONS}`;
     return [{ field: 'env.region', message }];
   }
   return faultIf(
     chosen === undefined && regionsToServe(homeRegion).length === 0,
     'alexaRegions',
-    `is required, because Alexa cannot call a Lambda in ${homeRegion}, only in ${WHERE_ALEXA_CALLS}. ` +
+    `is required, because Alexa cannot call a Lambda in ${homeRegion}, only in ${SUPPORTED_REGIONS}. ` +
       `Name the ones to serve: each gets a directive Lambda there, and the data stays in ${homeRegion}`,
   );
 }

@@ -4,6 +4,7 @@ import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import type { AppLinkingOptions } from './app-linking.ts';
 import type { IdentityServer } from './identity-server.ts';
 
+/** The props of `SmartHomeSkill`. */
 export interface SmartHomeSkillProps {
   /** The skill's id from the Alexa developer console, `amzn1.ask.skill.…`. No other skill can invoke the backend. */
   readonly skillId: string;
@@ -11,7 +12,7 @@ export interface SmartHomeSkillProps {
   /** The servers whose access tokens name your users: one, or several during a migration. */
   readonly identityServers: readonly IdentityServer[];
 
-  /** Where commands go. */
+  /** Where commands for your devices are sent: a webhook, or AWS IoT Core. */
   readonly deviceCloud: DeviceCloud;
 
   /** What the Alexa app shows for a device that does not say so itself. */
@@ -47,24 +48,24 @@ export interface SmartHomeSkillProps {
   readonly appLinking?: AppLinkingOptions;
 
   /**
-   * The keys that seal customers' Amazon tokens, as `{"current": "k1", "k1": "<32 characters or more>"}`. Give the
-   * ring that a deleted stack left, so that its grants open again. On a live skill it must hold every key of the
-   * ring in use.
+   * The keys that encrypt customers' Amazon tokens, as `{"current": "k1", "k1": "<32 characters or more>"}`. To
+   * recreate a deleted stack, pass the secret that it left, so that its grants can be decrypted. On a live skill
+   * the secret must have every key of the ring in use.
    *
    * @default - a new ring, which is kept when the stack is deleted
    */
   readonly keyRingSecret?: ISecret;
 
   /**
-   * Any number or text. Changing it has every region's directive Lambda take its settings anew, which a new
-   * deploy-time value, such as the address of another stack's API, does not do by itself.
+   * Any number or string. Change it to redeploy the settings of every region's directive Lambda. A new deploy-time
+   * value, such as the address of another stack's API, does not do that by itself.
    *
    * @default - none, with a warning where such a value could go stale
    */
   readonly settingsRevision?: string | number;
 
   /**
-   * How your backend is let in to the state API, and how fast.
+   * The state API's authorization and throttling.
    *
    * @default - IAM authorization, 500 requests a second
    */
@@ -121,6 +122,7 @@ export interface SmartHomeSkillProps {
   readonly reporterCapacity?: ReporterCapacity;
 }
 
+/** The service of yours that carries out commands. */
 export type DeviceCloud = WebhookDeviceCloud | IotDeviceCloud;
 
 /** Commands are posted to your backend, signed as Standard Webhooks specifies. */
@@ -160,16 +162,27 @@ export interface IotDeviceCloud {
   readonly topicPrefix?: string;
 }
 
+/** What discovery reports for a device that leaves these members out. */
 export interface DeviceDefaults {
+  /** Your company's name as the Alexa app shows it, in at most 128 characters. */
   readonly manufacturerName: string;
 
-  /** @default - made from the manufacturer's name */
+  /**
+   * The description that the Alexa app shows, in at most 128 characters.
+   *
+   * @default - "Smart device by", then the manufacturer's name
+   */
   readonly description?: string;
 
-  /** @default - none; Works with Alexa needs a model, from here or from each device */
+  /**
+   * The model name. Works with Alexa needs one, from here or from each device.
+   *
+   * @default - none
+   */
   readonly model?: string;
 }
 
+/** The authorization and throttling of the state API. */
 export interface StateApiOptions {
   /**
    * IAM for a backend on AWS, an API key for any other. There is no open API.
@@ -193,10 +206,12 @@ export interface StateApiOptions {
   readonly burstLimit?: number;
 }
 
+/** Requests are signed with SigV4. `grantStateApiAccess` allows a role to make them. */
 export interface IamAuth {
   readonly kind: 'iam';
 }
 
+/** Requests carry a key in `x-api-key`, which the ingest Lambda checks against a secret. */
 export interface ApiKeyAuth {
   readonly kind: 'apiKey';
 
@@ -208,6 +223,7 @@ export interface ApiKeyAuth {
   readonly secret?: ISecret;
 }
 
+/** The memory and concurrency of a Lambda. */
 export interface Capacity {
   /**
    * Memory in MB. Lambda gives CPU in proportion.
@@ -224,6 +240,7 @@ export interface Capacity {
   readonly reservedConcurrency?: number;
 }
 
+/** The capacity of the directive Lambda, in each region. */
 export interface DirectiveCapacity extends Capacity {
   /**
    * Instances kept started in each region, paid for by the hour. Alexa's address stays the same either way.
@@ -234,10 +251,11 @@ export interface DirectiveCapacity extends Capacity {
   readonly provisionedConcurrency?: number;
 }
 
+/** The capacity of the reporter Lambda. */
 export interface ReporterCapacity extends Capacity {
   /**
-   * How many instances the queue may run at once, from 2 to 1000, so that a gateway that hangs cannot take the
-   * concurrency that Alexa's directives need. It sets nothing aside.
+   * The maximum concurrency of the queue's event source, from 2 to 1000. It keeps a hanging event gateway from
+   * using up the concurrency that Alexa's directives need. It reserves nothing.
    *
    * @default - one less than `reservedConcurrency` where that is given, and otherwise 100
    */

@@ -1,6 +1,7 @@
 import type { AlexaRegion } from './regions.ts';
 
-// Amazon's side of a link that starts in the maker's app.
+// Amazon's addresses for app-to-app account linking, which starts in the maker's app.
+// https://developer.amazon.com/docs/alexaplus/account-linking/your-app-to-alexa-step2
 
 export const SKILL_STAGES = ['development', 'live'] as const;
 
@@ -10,7 +11,7 @@ export const CONSENT_URLS = {
   fallback: 'https://www.amazon.com/ap/oa',
 } as const;
 
-/** The only places to which a customer's consent token may go. */
+/** The Alexa API's hosts. A customer's Amazon access token is sent to no other. */
 export const ALEXA_API_URLS: Readonly<Record<AlexaRegion, string>> = {
   NA: 'https://api.amazonalexa.com',
   EU: 'https://api.eu.amazonalexa.com',

@@ -11,7 +11,12 @@ import { INTERFACES } from './interfaces/registry.ts';
 const POSITIONS = ['Alexa.States.Open', 'Alexa.States.Closed'];
 const NOTHING_KNOWN: KnownState = { current: () => undefined, remembered: () => undefined };
 
-/** Refuses a mapping that the device could not carry out, an action that is mapped twice, and two positions. */
+/**
+ * Checks the `semantics` of a device's capabilities.
+ *
+ * @throws InvalidInput for a mapping that the device could not carry out, an action that is mapped twice, or two
+ * capabilities that both map the open and closed states.
+ */
 export function checkSemantics(device: Device, fieldOf: (capability: Capability) => string): void {
   const mapped = new Set<string>();
   let positioned: Capability | undefined;
@@ -61,7 +66,7 @@ function checkDirective(
 function checkValue(device: Device, capability: Capability, value: string | number, field: string): void {
   const property = declaredProperties(device).find((each) => each.capability === capability);
   if (!property) throw InvalidInput.at(field, `cannot be mapped: ${capability.interface} has no state`);
-  // Alexa compares it with the reported value as it stands.
+  // Alexa compares the mapped value with the reported one literally, so another spelling would never match.
   const reported = parseValue(property, value, field);
   if (!sameJson(reported, value)) throw InvalidInput.at(field, `must be written ${JSON.stringify(reported)}`);
 }

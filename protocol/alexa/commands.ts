@@ -18,7 +18,7 @@ import {
   parseValue,
 } from './device-properties.ts';
 import { type Directive, parseDirectivePart } from './directive.ts';
-import { AlexaError, failingAs, isLinkingError } from './errors.ts';
+import { AlexaError, asAlexaError, isLinkingError } from './errors.ts';
 import { INTERFACES, isForeign } from './interfaces/registry.ts';
 import type { MessageContent } from './messages.ts';
 
@@ -27,13 +27,17 @@ const payloadsOf = oncePer(
     new Map(Object.entries(directives?.() ?? {}).map(([name, shape]) => [name, z.object(shape)])),
 );
 
-/** Whether it is a directive that controls a device. One of a foreign interface is, if the device declares it. */
+/** Whether this is a directive that controls a device. Any directive of a foreign interface may be one. */
 export function isKnownDirective(namespace: string, name: string): boolean {
   const definition = INTERFACES.get(namespace);
   return definition ? payloadsOf(definition).has(name) : isForeign(namespace);
 }
 
-/** Works a directive out against a device, or throws the `AlexaError` that keeps it from the maker. */
+/**
+ * Works out the state that a directive asks of a device.
+ *
+ * @throws AlexaError if the directive is invalid for this device, so that it never reaches the maker.
+ */
 export function planCommand(device: Device, directive: Directive, known: KnownState): CommandPlan {
   const { namespace, name, payload } = directive;
   const definition = INTERFACES.get(namespace);
@@ -64,14 +68,18 @@ export function planCommand(device: Device, directive: Directive, known: KnownSt
   return { ...(desired.size > 0 && { desired }), needsState: false, deferrable };
 }
 
-/** What the device cloud said of a command that it carried out. */
+/** The device cloud's answer to a command that it carried out. */
 export interface MakersAnswer {
   readonly payload?: JsonObject;
   /** For a foreign interface, the name of its own answer. */
   readonly responseName?: string;
 }
 
-/** The answer to a directive that was carried out. */
+/**
+ * Builds the response to a directive that was carried out.
+ *
+ * @throws AlexaError `INTERNAL_ERROR` if the maker's answer is unusable.
+ */
 export function answerTo(
   { endpoint }: Device,
   { namespace, name, instance, payload: asked }: Omit<Directive, 'endpoint'>,
@@ -79,7 +87,7 @@ export function answerTo(
   now: number,
 ): MessageContent {
   const read: Outcome['read'] = (shape) =>
-    failingAs('INTERNAL_ERROR', "The device cloud's answer is unusable: ", () =>
+    asAlexaError('INTERNAL_ERROR', "The device cloud's answer is unusable: ", () =>
       parseInput(z.object(shape), withoutNulls(payload), 'payload'),
     );
   const definition = INTERFACES.get(namespace);
@@ -138,7 +146,7 @@ function asState(values: JsonObject, properties: readonly DeviceProperty[]): Sta
       const property = named(properties, name);
       if (!property || property.capability.properties?.nonControllable) return [];
       return [
-        [property.key, failingAs('INVALID_VALUE', '', () => parseValue(property, value, property.key))],
+        [property.key, asAlexaError('INVALID_VALUE', '', () => parseValue(property, value, property.key))],
       ];
     }),
   );

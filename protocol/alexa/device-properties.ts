@@ -18,7 +18,7 @@ export interface DeviceProperty {
   readonly isDeclared: boolean;
 }
 
-/** With these two, a device that has all the unknown properties that it may have still fits its item. */
+/** These two limits keep a device's foreign properties within the size of its DynamoDB item. */
 export const MAX_FOREIGN_PROPERTIES = 16;
 const MAX_FOREIGN_BYTES = 8000;
 
@@ -29,10 +29,10 @@ export const declaredProperties = oncePer(({ endpoint, limits }: Device): readon
   const all = endpoint.capabilities.flatMap(propertiesIn);
   return all.map((property) => {
     const { capability, name, definition } = property;
-    const yields =
+    const collides =
       definition === FOREIGN_PROPERTY &&
       all.some((other) => other !== property && other.key === property.key);
-    const key = yields ? `${capability.instance ?? capability.interface}.${name}` : property.key;
+    const key = collides ? `${capability.instance ?? capability.interface}.${name}` : property.key;
     return { ...property, key, limits: ownMember(limits, key) as Limits | undefined };
   });
 });

@@ -52,5 +52,5 @@ export const deviceBody = once(() => {
   });
 });
 
-/** The same as a plain schema, for those who describe the API. */
+/** `deviceBody` as a plain schema, for the OpenAPI document and the client's types. */
 export const deviceSchema = z.lazy(deviceBody);

@@ -26,7 +26,7 @@ export type Endpoint = JsonObject & {
 /** A device as it was accepted: plain JSON, stored as it is. */
 export interface Device {
   readonly endpoint: Endpoint;
-  /** What discovery cannot say, by state key. */
+  /** The device's own ranges, by state key, for which Alexa's discovery has no member. */
   readonly limits?: JsonObject;
 }
 
@@ -55,11 +55,11 @@ export interface PropertySlot {
 /** What is known of a device when a directive arrives. Both give `undefined` for an unknown value. */
 export interface KnownState {
   current(key: string): Json | undefined;
-  /** The last value for which `worthRemembering` held. */
+  /** The last value for which `worthRemembering` was true. */
   remembered(key: string): Json | undefined;
 }
 
-/** A directive, worked out against a device and its state. */
+/** What a directive asks of a device, given the device's state. */
 export interface CommandPlan {
   /** Absent where the directive has no state, or is relative to an unknown value. */
   readonly desired?: State;

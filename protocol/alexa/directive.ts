@@ -15,7 +15,7 @@ export interface Directive {
   readonly payload: JsonObject;
 }
 
-/** What an answer repeats from its directive. */
+/** The members of a directive that its response must echo. */
 export interface ReplyAddress {
   readonly correlationToken?: string;
   readonly endpointId?: string;
@@ -37,7 +37,7 @@ const envelopeSchema = z.object({
       namespace: text.check(z.maxLength(128)),
       name: text.check(z.maxLength(128)),
       instance: z.nullish(text),
-      // Each interface has versions of its own. A bare 2 is the retired API, whose messages differ.
+      // Each interface has its own versions, so any is accepted but "2": the retired API, whose messages differ.
       payloadVersion: z.string().check(z.regex(/^(?!2$)\d+(\.\d+)*$/)),
     }),
     endpoint: z.nullish(z.object({ endpointId: text, scope: bearerSchema })),
@@ -70,7 +70,10 @@ export function parseDirective(event: unknown): Directive {
   };
 }
 
-/** Takes what it can from any input, so that a malformed directive still gets a valid answer. */
+/**
+ * Reads the reply address from any input without throwing, so that a malformed directive still gets a valid
+ * response.
+ */
 export function replyAddressOf(event: unknown): ReplyAddress {
   const directive = member(event, 'directive');
   const correlationToken = member(member(directive, 'header'), 'correlationToken');

@@ -1,7 +1,11 @@
 import { InvalidInput } from '../invalid-input.ts';
 import type { JsonObject } from '../json.ts';
 
-/** Alexa's error types, by the namespace that each must be sent in. */
+/**
+ * Alexa's error types, by the namespace that each must be sent in.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-errorresponse.html
+ */
 export const ERROR_TYPES = {
   Alexa: [
     'ALREADY_IN_OPERATION',
@@ -90,12 +94,12 @@ export const ERROR_VERSIONS: ReadonlyMap<string, string> = new Map([
 
 export type ErrorType = (typeof ERROR_TYPES)[keyof typeof ERROR_TYPES][number];
 
-/** Either of these makes Alexa unlink the customer. */
+/** Whether an error of this type makes Alexa unlink the customer. */
 export function isCredentialError(type: string): boolean {
   return type === 'EXPIRED_AUTHORIZATION_CREDENTIAL' || type === 'INVALID_AUTHORIZATION_CREDENTIAL';
 }
 
-/** Only account linking may raise these, and never a device. */
+/** Whether only account linking may raise this type of error, and never a device. */
 export function isLinkingError(type: string): boolean {
   return isCredentialError(type) || type === 'ACCEPT_GRANT_FAILED';
 }
@@ -105,7 +109,7 @@ export function namespaceOfError(type: ErrorType): string {
   return namespaces.find(([, types]) => types.includes(type))?.[0] ?? 'Alexa';
 }
 
-/** Thrown anywhere below the directive handler, it becomes that ErrorResponse. */
+/** An error that the directive handler catches and sends to Alexa as an ErrorResponse. */
 export class AlexaError extends Error {
   override readonly name = 'AlexaError';
   readonly type: ErrorType;
@@ -120,7 +124,7 @@ export class AlexaError extends Error {
 }
 
 /** Runs `parse`, and turns its `InvalidInput` into an error of this `type`. */
-export function failingAs<T>(type: ErrorType, preface: string, parse: () => T): T {
+export function asAlexaError<T>(type: ErrorType, preface: string, parse: () => T): T {
   try {
     return parse();
   } catch (error) {

@@ -3,7 +3,7 @@ import { isObject, type Json, type JsonObject } from '../json.ts';
 import { sensorList } from './capabilities/bypass.ts';
 import { duration } from './capabilities/duration.ts';
 import { withoutNulls } from './capabilities/nulls.ts';
-import { meantBy } from './capabilities/spelling.ts';
+import { closestName } from './capabilities/spelling.ts';
 import { type Temperature, temperature } from './capabilities/temperature.ts';
 import { jsonUpTo, number, numberFrom, oneOf } from './capabilities/values.ts';
 import { AlexaError, ERROR_TYPES, type ErrorType, isLinkingError } from './errors.ts';
@@ -35,7 +35,7 @@ const DETAILS: Readonly<Partial<Record<ErrorType, Detail>>> = {
   VALUE_OUT_OF_RANGE: { name: 'validRange', schema: () => rangeOf(number()) },
 };
 
-/** Amazon's word on the details of these has not been seen, so any member that the maker adds is passed on. */
+/** The payloads of these error types are not known in full, so any member that the maker adds is passed on. */
 const OPEN_TYPES: readonly ErrorType[] = [
   'DEVICE_STUCK',
   'DO_NOT_DISTURB_MODE',
@@ -52,8 +52,11 @@ export const hasOpenDetails = (type: ErrorType): boolean => OPEN_TYPES.includes(
 
 const UNKNOWN_TYPE = 'The device cloud named no error type that Alexa knows';
 
-/** Whether an error's message is our remark on its type. Any other holds the maker's words, and so perhaps a PIN. */
-export function isRemarkOnType({ type, message }: AlexaError): boolean {
+/**
+ * Whether this is our own error about an unknown type. Only its message is safe to log: any other is the maker's,
+ * and could contain a PIN.
+ */
+export function isUnknownTypeError({ type, message }: AlexaError): boolean {
   return type === 'INTERNAL_ERROR' && message.startsWith(UNKNOWN_TYPE);
 }
 
@@ -63,8 +66,8 @@ export function parseMakerError(raw: unknown): AlexaError {
   const named = typeof error.type === 'string' ? error.type.trim().toUpperCase() : undefined;
   const types = Object.values(ERROR_TYPES).flat();
   const type = types.find((each) => each === named);
-  if (!type) return new AlexaError('INTERNAL_ERROR', UNKNOWN_TYPE + remarkOn(named, types));
-  // Only a verdict on the token may unlink a customer, and a device cloud never sees the token.
+  if (!type) return new AlexaError('INTERNAL_ERROR', UNKNOWN_TYPE + hintFor(named, types));
+  // A credential error unlinks the customer. The device cloud never sees the token, so it may not raise one.
   if (isLinkingError(type))
     return new AlexaError(
       'INTERNAL_ERROR',
@@ -73,15 +76,15 @@ export function parseMakerError(raw: unknown): AlexaError {
 
   const message = typeof error.message === 'string' ? error.message.trim().slice(0, MAX_MESSAGE_LENGTH) : '';
   const details = detailsOf(type, error);
-  // Alexa's schema refuses it without the longest time, which cannot be made up.
+  // Alexa's schema requires `maxCookTime` with COOK_DURATION_TOO_LONG, and there is no safe default for it.
   const sent = type === 'COOK_DURATION_TOO_LONG' && !details.maxCookTime ? 'INVALID_VALUE' : type;
   return new AlexaError(sent, message || `The device cloud answered ${type}.`, details);
 }
 
-/** A name without digits cannot hold a PIN. */
-function remarkOn(named: string | undefined, types: readonly string[]): string {
+/** Quotes the unknown type only if it has no digits, and so cannot contain a PIN. */
+function hintFor(named: string | undefined, types: readonly string[]): string {
   if (!named || !/^[A-Z_ .-]{1,64}$/.test(named)) return '.';
-  const meant = meantBy(named, types);
+  const meant = closestName(named, types);
   return meant ? `: ${named}. Did it mean ${meant}?` : `: ${named}.`;
 }
 

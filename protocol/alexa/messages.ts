@@ -3,6 +3,11 @@ import type { Json, JsonObject } from '../json.ts';
 import type { ReplyAddress } from './directive.ts';
 import { type AlexaError, ERROR_VERSIONS, namespaceOfError } from './errors.ts';
 
+/**
+ * Why a property changed.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-changereport
+ */
 export const CAUSES = [
   'APP_INTERACTION',
   'PHYSICAL_INTERACTION',
@@ -102,7 +107,12 @@ export function discoveryMessage(
   return message({ namespace: 'Alexa.Discovery', name, payload: { endpoints } }, {});
 }
 
-/** The gateway wants the token in the body too: on the endpoint, or in the payload of a discovery event. */
+/**
+ * Adds the access token, which the event gateway wants in the body too: on the endpoint, or in the payload of a
+ * discovery event.
+ *
+ * @see https://developer.amazon.com/docs/smarthome/send-events-to-the-alexa-event-gateway.html
+ */
 export function withScope({ event, ...rest }: AlexaMessage, token: string): AlexaMessage {
   const scope: Scope = { type: 'BearerToken', token };
   return event.endpoint

@@ -3,7 +3,7 @@ import { InvalidInput, parseInput } from '../invalid-input.ts';
 import type { Json, JsonObject } from '../json.ts';
 import { type Occurrence, ownMember } from './capabilities/definition.ts';
 import { withoutNulls } from './capabilities/nulls.ts';
-import { meantBy } from './capabilities/spelling.ts';
+import { closestName } from './capabilities/spelling.ts';
 import { jsonUpTo } from './capabilities/values.ts';
 import type { Capability, Device, KnownState } from './device.ts';
 import { INTERFACES } from './interfaces/registry.ts';
@@ -62,7 +62,7 @@ function sourceOf({ endpoint }: Device, event: MomentaryEvent): Capability {
   if (offered.length === 0) throw InvalidInput.at('interface', 'is not an interface of this device');
 
   const names = [...new Set(offered.flatMap(eventsOf))];
-  const mayBeForeign = /^[\w.]{1,128}$/.test(name) && !meantBy(name, names);
+  const mayBeForeign = /^[\w.]{1,128}$/.test(name) && !closestName(name, names);
   const sources = offered.filter((each) =>
     INTERFACES.has(each.interface) ? eventsOf(each).includes(name) : mayBeForeign,
   );

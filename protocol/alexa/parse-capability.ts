@@ -1,9 +1,9 @@
 import { InvalidInput, type Issue } from '../invalid-input.ts';
 import { capabilitySchema, foreignCapability } from './capabilities/capability-schema.ts';
 import { type AlexaInterface, ownMember } from './capabilities/definition.ts';
-import { parseEach, refuse } from './capabilities/faults.ts';
-import { interfaceMeantBy, meantBy } from './capabilities/spelling.ts';
-import { parseTidied } from './capabilities/tidy.ts';
+import { parseEach, throwIfAny } from './capabilities/faults.ts';
+import { parseWithRepairs } from './capabilities/repair.ts';
+import { closestInterface, closestName } from './capabilities/spelling.ts';
 import { sameName } from './capabilities/values.ts';
 import type { Capability } from './device.ts';
 import { INTERFACES, isForeign } from './interfaces/registry.ts';
@@ -11,20 +11,24 @@ import { INTERFACES, isForeign } from './interfaces/registry.ts';
 type Given = { readonly interface: string; readonly [member: string]: unknown };
 type Supported = readonly { readonly name: string }[];
 
-/** `Alexa.`, however it was mistyped. */
+/** Matches the prefix `Alexa.`, and its common misspellings. */
 const PREFIX = /^alexa?[^a-z]*(?=[a-z]{2})/i;
 
-/** Checks a capability, given by name or as Alexa's object, and fills in its boilerplate. */
+/**
+ * Checks a capability, given by name or as Alexa's object, and fills in its boilerplate.
+ *
+ * @throws InvalidInput
+ */
 export function parseCapability(raw: string | Given, field: string, warnings: Issue[] = []): Capability {
   const given = typeof raw === 'string' ? { interface: raw } : raw;
   const definition = INTERFACES.get(given.interface) ?? INTERFACES.get(`Alexa.${given.interface}`);
   if (!definition) {
     checkForeignName(given, typeof raw === 'string' ? field : `${field}.interface`);
     warnings.push({ field, message: `${given.interface} is not known here, and goes to Alexa unchecked` });
-    // Only the members that carry its messages are repaired: the rest is the maker's.
+    // Repair only the members that route the interface's messages. The rest go to Alexa as the maker wrote them.
     const isRead = ([name]: [string, unknown]): boolean => Object.hasOwn(foreignCapability().shape, name);
     const members = Object.entries(given);
-    const read = parseTidied(
+    const read = parseWithRepairs(
       foreignCapability(),
       Object.fromEntries(members.filter(isRead)),
       field,
@@ -34,15 +38,15 @@ export function parseCapability(raw: string | Given, field: string, warnings: Is
     return { ...read, ...Object.fromEntries(rest) } as Capability;
   }
   const named = { ...given, interface: definition.namespace };
-  const parsed = parseTidied(capabilitySchema(definition), named, field, warnings) as Capability;
+  const parsed = parseWithRepairs(capabilitySchema(definition), named, field, warnings) as Capability;
   const capability = withProperties(parsed, definition, `${field}.properties.supported`, warnings);
-  refuse(definition.faults?.(capability) ?? [], field);
+  throwIfAny(definition.faults?.(capability) ?? [], field);
   return capability;
 }
 
 function checkForeignName({ interface: name, type, version }: Given, field: string): void {
   const known = [...INTERFACES.keys()].map((namespace) => namespace.replace(PREFIX, ''));
-  const meant = interfaceMeantBy(name.replace(PREFIX, ''), known);
+  const meant = closestInterface(name.replace(PREFIX, ''), known);
   if (meant) throw InvalidInput.at(field, `${name} is not a supported interface: did you mean ${meant}?`);
   if (!isForeign(name)) throw InvalidInput.at(field, `${name} is the skill's own, and not a device's`);
   if (type === undefined || version === undefined)
@@ -60,14 +64,16 @@ function withProperties(
 ): Capability {
   // An interface without state may still list properties, as older skills do. Nothing is kept for them.
   if (!known) return capability;
-  const usual = Object.entries(known)
-    .filter(([, { usual }]) => (typeof usual === 'function' ? usual(capability) : usual !== false))
+  const defaults = Object.entries(known)
+    .filter(([, { byDefault }]) =>
+      typeof byDefault === 'function' ? byDefault(capability) : byDefault !== false,
+    )
     .map(([name]) => ({ name }));
   const listed = capability.properties?.supported;
-  if (usual.length === 0 && !listed?.length) return capability;
+  if (defaults.length === 0 && !listed?.length) return capability;
   if (listed?.length === 0) throw InvalidInput.at(field, 'must have at least 1 entry');
   const { supported: _listed, ...flags } = capability.properties ?? {};
-  const supported = listed ? properlyNamed(listed, known, field, warnings) : usual;
+  const supported = listed ? properlyNamed(listed, known, field, warnings) : defaults;
   return { ...capability, properties: { supported, proactivelyReported: true, retrievable: true, ...flags } };
 }
 
@@ -83,7 +89,7 @@ function properlyNamed(
     const same = names.find((each) => sameName(each, name));
     if (same) return same;
     const repaired = names.find((each) => known[each]?.misnamed === name);
-    const meant = repaired ? undefined : meantBy(name, names);
+    const meant = repaired ? undefined : closestName(name, names);
     if (meant) throw InvalidInput.at(at, `is not known: did you mean ${meant}?`);
     const owner = [...INTERFACES.values()].find(({ properties }) => ownMember(properties, name));
     if (owner)

@@ -3,15 +3,15 @@ import { InvalidInput, type Issue, parseInput } from '../invalid-input.ts';
 import { isObject, type JsonObject, nestsDeeperThan } from '../json.ts';
 import { parseEach } from './capabilities/faults.ts';
 import { withoutNulls } from './capabilities/nulls.ts';
-import { parseTidied } from './capabilities/tidy.ts';
+import { parseWithRepairs } from './capabilities/repair.ts';
 import { checkSemantics } from './check-semantics.ts';
 import type { Capability, Device, DeviceDefaults, Endpoint, State } from './device.ts';
 import { declaredProperties, FOREIGN_PROPERTY, MAX_FOREIGN_PROPERTIES } from './device-properties.ts';
 import { deviceBody, type deviceSchema, MAX_CAPABILITIES, MAX_DESCRIPTION_LENGTH } from './device-schema.ts';
-import { doubtsAbout } from './doubts.ts';
-import { isEndpointId, MAX_ENDPOINT_ID_LENGTH, mayBeKept, toEndpointId } from './endpoint-id.ts';
+import { isEndpointId, isUsableAsEndpointId, MAX_ENDPOINT_ID_LENGTH, toEndpointId } from './endpoint-id.ts';
 import { parseCapability } from './parse-capability.ts';
 import { parseState } from './properties.ts';
+import { warningsAbout } from './warnings.ts';
 
 type Body = z.output<typeof deviceSchema>;
 type Members = Readonly<Record<string, unknown>>;
@@ -22,8 +22,10 @@ const MAX_NESTING = 16;
 const MAX_WARNINGS = 100;
 
 /**
- * Completes a device as a maker describes it, or throws `InvalidInput` for one that is known to break Alexa.
- * `warnings` names what was repaired, and what is only doubtful.
+ * Validates a device as a maker describes it, and fills in its boilerplate. `warnings` names what was repaired, and
+ * what Alexa may not handle as expected.
+ *
+ * @throws InvalidInput for a device that is known to break Alexa.
  */
 export function parseDevice(
   deviceId: string,
@@ -34,9 +36,9 @@ export function parseDevice(
   if (nestsDeeperThan(body, MAX_NESTING))
     throw InvalidInput.at('', `The device must not nest more than ${MAX_NESTING} levels deep`);
   const warnings: Issue[] = [];
-  // In state, null has a meaning.
+  // Nulls are dropped everywhere but in `state`, where null means unknown.
   const given: Members = { ...withoutNulls(body), ...(isObject(body.state) && { state: body.state }) };
-  const parsed = parseTidied(deviceBody(), given, '', warnings);
+  const parsed = parseWithRepairs(deviceBody(), given, '', warnings);
 
   // zod drops a key named __proto__, so members whose keys are the maker's text are read from `given`.
   const { deviceId: _id, endpointId: _endpointId, limits: _limits, state: _state, ...described } = parsed;
@@ -59,24 +61,25 @@ export function parseDevice(
   const limits = parseLimits({ endpoint }, (given.limits ?? {}) as Members, state);
   const device = Object.keys(limits).length > 0 ? { endpoint, limits } : { endpoint };
   checkSemantics(device, fieldOf);
-  warnings.push(...doubtsAbout(endpoint, fieldOf));
+  warnings.push(...warningsAbout(endpoint, fieldOf));
   return { device, state: parseState(device, state), warnings: warnings.slice(0, MAX_WARNINGS) };
 }
 
-/** Says so if the `endpointId` that a body gave is not the one that its device has. */
+/** Warns if the device did not get the `endpointId` that the body asked for. */
 export function warningOnId(body: unknown, { endpoint: { endpointId } }: Device): Issue[] {
   const given = isObject(body) ? body.endpointId : undefined;
   if (!given || given === endpointId) return [];
   const message =
-    typeof given === 'string' && mayBeKept(given)
+    typeof given === 'string' && isUsableAsEndpointId(given)
       ? `stays ${endpointId}, which Alexa knows. To change it, remove the device first`
       : `becomes ${endpointId}, so to Alexa this is a new device, in no group or routine`;
   return [{ field: 'endpointId', message }];
 }
 
 function endpointIdOf(deviceId: string, body: Body): string {
-  const isKept = body.endpointId === deviceId && isEndpointId(deviceId) && mayBeKept(deviceId);
-  const endpointId = isKept ? deviceId : encodedId(deviceId, 'deviceId');
+  const isUnencoded =
+    body.endpointId === deviceId && isEndpointId(deviceId) && isUsableAsEndpointId(deviceId);
+  const endpointId = isUnencoded ? deviceId : encodedId(deviceId, 'deviceId');
   const disagrees = 'must be the device id in the path, or be left out';
   if ((body.deviceId ?? deviceId) !== deviceId) throw InvalidInput.at('deviceId', disagrees);
   if (![deviceId, endpointId].includes(body.endpointId ?? deviceId))
@@ -107,12 +110,15 @@ function identityOf(body: Body, defaults: DeviceDefaults): JsonObject {
   };
 }
 
-/** A maker names a related device, such as a hub, by its own id. An endpoint of an earlier skill names it as Alexa does. */
+/**
+ * Converts the ids of related devices, such as a hub, to endpoint ids. A body with its own `endpointId` comes from
+ * an earlier skill, so its ids are endpoint ids already.
+ */
 function withEndpointIds({ relationships = {}, endpointId: explicit }: Body): Members {
   return Object.fromEntries(
     Object.entries(relationships).map(([relation, { endpointId: id, ...rest }]) => {
-      const isAlexas = isEndpointId(id) && (explicit !== undefined || !id.includes(' '));
-      const endpointId = isAlexas ? id : encodedId(id, `relationships.${relation}.endpointId`);
+      const isAlreadyEndpointId = isEndpointId(id) && (explicit !== undefined || !id.includes(' '));
+      const endpointId = isAlreadyEndpointId ? id : encodedId(id, `relationships.${relation}.endpointId`);
       return [relation, { endpointId, ...rest }];
     }),
   );
@@ -161,9 +167,9 @@ function checkDistinct(device: Device, fieldOf: (capability: Capability) => stri
       `must have at most ${MAX_FOREIGN_PROPERTIES} properties that are not known here`,
     );
   parseEach(properties, ({ key, capability }) => {
-    const rival = properties.find((other) => other.key === key && other.capability !== capability);
-    if (!rival || capability.instance === undefined) return;
-    const message = `must be renamed: ${key} is also the state key of ${rival.capability.interface}`;
+    const conflicting = properties.find((other) => other.key === key && other.capability !== capability);
+    if (!conflicting || capability.instance === undefined) return;
+    const message = `must be renamed: ${key} is also the state key of ${conflicting.capability.interface}`;
     throw InvalidInput.at(`${fieldOf(capability)}.instance`, message);
   });
 }

@@ -15,7 +15,11 @@ export const propertiesOf = oncePer(
     new Map(declaredProperties(device).map((property) => [property.key, slotOf(property)])),
 );
 
-/** Reads state as a maker writes it. Equal values come out equal, however they were spelled. */
+/**
+ * Parses state as a maker writes it. Equal values come out equal, however they were spelled.
+ *
+ * @throws InvalidInput for a property or value that the device cannot have.
+ */
 export function parseState(device: Device, raw: unknown, field = 'state'): State {
   if (!isObject(raw)) throw InvalidInput.at(field, raw === undefined ? 'is required' : 'must be an object');
   const properties = declaredProperties(device);
@@ -39,7 +43,7 @@ export function stillFits(device: Device, key: string, value: Json): boolean {
   }
 }
 
-/** A thermostat that has just started knows its scale, but not yet its `value`. */
+/** `{ value: null }` counts as unknown too: a thermostat that has just started knows its scale, but no value yet. */
 function isUnknown(raw: unknown): boolean {
   return raw === null || (isObject(raw) && raw.value === null);
 }

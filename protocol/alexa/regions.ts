@@ -8,6 +8,7 @@ export const LAMBDA_REGIONS: Readonly<Record<AlexaRegion, string>> = {
   FE: 'us-west-2',
 };
 
+/** @see https://developer.amazon.com/docs/smarthome/send-events-to-the-alexa-event-gateway.html */
 export const GATEWAY_URLS: Readonly<Record<AlexaRegion, string>> = {
   NA: 'https://api.amazonalexa.com/v3/events',
   EU: 'https://api.eu.amazonalexa.com/v3/events',

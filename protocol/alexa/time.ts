@@ -3,12 +3,16 @@ import { InvalidInput } from '../invalid-input.ts';
 const DATE_TIME =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:(Z|UTC)|([+-]\d\d)(?::?(\d\d))?)?$/i;
 const EARLIEST = Date.UTC(2000, 0);
-// 1e11 seconds is the year 5138 and 1e11 milliseconds is 1973, so the unit is never in doubt.
+// 1e11 seconds is the year 5138 and 1e11 milliseconds is 1973, so a number's size tells its unit.
 const FIRST_MILLISECONDS = 1e11;
 const FIRST_MICROSECONDS = 1e14;
 const FORMS = 'an ISO 8601 time with a zone, such as 2026-01-31T08:00:00Z, or epoch seconds or milliseconds';
 
-/** Reads a time as backends write it, and gives epoch milliseconds. */
+/**
+ * Reads a time as backends write it, and gives epoch milliseconds.
+ *
+ * @throws InvalidInput for an unknown format, a missing time zone, or a time before the year 2000.
+ */
 export function parseTime(value: unknown, field: string): number {
   const time = typeof value === 'string' ? fromText(value.trim(), field) : fromEpoch(value);
   if (Number.isNaN(time)) throw InvalidInput.at(field, `must be ${FORMS}`);

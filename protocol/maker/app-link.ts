@@ -12,20 +12,23 @@ export const appLinkSchema = z.object({
   fallbackUrl: z.string(),
   state: z.string(),
 });
+/** The start of an app-to-app link: the two consent URLs, and the `state` that `finishAppLink` needs. */
 export type AppLink = z.infer<typeof appLinkSchema>;
 
 export const appLinkCodesSchema = z.strictObject({
   state: text,
-  /** Amazon's, from the redirect. */
+  /** Amazon's authorization code, from the redirect to the app. */
   code: text,
-  /** The maker's own, issued to Alexa's client and not yet used. */
+  /** An unused authorization code from the maker's login server, issued to Alexa's client. */
   authCode: text,
   /** The redirect address that `authCode` was issued for, if it is not the one of this link. */
   authCodeRedirectUri: z.nullish(text),
-  /** If `authCode` was requested with PKCE. */
+  /** The code verifier, if `authCode` was requested with PKCE. */
   authCodeVerifier: z.nullish(text),
 });
+/** The `state` and the two authorization codes with which an app-to-app link is finished. */
 export type AppLinkCodes = z.infer<typeof appLinkCodesSchema>;
 
 export const appLinkResultSchema = z.object({ enabled: z.literal(true), region: z.enum(ALEXA_REGIONS) });
+/** The skill is enabled, for an Amazon account in this Alexa region. */
 export type AppLinkResult = z.infer<typeof appLinkResultSchema>;

@@ -1,6 +1,6 @@
 import type { DeviceAddress } from './ids.ts';
 
-/** AWS IoT Core's limit. Ours have at most five levels, of the eight that it allows. */
+/** AWS IoT Core's limit on a topic's length. Its limit of eight levels needs no check: our topics have at most five. */
 export const MAX_TOPIC_BYTES = 256;
 
 /**

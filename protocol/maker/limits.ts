@@ -1,9 +1,9 @@
 export const MAX_BODY_BYTES = 1024 * 1024;
 export const MAX_NESTING = 32;
 export const MAX_BATCH_SIZE = 100;
-/** Of one owner. */
+/** The most members that one owner may share devices with. */
 export const MAX_MEMBERS = 20;
-/** That one user is a member of. */
+/** The most households that one user may be a member of. */
 export const MAX_HOUSEHOLDS = 10;
-/** That many of the longest ids take 240 kB, and a share is one table item, which may have 400. */
+/** A share is one DynamoDB item, of at most 400 kB. This many ids of the greatest length take 240 kB. */
 export const MAX_SHARED_IDS = 300;

@@ -36,7 +36,7 @@ export const eventSchema = z.strictObject({
   time,
 });
 
-/** `null` is refused: it could mean all devices or none, and a guess could open a door. */
+/** `deviceIds: null` is refused: it could mean all devices or none, and a wrong guess could share a door lock. */
 export const shareSchema = z.strictObject({
   deviceIds: z.optional(
     z
@@ -54,6 +54,11 @@ export const problemSchema = z.object({
   detail: z.string(),
   errors: z.optional(issues),
 });
+/**
+ * The body of an error response. For bad input, `errors` names each field at fault.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc9457#section-3
+ */
 export type ProblemDocument = z.infer<typeof problemSchema>;
 
 export const stateAnswerSchema = z.object({
@@ -62,6 +67,10 @@ export const stateAnswerSchema = z.object({
   ignored: z.readonly(z.array(z.string())),
   changeId: z.string(),
 });
+/**
+ * The answer to a state post: whether the user has linked Alexa, the keys whose values changed, and the keys that
+ * were ignored because a newer value is stored.
+ */
 export type StateAnswer = z.infer<typeof stateAnswerSchema>;
 
 const resultOf = { userId: z.optional(z.string()), deviceId: z.optional(z.string()) };
@@ -69,6 +78,7 @@ export const changeResultSchema = z.union([
   z.object({ ...resultOf, status: z.literal(202), ...stateAnswerSchema.shape }),
   z.object({ ...resultOf, status: z.int(), problem: problemSchema }),
 ]);
+/** The result of one change in a batch: its answer with status 202, or else a `problem`. */
 export type ChangeResult = z.infer<typeof changeResultSchema>;
 
 export const batchAnswerSchema = z.object({ results: z.array(changeResultSchema) });
@@ -79,6 +89,10 @@ export const receiptSchema = z.object({
   duplicate: z.boolean(),
   unwanted: z.optional(z.literal(true)),
 });
+/**
+ * The answer to a momentary event or a command's outcome. `duplicate` means that it had been received before, and
+ * `unwanted` that the customer has turned this event off.
+ */
 export type Receipt = z.infer<typeof receiptSchema>;
 
 /** A device as it is read back: completed, and in the form that PUT takes. */
@@ -116,10 +130,11 @@ export const userSchema = z.object({
     }),
   ),
 });
+/** Whether a user has linked Alexa, with a grant for each Amazon account. */
 export type User = z.infer<typeof userSchema>;
 
-/** Without `deviceIds`, all of the owner's devices are shared. */
 export const memberSchema = z.object({ memberId: z.string(), deviceIds: z.optional(z.array(z.string())) });
+/** A user with whom devices are shared. Without `deviceIds`, all of the owner's devices are. */
 export type Member = z.infer<typeof memberSchema>;
 
 export const memberListSchema = z.object({ members: z.array(memberSchema) });

@@ -26,6 +26,7 @@ export const commandSchema = z.object({
   desired: z.optional(jsonObjectSchema),
   cookie: z.optional(cookieSchema),
 });
+/** A directive for your device cloud to carry out by its `deadline`. `desired` is the state that it asks for. */
 export type Command = z.infer<typeof commandSchema>;
 
 export const noticeSchema = z.object({
@@ -33,6 +34,7 @@ export const noticeSchema = z.object({
   id: z.string(),
   userId: z.string(),
 });
+/** Says that a user has linked or unlinked Alexa. A repeat has the same `id`. */
 export type Notice = z.infer<typeof noticeSchema>;
 
 export const discoverSchema = z.object({ type: z.literal('discover'), userId: z.string() });

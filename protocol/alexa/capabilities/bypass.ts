@@ -3,7 +3,10 @@ import type { JsonObject } from '../../json.ts';
 import { isEndpointId, toEndpointId } from '../endpoint-id.ts';
 import { text } from './values.ts';
 
-/** Sensors that an alarm panel names. A maker's own id is turned into Alexa's, and an `endpointId` that Alexa takes is kept. */
+/**
+ * The sensors that a security panel bypasses. A device id is converted to an endpoint id, and a valid `endpointId`
+ * is kept.
+ */
 export function sensorList(): z.ZodMiniType<JsonObject[]> {
   const sensor = z.pipe(
     z.object({ friendlyName: text(), endpointId: z.optional(text()), deviceId: z.optional(text()) }),

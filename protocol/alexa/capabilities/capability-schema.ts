@@ -3,7 +3,7 @@ import type { AlexaInterface, Shape } from './definition.ts';
 import { once, oncePer } from './once.ts';
 import { resources } from './resources.ts';
 import { semantics } from './semantics.ts';
-import { absent, flag, listOf, spelled, text, wrapped } from './values.ts';
+import { absent, flag, listOf, preprocess, text, wrapped } from './values.ts';
 
 /** The members that a capability of any known interface may have. */
 export const commonMembers = once(() => {
@@ -45,19 +45,22 @@ export const capabilitySchema = oncePer(
       interface: z.string(),
       instance: hasInstances ? text() : absent('must be left out: this interface has no instances'),
       nonControllable: absent('belongs in properties'),
-      version: z._default(spelled(version, z.enum(versions)), versions[0]),
+      version: z._default(preprocess(version, z.enum(versions)), versions[0]),
       ...common,
       ...discovery?.(),
     });
   },
 );
 
-/** A capability of an interface that is not known here. Only what is needed to carry its messages is checked. */
+/**
+ * A capability of a foreign interface: one that is not in the registry. Only the members that route its messages
+ * are checked.
+ */
 export const foreignCapability = once(() =>
   z.looseObject({
     type: z.literal('AlexaInterface'),
     interface: z.string().check(z.regex(/^[\w.-]{1,128}$/, 'must be a namespace such as Alexa.UIController')),
-    version: spelled(
+    version: preprocess(
       String,
       z.string().check(z.regex(/^\d{1,2}(\.\d{1,2}){0,2}$/, 'must be a version such as 1.0')),
     ),

@@ -8,24 +8,25 @@ import { foodItem } from './food.ts';
 import { once } from './once.ts';
 import { scaleOfDevice, settable } from './setpoints.ts';
 import type { Temperature, TemperatureRange } from './temperature.ts';
-import { flag, listOf, namedMode, oneOf, spelled, text, timestamp } from './values.ts';
+import { flag, listOf, namedMode, oneOf, preprocess, text, timestamp } from './values.ts';
 
-// What Alexa.Cooking and its controllers share. Amazon's pages on their directives have not been seen whole, so a
-// member that cannot be stored is left to the maker, who gets the payload as it came.
+// What Alexa.Cooking and its controllers share. Their payloads are only partly known, so a member that cannot be
+// stored does not fail the directive: the maker still gets the whole payload.
+// https://developer.amazon.com/docs/device-apis/alexa-cooking.html
 
 type Mode = (typeof COOKING_MODES)[number];
 type CookingMode = Mode | { value: Mode; customName?: string };
-type Cooker = Declared & { configuration?: { supportedCookingModes?: CookingMode[] } };
-type Order = { cookingMode?: { value: string; customName?: string }; foodItem?: unknown };
+type Appliance = Declared & { configuration?: { supportedCookingModes?: CookingMode[] } };
+type CookPayload = { cookingMode?: { value: string; customName?: string }; foodItem?: unknown };
 
 export const COOKING = 'Alexa.Cooking';
 /** From a freezer to a pizza oven, for an appliance that gives no `limits`. */
 export const COOKING_RANGE: TemperatureRange = { min: -30, max: 600, scale: 'CELSIUS' };
 
-/** A mode is stored bare, unless it has a `customName`. */
+/** A mode is stored as a string, or as an object if it has a `customName`. */
 export const cookingMode = once((): z.ZodMiniType<CookingMode, CookingMode> => {
   const mode = oneOf(COOKING_MODES);
-  return spelled(
+  return preprocess(
     (raw) => (isObject(raw) && !raw.customName ? raw.value : raw),
     z.union(
       [mode, z.object({ value: mode, customName: text() })],
@@ -34,14 +35,14 @@ export const cookingMode = once((): z.ZodMiniType<CookingMode, CookingMode> => {
   );
 });
 
-/** Members of `configuration`. */
-export const cookerMembers = once(() => ({
+/** The members of `configuration` that all cooking interfaces have. */
+export const applianceMembers = once(() => ({
   supportedCookingModes: z.optional(listOf(cookingMode())),
   supportsRemoteStart: z.optional(flag()),
 }));
 
 /** Members of any directive that starts cooking. */
-export const orderMembers = once(() => ({
+export const cookPayloadMembers = once(() => ({
   cookingMode: z.optional(namedMode()),
   foodItem: z.optional(z.looseObject({ foodName: z.optional(z.string()) })),
 }));
@@ -60,12 +61,19 @@ export const interval = once(() =>
 
 export const modeName = (mode: CookingMode): Mode => (typeof mode === 'string' ? mode : mode.value);
 
-/** The mode and food of an order. One that names no mode keeps a mode in use, or else takes the first listed. */
-export function cookingAs({ capability, payload, current }: Request<Cooker, Order>): JsonObject {
+/**
+ * The mode and food that a directive asks for. If it names no mode, the current one stays, or else the first listed
+ * is used.
+ */
+export function desiredModeAndFood({
+  capability,
+  payload,
+  current,
+}: Request<Appliance, CookPayload>): JsonObject {
   const listed = capability.configuration?.supportedCookingModes;
   const names = listed?.map(modeName);
   const asked = payload.cookingMode && z.safeParse(cookingMode(), payload.cookingMode).data;
-  // Whatever a device lists, it can be stopped.
+  // OFF is accepted even if it is not listed, so that an appliance can always be stopped.
   if (payload.cookingMode && names && asked !== 'OFF' && !(asked && names.includes(modeName(asked))))
     throw new AlexaError('INVALID_VALUE', `The appliance's modes are ${names.join(', ')}.`);
   const now = current<CookingMode>('cookingMode');
@@ -75,7 +83,12 @@ export function cookingAs({ capability, payload, current }: Request<Cooker, Orde
 }
 
 /** A temperature that the customer set, in the scale that the appliance last reported. */
-export function cookingAt(request: Request, target: string, sensor: string, asked: Temperature): JsonObject {
+export function desiredTemperature(
+  request: Request,
+  target: string,
+  sensor: string,
+  asked: Temperature,
+): JsonObject {
   const scale = scaleOfDevice(request, [target], sensor) ?? asked.scale;
   return { [target]: { value: settable(request, target, asked, scale, COOKING_RANGE), scale } };
 }

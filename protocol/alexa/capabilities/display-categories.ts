@@ -1,4 +1,8 @@
-/** The kinds of device that the Alexa app knows. */
+/**
+ * The kinds of device that the Alexa app knows.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery.html
+ */
 export const DISPLAY_CATEGORIES = [
   'ACTIVITY_TRIGGER',
   'AIR_CONDITIONER',

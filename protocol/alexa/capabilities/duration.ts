@@ -1,17 +1,17 @@
 import * as z from 'zod/mini';
-import { spelled } from './values.ts';
+import { preprocess } from './values.ts';
 
 const DURATION =
   /^(-?)P(?=T?-?\d)(?:(-?\d{1,3})D)?(?:T(?=-?\d)(?:(-?\d{1,4})H)?(?:(-?\d{1,6})M)?(?:(-?\d{1,8}(?:\.\d+)?)S)?)?$/;
 const FORM = 'must be an ISO 8601 duration such as PT1H30M, or a number of seconds';
 
-/** A length of time, in one spelling. */
+/** An ISO 8601 duration or a number of seconds, normalized so that equal durations are equal strings. */
 export function duration(): z.ZodMiniType<string, string | number> {
   const rewrite = (raw: unknown): unknown => {
     const seconds = typeof raw === 'string' ? secondsIn(raw.trim().toUpperCase()) : raw;
     return typeof seconds === 'number' && seconds >= 0 ? durationOf(seconds) : null;
   };
-  return spelled(rewrite, z.string(FORM).check(z.regex(DURATION, FORM)));
+  return preprocess(rewrite, z.string(FORM).check(z.regex(DURATION, FORM)));
 }
 
 /** A change in a length of time, which may be negative. */
@@ -19,7 +19,7 @@ export function durationDelta(): z.ZodMiniType<string, string> {
   return z.string().check(z.regex(DURATION, 'must be an ISO 8601 duration'));
 }
 
-/** `NaN` for text that is no duration. */
+/** The seconds in an ISO 8601 duration, or `NaN` if the text is not one. */
 export function secondsIn(text: string): number {
   const match = DURATION.exec(text);
   if (!match) return Number.NaN;

@@ -2,17 +2,17 @@ import { InvalidInput, type Issue } from '../../invalid-input.ts';
 
 const MAX_FAULTS = 20;
 
-/** The same issues, with their fields named below `field`. */
-export function below(field: string, issues: readonly Issue[]): Issue[] {
+/** The same issues, with `field` put before each one's path. */
+export function prefixFields(field: string, issues: readonly Issue[]): Issue[] {
   return issues.map((issue) => ({ ...issue, field: [field, issue.field].filter(Boolean).join('.') }));
 }
 
-/** Throws if there are any, with their fields named below `field`. */
-export function refuse(faults: readonly Issue[], field = ''): void {
-  if (faults.length > 0) throw new InvalidInput(below(field, faults.slice(0, MAX_FAULTS)));
+/** @throws InvalidInput if there are any faults, with `field` put before each one's path. */
+export function throwIfAny(faults: readonly Issue[], field = ''): void {
+  if (faults.length > 0) throw new InvalidInput(prefixFields(field, faults.slice(0, MAX_FAULTS)));
 }
 
-/** Parses every item before it throws, so that one answer names the faults of all. */
+/** Parses every item before it throws, so that one `InvalidInput` names the faults of all. */
 export function parseEach<T, R>(items: readonly T[], parse: (item: T, index: number) => R): R[] {
   const faults: Issue[] = [];
   const results = items.flatMap((item, index) => {
@@ -24,6 +24,6 @@ export function parseEach<T, R>(items: readonly T[], parse: (item: T, index: num
       return [];
     }
   });
-  refuse(faults);
+  throwIfAny(faults);
   return results;
 }

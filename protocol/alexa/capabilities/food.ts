@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { isObject, type JsonObject } from '../../json.ts';
 import { once } from './once.ts';
-import { jsonUpTo, number, oneOf, spelled, text, unwrapped } from './values.ts';
+import { jsonUpTo, number, oneOf, preprocess, text, unwrapped } from './values.ts';
 
 const CATEGORIES = `BEEF BEVERAGE CHICKEN FISH MEAT PIZZA POPCORN PORK POTATO SHRIMP SOUP STEAK TURKEY VEGETABLE WATER`;
 const STATES = `BRINED CANNED CHILLED COLD_SMOKED DEFROSTED DRIED EMULSIFIED FREEZE_DRIED FRESH FROZEN
@@ -11,22 +11,22 @@ const DONENESS = `AL_DENTE CREAMY CRISPY DRY FIRM FLAKY HARD JUICY MEDIUM MEDIUM
   OVERCOOKED RARE RUNNY SMOOTH SOFT SPRINGY SUCCULENT TENDER UNDERCOOKED VELVETY WELL_DONE`;
 const MAX_QUANTITY_BYTES = 500;
 
-const wordOf = (words: string): z.ZodMiniType<string, string> => oneOf(words.split(/\s+/));
+const enumOf = (words: string): z.ZodMiniType<string, string> => oneOf(words.split(/\s+/));
 
-/** What is being cooked. A bare value is its name. */
+/** What is being cooked. A plain string is taken as its `foodName`. */
 export const foodItem = once(() =>
-  spelled(
+  preprocess(
     (raw) => (typeof raw === 'string' ? { foodName: raw } : raw),
     z.object({
       foodName: text(),
-      foodCategory: z.optional(wordOf(CATEGORIES)),
+      foodCategory: z.optional(enumOf(CATEGORIES)),
       foodQuantity: z.optional(
         z.pipe(jsonUpTo(MAX_QUANTITY_BYTES), z.custom<JsonObject>(isObject, 'must be an object')),
       ),
-      foodState: z.optional(wordOf(STATES)),
-      foodThickness: z.optional(z.object({ value: number(), unit: wordOf(LENGTHS) })),
+      foodState: z.optional(enumOf(STATES)),
+      foodThickness: z.optional(z.object({ value: number(), unit: enumOf(LENGTHS) })),
     }),
   ),
 );
 
-export const doneness = once(() => unwrapped(wordOf(DONENESS)));
+export const doneness = once(() => unwrapped(enumOf(DONENESS)));

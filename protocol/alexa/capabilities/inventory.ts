@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
 import { once } from './once.ts';
 import { resources } from './resources.ts';
-import { numberFrom, numberThat, oneOf, spelled, text, wholeNumberFrom } from './values.ts';
+import { numberFrom, numberThat, oneOf, preprocess, text, wholeNumberFrom } from './values.ts';
 
 const UNITS = {
   Volume: `LITER MILLILITER METRIC_CUP METRIC_TEASPOON UK_TABLESPOON AU_TABLESPOON CUBIC_CENTIMETER CUBIC_METER
@@ -39,7 +39,7 @@ export function amountIn(measurement: Measurement): z.ZodMiniType<Amount, Partia
   const type = measurement['@type'];
   const amount = type === 'Count' ? wholeNumberFrom(0, 2 ** 31 - 1) : numberThat(z.nonnegative());
   const level = { '@type': oneOf([type]), value: type === 'Percentage' ? numberFrom(0, 100) : amount };
-  return spelled(
+  return preprocess(
     (raw) => ({ ...measurement, ...(isObject(raw) ? raw : { value: raw }) }),
     z.strictObject('unit' in measurement ? { ...level, unit: unitOf(measurement['@type']) } : level),
   ) as z.ZodMiniType<Amount, Amount>;

@@ -1,6 +1,6 @@
 import { isObject } from '../../json.ts';
 
-/** No schema looks deeper. */
+/** Bounds the recursion. No schema reads a member that is nested deeper. */
 const LEVELS = 16;
 
 /** Drops members that are null, nested ones too. Many serializers write null for a member that is not set. */

@@ -1,10 +1,10 @@
-/** Builds on first use and keeps the result: a cold start builds no schema, and a warm one builds none again. */
+/** Memoizes `build`, so that a schema is built on first use and not during a cold start. */
 export function once<T>(build: () => T): () => T {
   let built: T | undefined;
   return () => (built ??= build());
 }
 
-/** The same for what is derived from an object that never changes. */
+/** Memoizes `derive` by object identity. The object must never be changed. */
 export function oncePer<K extends object, T>(derive: (key: K) => T): (key: K) => T {
   const derived = new WeakMap<K, T>();
   return (key) => {

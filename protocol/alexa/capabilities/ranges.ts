@@ -15,19 +15,26 @@ export function clamp(value: number, { min, max }: Limits): number {
   return Math.min(Math.max(value, min), max);
 }
 
-/** A value that a customer sets is refused when out of range. Only an adjustment is clamped. */
+/**
+ * Checks a value that a customer sets outright. Only a relative adjustment is clamped.
+ *
+ * @throws AlexaError `VALUE_OUT_OF_RANGE`
+ */
 export function within(value: number, { min, max }: Limits): number {
   if (value >= min && value <= max) return value;
   const validRange = { minimumValue: min, maximumValue: max };
   throw new AlexaError('VALUE_OUT_OF_RANGE', `The value must be from ${min} to ${max}.`, { validRange });
 }
 
-/** Adds as people do: 0.1 and 0.2 make 0.3. */
+/** Adds without floating-point noise: 0.1 and 0.2 make 0.3. */
 export function sum(a: number, b: number): number {
   return Number((a + b).toFixed(10));
 }
 
-/** Whether `to` is a whole number of steps from `from`, as the three are written in decimal. */
+/**
+ * Whether `to` is a whole number of steps from `from`. It computes in decimal, as `0.3 % 0.1` is not 0 in floating
+ * point.
+ */
 export function isOnGrid(from: number, to: number, step: number): boolean {
   const decimals = [from, to, step].map((value) => {
     const [digits = '', exponent] = value.toExponential().split('e');

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { once } from './once.ts';
-import { listOf, spelled, text } from './values.ts';
+import { listOf, preprocess, text } from './values.ts';
 
 export type FriendlyName =
   | { '@type': 'text'; value: { text: string; locale: string } }
@@ -10,7 +10,7 @@ export type Resources = { friendlyNames: FriendlyName[] };
 
 /** What a customer may call something: words in a locale, or a name from Amazon's catalogue. */
 export function friendlyNames(): z.ZodMiniType<FriendlyName[], FriendlyName[]> {
-  const locale = spelled(
+  const locale = preprocess(
     (raw) => (typeof raw === 'string' ? raw.replace('_', '-') : raw),
     z.string().check(z.regex(/^[a-z]{2,3}-[A-Z]{2}$/, 'must be a locale such as en-US')),
   );

@@ -2,7 +2,11 @@ import * as z from 'zod/mini';
 import { once } from './once.ts';
 import { listOf, number, text } from './values.ts';
 
-/** Ties words such as "open" and "closed" to a capability's directives and values. */
+/**
+ * The `semantics` object, which maps words such as "open" and "closed" to a capability's directives and values.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery-objects
+ */
 export const semantics = once(() => {
   const actions = listOf(
     z.string().check(z.regex(/^Alexa\.Actions\.\w+$/, 'must be an action such as Alexa.Actions.Open')),

@@ -11,6 +11,7 @@ import {
 } from './setpoints.ts';
 import { convertDifference, type Scale, type Temperature } from './temperature.ts';
 
+/** The two setpoints of a dual-setpoint thermostat, which keeps the temperature between them. */
 const BAND: readonly Setpoint[] = ['lowerSetpoint', 'upperSetpoint'];
 
 export function setTemperature(request: Request, asked: Partial<Record<Setpoint, Temperature>>): Desired {
@@ -30,7 +31,7 @@ export function adjustTemperature(request: Request, targetSetpointDelta: Tempera
   return inScale(shifted(request, present, convertDifference(targetSetpointDelta, scale), scale), scale);
 }
 
-/** A thermostat that has a target and a band keeps to the band when it may both heat and cool. */
+/** The setpoints in use. A thermostat that has both a target and a band uses the band in AUTO and ECO. */
 function activeSetpoints({ has, current }: Request): readonly Setpoint[] {
   const [first] = SETPOINTS.filter(has);
   if (!first) throw new AlexaError('INVALID_DIRECTIVE', 'The thermostat declares no setpoint.');
@@ -44,7 +45,10 @@ function activeSetpoints({ has, current }: Request): readonly Setpoint[] {
     : ['targetSetpoint'];
 }
 
-/** One temperature is the target, or the end of a band that the mode uses, or else the middle of the band. */
+/**
+ * Applies a single temperature: to the target, or to the end of the band that the mode uses, or else to the band's
+ * middle.
+ */
 function setTarget(request: Request, asked: Temperature, scale: Scale): Desired {
   const active = activeSetpoints(request);
   if (active !== BAND) return setEach(request, { [active[0] ?? 'targetSetpoint']: asked }, scale);
@@ -57,7 +61,7 @@ function setTarget(request: Request, asked: Temperature, scale: Scale): Desired 
 
   const degrees = settable(request, setpoint, asked, scale);
   const band = degreesOf(request, BAND, scale);
-  if (heatsOrCools) return inScale(pushedAlong(request, band, [end, degrees], scale), scale);
+  if (heatsOrCools) return inScale(withEndMoved(request, band, [end, degrees], scale), scale);
   if (!band) return ASK_THE_DEVICE;
   const middle = band.reduce((total, [, value]) => total + value, 0) / band.length;
   const centred = shifted(request, band, degrees - middle, scale);
@@ -65,7 +69,7 @@ function setTarget(request: Request, asked: Temperature, scale: Scale): Desired 
 }
 
 /** Sets one end of the band. The other moves too only where the two would meet. */
-function pushedAlong(
+function withEndMoved(
   request: Request,
   band: Degrees | undefined,
   end: Degrees[number],

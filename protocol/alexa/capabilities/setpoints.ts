@@ -14,7 +14,7 @@ import {
   temperature,
   temperatureWithin,
 } from './temperature.ts';
-import { number, spelled } from './values.ts';
+import { number, preprocess } from './values.ts';
 
 export const SETPOINTS = ['targetSetpoint', 'lowerSetpoint', 'upperSetpoint'] as const;
 export type Setpoint = (typeof SETPOINTS)[number];
@@ -31,12 +31,12 @@ type Settable = Required<
   >
 >;
 
-/** A temperature that a customer sets. A device's `limits` take the place of `usualRange`. */
-export function setpointProperty(usualRange = ALEXAS_RANGE): Settable {
+/** A temperature that a customer sets. A device's `limits` take the place of `defaultRange`. */
+export function setpointProperty(defaultRange = ALEXAS_RANGE): Settable {
   return {
-    value: (_capability, limits) => temperatureWithin(rangeFrom(limits, usualRange)),
+    value: (_capability, limits) => temperatureWithin(rangeFrom(limits, defaultRange)),
     limits: temperatureLimits,
-    // So that the device's scale outlives a spell in which its setpoints are unknown.
+    // Remember the last setpoint, so that the device's scale is still known while its setpoints are not.
     worthRemembering: (value) => value !== null,
   };
 }
@@ -47,7 +47,7 @@ function temperatureLimits(state: readonly unknown[]): z.ZodMiniType<Limits> {
     .map((value) => z.safeParse(scale(), value.scale).data)
     .find(Boolean);
   const limitScale = z.pipe(z.unknown().check(z.refine(Boolean, NO_SCALE)), scale() as z.ZodMiniType<Scale>);
-  return spelled(
+  return preprocess(
     (raw) => (isObject(raw) ? inOneScale(raw, reported) : raw),
     z.strictObject({ min: number(), max: number(), scale: limitScale }).check(minBelowMax()),
   );
@@ -64,15 +64,19 @@ export function scaleOfDevice(
   return hints.find(Boolean)?.scale as Scale | undefined;
 }
 
-/** A temperature that a customer set, in the device's scale. Throws if it is out of the setpoint's range. */
+/**
+ * Converts a temperature that a customer set to the device's scale.
+ *
+ * @throws AlexaError `TEMPERATURE_VALUE_OUT_OF_RANGE`
+ */
 export function settable(
   request: Request,
   setpoint: string,
   asked: Temperature,
   to: Scale,
-  usualRange = ALEXAS_RANGE,
+  defaultRange = ALEXAS_RANGE,
 ): number {
-  const range = rangeFrom(request.limits(setpoint), usualRange);
+  const range = rangeFrom(request.limits(setpoint), defaultRange);
   // Rounding may carry a converted value just past a limit.
   if (isWithin(asked, range)) return clamp(convert(asked, to), convertRange(range, to));
   const { min, max, scale } = range;
@@ -104,11 +108,14 @@ export function shifted(request: Request, from: Degrees, delta: number, scale: S
   return from.map(([setpoint, value]) => [setpoint, clamp(sum(value, shift), rangeOf(setpoint))]);
 }
 
-export function rangeFrom(limits: Limits | undefined, usualRange = ALEXAS_RANGE): TemperatureRange {
-  return (limits as TemperatureRange | undefined) ?? usualRange;
+export function rangeFrom(limits: Limits | undefined, defaultRange = ALEXAS_RANGE): TemperatureRange {
+  return (limits as TemperatureRange | undefined) ?? defaultRange;
 }
 
-/** The ends of a limit are numbers or temperatures. Numbers without a `scale` are in that of the device's state. */
+/**
+ * Converts both ends of a limit, each a number or a temperature, to one scale. With no scale given, the state's is
+ * used.
+ */
 function inOneScale(limit: Readonly<Record<string, unknown>>, reported: Scale | undefined): unknown {
   const [min, max] = [limit.min, limit.max].map((end) => z.safeParse(temperature(), end).data);
   const common = z.safeParse(scale(), limit.scale).data ?? min?.scale ?? max?.scale ?? reported;

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import type { Limits } from './definition.ts';
 import { once } from './once.ts';
-import { number, oneOf, spelled } from './values.ts';
+import { number, oneOf, preprocess } from './values.ts';
 
 const SCALES = ['CELSIUS', 'FAHRENHEIT', 'KELVIN'] as const;
 export type Scale = (typeof SCALES)[number];
@@ -14,7 +14,7 @@ const FREEZING_POINT: Readonly<Record<Scale, number>> = { CELSIUS: 0, FAHRENHEIT
 export const scale = once((): z.ZodMiniType<Scale, Scale> => {
   const fromLetter = (raw: unknown): unknown =>
     (typeof raw === 'string' && SCALES.find((name) => name[0] === raw.replace('°', '').toUpperCase())) || raw;
-  return spelled(fromLetter, oneOf(SCALES));
+  return preprocess(fromLetter, oneOf(SCALES));
 });
 
 export const temperature = once(
@@ -58,7 +58,7 @@ export function convertRange({ min, max, scale }: TemperatureRange, to: Scale): 
   return { min: convert({ value: min, scale }, to), max: convert({ value: max, scale }, to), scale: to };
 }
 
-// Tenths are as fine as a thermostat goes. Kelvin needs hundredths for its offset.
+// No thermostat is finer than a tenth of a degree. Kelvin keeps hundredths, for its offset of 273.15.
 function rounded(value: number, to: Scale): number {
   return Number(value.toFixed(to === 'KELVIN' ? 2 : 1)) + 0;
 }

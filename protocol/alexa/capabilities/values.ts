@@ -11,8 +11,11 @@ const MAX_URI_LENGTH = 8192;
 const ABSOLUTE_URI = /^[a-z][a-z\d+.-]*:\/\/(?:[\w.~:/?#[\]@!$&'()*+,;=-]|%[\da-f]{2})+$/i;
 const YEAR_10000 = Date.UTC(10_000, 0);
 
-/** Rewrites other spellings of a value before `schema` judges it. Types and JSON Schema show only the proper one. */
-export function spelled<T, I>(
+/**
+ * Rewrites other spellings of a value before `schema` validates it. Types and JSON Schema show only the canonical
+ * one.
+ */
+export function preprocess<T, I>(
   rewrite: (raw: unknown) => unknown,
   schema: z.ZodMiniType<T, I>,
 ): z.ZodMiniType<T, I> {
@@ -25,7 +28,7 @@ export function numberThat(...checks: z.core.$ZodCheck<number>[]): z.ZodMiniType
   // Adding 0 turns -0 into 0.
   const rewrite = (raw: unknown): unknown =>
     typeof raw === 'number' || (typeof raw === 'string' && DECIMAL.test(raw)) ? Number(raw) + 0 : raw;
-  return spelled(rewrite, z.number().check(...checks));
+  return preprocess(rewrite, z.number().check(...checks));
 }
 
 export function numberFrom(min: number, max: number): z.ZodMiniType<number, number> {
@@ -40,7 +43,7 @@ export function wholeNumberFrom(min: number, max: number): z.ZodMiniType<number,
   return numberThat(z.gte(min, fault), z.lte(max, fault), z.refine(Number.isInteger, fault));
 }
 
-export const flag = once(() => spelled((raw) => truthOf(raw) ?? raw, z.boolean()));
+export const flag = once(() => preprocess((raw) => truthOf(raw) ?? raw, z.boolean()));
 
 function truthOf(raw: unknown): boolean | undefined {
   const word = typeof raw === 'object' ? '' : String(raw).trim().toLowerCase();
@@ -51,7 +54,7 @@ function truthOf(raw: unknown): boolean | undefined {
 export const text = once(() => textUpTo(MAX_TEXT_LENGTH));
 
 export function textUpTo(maxLength: number): z.ZodMiniType<string, string> {
-  return spelled(
+  return preprocess(
     (raw) => (Number.isFinite(raw) ? String(raw) : raw),
     z.string().check(z.maxLength(maxLength), z.regex(/\S/, 'must not be blank')),
   );
@@ -69,8 +72,8 @@ export function jsonUpTo(maxBytes: number): z.ZodMiniType<Json, Json> {
   return z.custom<Json>(fits, `must have at most ${maxBytes} bytes`);
 }
 
-/** One of a list of Alexa's that has not been published whole. */
-export function alexasWord(): z.ZodMiniType<string, string> {
+/** A value of an enum that Amazon has not published in full, so only its form is checked. */
+export function openEnum(): z.ZodMiniType<string, string> {
   return z.string().check(z.regex(/^[A-Z][A-Z\d_]{0,63}$/, "must be one of Alexa's words, in capitals"));
 }
 
@@ -82,10 +85,10 @@ export function sameName(a: string, b: string): boolean {
 
 /** One of `names`, in any spelling that fits only one of them. */
 export function oneOf<const T extends string>(names: readonly T[]): z.ZodMiniType<T, T> {
-  return spelled((raw) => {
+  return preprocess((raw) => {
     if (typeof raw !== 'string' && typeof raw !== 'number') return raw;
-    const [match, rival] = names.filter((name) => sameName(name, String(raw)));
-    return match !== undefined && rival === undefined ? match : String(raw);
+    const [match, secondMatch] = names.filter((name) => sameName(name, String(raw)));
+    return match !== undefined && secondMatch === undefined ? match : String(raw);
   }, z.enum(names));
 }
 
@@ -96,7 +99,7 @@ export function either<const T extends string>(whenTrue: T, whenFalse: T): z.Zod
     if (truth === undefined) return raw;
     return truth ? whenTrue : whenFalse;
   };
-  return spelled(rewrite, oneOf([whenTrue, whenFalse]));
+  return preprocess(rewrite, oneOf([whenTrue, whenFalse]));
 }
 
 /** An object with one member, which may also be given bare: `"OK"` for `{"value": "OK"}`. */
@@ -105,19 +108,19 @@ export function wrapped<K extends string, T, I>(
   schema: z.ZodMiniType<T, I>,
 ): z.ZodMiniType<Record<K, T>, I | Record<K, I>> {
   const object = z.strictObject({ [member]: schema }) as unknown as z.ZodMiniType<Record<K, T>, Record<K, I>>;
-  return spelled((raw) => (isObject(raw) || raw === undefined ? raw : { [member]: raw }), object);
+  return preprocess((raw) => (isObject(raw) || raw === undefined ? raw : { [member]: raw }), object);
 }
 
 /** A bare value, which may also be given as `{"value": …}`. */
 export function unwrapped<T, I>(schema: z.ZodMiniType<T, I>): z.ZodMiniType<T, I | { value: I }> {
-  return spelled((raw) => (isObject(raw) ? raw.value : raw), schema);
+  return preprocess((raw) => (isObject(raw) ? raw.value : raw), schema);
 }
 
 type NamedMode = { value: string; customName?: string };
 
 /** A mode as Alexa asks for it. `customName` comes with `CUSTOM`, as `DEHUMIDIFY` does for "dry". */
 export function namedMode(): z.ZodMiniType<NamedMode, NamedMode> {
-  return spelled(
+  return preprocess(
     (raw) => (typeof raw === 'string' ? { value: raw } : raw),
     z.object({ value: text(), customName: z.optional(z.string()) }),
   );
@@ -144,7 +147,7 @@ export function listOf<T, I>(
   return list;
 }
 
-/** Several of Alexa's times may have no fraction. */
+/** Formats a time without milliseconds, which several of Alexa's timestamps do not allow. */
 export function inWholeSeconds(time: number): string {
   return formatTime(time).replace(/\.\d+Z$/, 'Z');
 }

@@ -4,7 +4,11 @@ import { ASK_THE_DEVICE, defineInterface } from '../capabilities/definition.ts';
 import { clamp, levelProperty, PERCENT, within } from '../capabilities/ranges.ts';
 import { number, wholeNumberFrom } from '../capabilities/values.ts';
 
-// 0 means off, so it is allowed even where a dimmer's limits start higher.
+/**
+ * A brightness of 0 means off, so it is allowed even where a dimmer's limits start higher.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-brightnesscontroller
+ */
 export const brightnessController = defineInterface({
   namespace: 'Alexa.BrightnessController',
   properties: {
@@ -25,9 +29,9 @@ export const brightnessController = defineInterface({
     SetBrightness: ({ payload: { brightness }, limits }) =>
       dimmedTo(brightness === 0 ? 0 : within(brightness, limits('brightness') ?? PERCENT)),
     AdjustBrightness: ({ payload: { brightnessDelta }, current, limits }) => {
-      const shining = current('powerState') === 'OFF' ? 0 : current<number>('brightness');
-      if (shining === undefined) return ASK_THE_DEVICE;
-      const level = shining + brightnessDelta;
+      const effective = current('powerState') === 'OFF' ? 0 : current<number>('brightness');
+      if (effective === undefined) return ASK_THE_DEVICE;
+      const level = effective + brightnessDelta;
       return dimmedTo(level <= 0 ? 0 : clamp(level, limits('brightness') ?? PERCENT));
     },
   },

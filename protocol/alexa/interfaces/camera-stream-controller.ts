@@ -10,6 +10,7 @@ const MAX_INT32 = 2 ** 31 - 1;
 
 type Resolution = { width: number; height: number };
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-camerastreamcontroller.html */
 export const cameraStreamController = defineInterface({
   namespace: 'Alexa.CameraStreamController',
   discovery: () => ({

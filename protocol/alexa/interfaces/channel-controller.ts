@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
 import { ASK_THE_DEVICE, defineInterface } from '../capabilities/definition.ts';
 import { once } from '../capabilities/once.ts';
-import { spelled, text, textUpTo, wholeNumber } from '../capabilities/values.ts';
+import { preprocess, text, textUpTo, wholeNumber } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
 const MAX_URI_LENGTH = 2048;
@@ -10,6 +10,7 @@ const PLAIN_NUMBER = /^\d{1,9}$/;
 
 type Channel = { number?: string; callSign?: string; affiliateCallSign?: string; uri?: string };
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-channelcontroller.html */
 export const channelController = defineInterface({
   namespace: 'Alexa.ChannelController',
   properties: {
@@ -47,7 +48,7 @@ export const channelController = defineInterface({
 const channel = once((): z.ZodMiniType<Channel, Channel> => {
   const name = z.optional(text());
   const filled = ([, member]: [string, unknown]): boolean => member !== null && member !== '';
-  return spelled(
+  return preprocess(
     (raw) => Object.fromEntries(Object.entries(isObject(raw) ? raw : { number: raw }).filter(filled)),
     z.object({
       number: name,

@@ -7,6 +7,7 @@ import { number, numberFrom } from '../capabilities/values.ts';
 const HUE = { min: 0, max: 360 };
 const FRACTION = { min: 0, max: 1 };
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-colorcontroller.html */
 export const colorController = defineInterface({
   namespace: 'Alexa.ColorController',
   properties: {
@@ -23,7 +24,7 @@ export const colorController = defineInterface({
     SetColor: { color: z.object({ hue: number(), saturation: number(), brightness: number() }) },
   }),
   desires: {
-    // A colour's own `brightness` is part of its name, as in "dark red". The lamp's brightness stays.
+    // A colour's `brightness` is part of the colour, as in "dark red". The lamp's own brightness does not change.
     SetColor: (request) => {
       const asked = request.payload;
       const color = {

@@ -8,9 +8,10 @@ export const KELVIN = { min: 1000, max: 10_000 };
 /** The whites that Alexa has names for, from "warm" to "cool". */
 const SHADES = [2200, 2700, 4000, 5500, 7000];
 const STEP_BEYOND_SHADES = 500;
-/** A lamp may report 2695 for 2700. The next shade is one that the eye can tell from the present one. */
+/** A step skips any shade within 5%. Otherwise a lamp that reports 2695 would step to 2700, with no visible change. */
 const VISIBLE_RATIO = 1.05;
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-colortemperaturecontroller.html */
 export const colorTemperatureController = defineInterface({
   namespace: 'Alexa.ColorTemperatureController',
   properties: { [PROPERTY]: levelProperty(KELVIN) },

@@ -1,17 +1,18 @@
 import { defineInterface } from '../capabilities/definition.ts';
-import { oneOf, sameName, spelled } from '../capabilities/values.ts';
+import { oneOf, preprocess, sameName } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-contactsensor.html */
 export const contactSensor = defineInterface({
   namespace: 'Alexa.ContactSensor',
   properties: {
     detectionState: {
       key: 'contact',
-      value: () => spelled(fromPosition, oneOf(['DETECTED', 'NOT_DETECTED'])),
+      value: () => preprocess(fromPosition, oneOf(['DETECTED', 'NOT_DETECTED'])),
     },
   },
 });
 
-// `true` is left to be refused: some platforms mean open by it, and others closed.
+// Accepts OPEN and CLOSED, but not booleans: some platforms mean open by `true`, and others closed.
 function fromPosition(raw: unknown): unknown {
   if (typeof raw !== 'string') return raw;
   if (sameName(raw, 'OPEN')) return 'DETECTED';

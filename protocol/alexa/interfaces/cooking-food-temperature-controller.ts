@@ -1,11 +1,11 @@
 import * as z from 'zod/mini';
 import {
+  applianceMembers,
   COOKING,
   COOKING_RANGE,
-  cookerMembers,
-  cookingAs,
-  cookingAt,
-  orderMembers,
+  cookPayloadMembers,
+  desiredModeAndFood,
+  desiredTemperature,
 } from '../capabilities/cooking.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { setpointProperty } from '../capabilities/setpoints.ts';
@@ -13,16 +13,17 @@ import { temperature } from '../capabilities/temperature.ts';
 
 const TARGET = 'targetFoodTemperature';
 
+/** @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-cooking-foodtemperaturecontroller */
 export const cookingFoodTemperatureController = defineInterface({
   namespace: 'Alexa.Cooking.FoodTemperatureController',
   needs: COOKING,
-  discovery: () => ({ configuration: z.optional(z.looseObject(cookerMembers())) }),
+  discovery: () => ({ configuration: z.optional(z.looseObject(applianceMembers())) }),
   properties: { [TARGET]: setpointProperty(COOKING_RANGE) },
-  directives: () => ({ CookByFoodTemperature: { ...orderMembers(), [TARGET]: temperature() } }),
+  directives: () => ({ CookByFoodTemperature: { ...cookPayloadMembers(), [TARGET]: temperature() } }),
   desires: {
     CookByFoodTemperature: (request) => ({
-      ...cookingAs(request),
-      ...cookingAt(request, TARGET, 'foodTemperature', request.payload[TARGET]),
+      ...desiredModeAndFood(request),
+      ...desiredTemperature(request, TARGET, 'foodTemperature', request.payload[TARGET]),
     }),
   },
 });

@@ -1,12 +1,12 @@
 import * as z from 'zod/mini';
 import {
+  applianceMembers,
   COOKING,
   COOKING_RANGE,
-  cookerMembers,
-  cookingAs,
-  cookingAt,
+  cookPayloadMembers,
+  desiredModeAndFood,
+  desiredTemperature,
   interval,
-  orderMembers,
 } from '../capabilities/cooking.ts';
 import { ASK_THE_DEVICE, defineInterface } from '../capabilities/definition.ts';
 import { clamp, sum } from '../capabilities/ranges.ts';
@@ -20,19 +20,20 @@ import {
 
 const TARGET = 'targetCookingTemperature';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-cooking-temperaturecontroller.html */
 export const cookingTemperatureController = defineInterface({
   namespace: 'Alexa.Cooking.TemperatureController',
   needs: COOKING,
-  discovery: () => ({ configuration: z.optional(z.looseObject(cookerMembers())) }),
+  discovery: () => ({ configuration: z.optional(z.looseObject(applianceMembers())) }),
   properties: { [TARGET]: setpointProperty(COOKING_RANGE), preheatTimeInterval: { value: interval } },
   directives: () => ({
-    CookByTemperature: { ...orderMembers(), [TARGET]: temperature() },
+    CookByTemperature: { ...cookPayloadMembers(), [TARGET]: temperature() },
     AdjustCookingTemperature: { targetCookingTemperatureDelta: temperature() },
   }),
   desires: {
     CookByTemperature: (request) => ({
-      ...cookingAs(request),
-      ...cookingAt(request, TARGET, 'cookingTemperature', request.payload[TARGET]),
+      ...desiredModeAndFood(request),
+      ...desiredTemperature(request, TARGET, 'cookingTemperature', request.payload[TARGET]),
     }),
     AdjustCookingTemperature: ({ payload, need, current, limits }) => {
       need(TARGET);

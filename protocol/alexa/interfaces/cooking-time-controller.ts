@@ -1,17 +1,17 @@
 import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
 import {
+  applianceMembers,
   COOKING,
-  cookerMembers,
-  cookingAs,
+  cookPayloadMembers,
+  desiredModeAndFood,
   ifStorable,
   modeName,
-  orderMembers,
 } from '../capabilities/cooking.ts';
 import { ASK_THE_DEVICE, defineInterface } from '../capabilities/definition.ts';
 import { duration, durationDelta, durationOf, secondsIn } from '../capabilities/duration.ts';
 import { once } from '../capabilities/once.ts';
-import { listOf, number, oneOf, spelled, text } from '../capabilities/values.ts';
+import { listOf, number, oneOf, preprocess, text } from '../capabilities/values.ts';
 
 type PowerLevel =
   | { '@type': 'EnumeratedPowerLevel'; value: 'LOW' | 'MEDIUM' | 'HIGH' }
@@ -20,7 +20,7 @@ type PowerLevel =
 /** A bare value is a level of whichever kind it fits. */
 const powerLevel = once(
   (): z.ZodMiniType<PowerLevel, PowerLevel | PowerLevel['value']> =>
-    spelled(
+    preprocess(
       (raw) => {
         const level = isObject(raw) ? raw : { value: raw };
         const isNumber = z.safeParse(number(), level.value).success;
@@ -37,26 +37,27 @@ const powerLevel = once(
     ),
 );
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-cooking-timecontroller.html */
 export const cookingTimeController = defineInterface({
   namespace: 'Alexa.Cooking.TimeController',
   needs: COOKING,
   discovery: () => ({
     configuration: z.optional(
       z.looseObject({
-        ...cookerMembers(),
+        ...applianceMembers(),
         enumeratedPowerLevels: z.optional(listOf(text(), { atLeast: 0 })),
         integralPowerLevels: z.optional(listOf(number(), { atLeast: 0 })),
       }),
     ),
   }),
-  doubts: ({ configuration }) =>
+  warnings: ({ configuration }) =>
     configuration?.supportedCookingModes?.map(modeName).includes('TIMECOOK')
       ? []
       : [{ field: 'configuration.supportedCookingModes', message: 'lacks TIMECOOK, which Amazon asks for' }],
   properties: { requestedCookTime: { value: duration }, cookingPowerLevel: { value: powerLevel } },
   directives: () => ({
     CookByTime: {
-      ...orderMembers(),
+      ...cookPayloadMembers(),
       cookTime: duration() as z.ZodMiniType<string, string>,
       cookingPowerLevel: z.optional(z.looseObject({ value: z.union([z.string(), z.number()]) })),
     },
@@ -66,7 +67,7 @@ export const cookingTimeController = defineInterface({
     CookByTime: (request) => {
       const { cookTime, cookingPowerLevel } = request.payload;
       return {
-        ...cookingAs(request),
+        ...desiredModeAndFood(request),
         ...(request.has('requestedCookTime') && { requestedCookTime: cookTime }),
         ...(request.has('cookingPowerLevel') &&
           ifStorable('cookingPowerLevel', powerLevel(), cookingPowerLevel)),

@@ -1,22 +1,23 @@
 import * as z from 'zod/mini';
 import {
-  cookerMembers,
-  cookingAs,
+  applianceMembers,
   cookingMode,
+  cookPayloadMembers,
+  desiredModeAndFood,
   interval,
   modeName,
-  orderMembers,
 } from '../capabilities/cooking.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { foodItem } from '../capabilities/food.ts';
-import { alexasWord, listOf, namedMode } from '../capabilities/values.ts';
+import { listOf, namedMode, openEnum } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-cooking.html */
 export const cooking = defineInterface({
   namespace: 'Alexa.Cooking',
   discovery: () => ({
-    configuration: z.looseObject({ ...cookerMembers(), supportedCookingModes: listOf(cookingMode()) }),
+    configuration: z.looseObject({ ...applianceMembers(), supportedCookingModes: listOf(cookingMode()) }),
   }),
-  doubts: ({ configuration }) =>
+  warnings: ({ configuration }) =>
     configuration.supportedCookingModes.map(modeName).includes('OFF')
       ? []
       : [{ field: 'configuration.supportedCookingModes', message: 'lacks OFF, which Amazon asks for' }],
@@ -25,12 +26,12 @@ export const cooking = defineInterface({
     cookingMode: { value: cookingMode },
     foodItem: { value: foodItem },
     cookingTimeInterval: { value: interval },
-    cookingStatus: { value: alexasWord, usual: false },
+    cookingStatus: { value: openEnum, byDefault: false },
   },
-  directives: () => ({ SetCookingMode: { ...orderMembers(), cookingMode: namedMode() } }),
+  directives: () => ({ SetCookingMode: { ...cookPayloadMembers(), cookingMode: namedMode() } }),
   desires: {
     SetCookingMode: (request) => {
-      const { foodItem, ...mode } = cookingAs(request);
+      const { foodItem, ...mode } = desiredModeAndFood(request);
       return foodItem && request.has('foodItem') ? { ...mode, foodItem } : mode;
     },
   },

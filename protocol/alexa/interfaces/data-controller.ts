@@ -5,7 +5,11 @@ import { listOf, oneOf, text, textUpTo, wholeNumber } from '../capabilities/valu
 
 const MAX_TOKEN_LENGTH = 4096;
 
-/** A camera's history of detections. The maker keeps it, so every query goes to the webhook. */
+/**
+ * A camera's history of detections. The maker keeps it, so every query goes to the webhook.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-datacontroller.html
+ */
 export const dataController = defineInterface({
   namespace: 'Alexa.DataController',
   versions: ['1.0'],

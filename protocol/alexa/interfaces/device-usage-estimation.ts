@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
 import { defineInterface } from '../capabilities/definition.ts';
-import { alexasWord, numberThat, oneOf, spelled } from '../capabilities/values.ts';
+import { numberThat, oneOf, openEnum, preprocess } from '../capabilities/values.ts';
 
 /** The wattage that each known profile needs. Amazon may have other profiles. */
 const WATTAGE_OF = new Map([
@@ -10,6 +10,7 @@ const WATTAGE_OF = new Map([
   ['BRIGHTNESS_COLOR', 'maximumWattage'],
 ]);
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-deviceusage-estimation.html */
 export const deviceUsageEstimation = defineInterface({
   namespace: 'Alexa.DeviceUsage.Estimation',
   versions: ['1.0'],
@@ -18,16 +19,16 @@ export const deviceUsageEstimation = defineInterface({
       value: numberThat(z.nonnegative()),
       units: z._default(oneOf(['WATTS']), 'WATTS'),
     });
-    const wattage = z.optional(spelled((raw) => (isObject(raw) ? raw : { value: raw }), watts));
+    const wattage = z.optional(preprocess((raw) => (isObject(raw) ? raw : { value: raw }), watts));
     const powerProfile = z.looseObject({
-      type: alexasWord(),
+      type: openEnum(),
       standbyWattage: wattage,
       onWattage: wattage,
       maximumWattage: wattage,
     });
     return { configurations: z.looseObject({ powerProfile }) };
   },
-  doubts: ({ configurations: { powerProfile } }) => {
+  warnings: ({ configurations: { powerProfile } }) => {
     const needed = WATTAGE_OF.get(powerProfile.type);
     return needed && !powerProfile[needed]
       ? [

@@ -13,6 +13,7 @@ import {
 const SOURCES = ['electricity', 'naturalGas'] as const;
 const YEAR_IN_SECONDS = 366 * 86_400;
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-deviceusage-meter.html */
 export const deviceUsageMeter = defineInterface({
   namespace: 'Alexa.DeviceUsage.Meter',
   versions: ['1.0'],

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
 import { defineInterface } from '../capabilities/definition.ts';
-import { either, oneOf, spelled, unwrapped } from '../capabilities/values.ts';
+import { either, oneOf, preprocess, unwrapped } from '../capabilities/values.ts';
 
 const REASONS = [
   'WIFI_BAD_PASSWORD',
@@ -13,6 +13,7 @@ const REASONS = [
   'UNKNOWN',
 ] as const;
 
+/** @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-endpointhealth */
 export const endpointHealth = defineInterface({
   namespace: 'Alexa.EndpointHealth',
   versions: ['3', '3.1', '3.2'],
@@ -22,12 +23,13 @@ export const endpointHealth = defineInterface({
       value: () => {
         const status = unwrapped(either('OK', 'UNREACHABLE'));
         const explained = z.object({ value: z.literal('UNREACHABLE'), reason: oneOf(REASONS) });
-        // A reason that Alexa does not know is dropped: it must not keep Alexa from hearing that a device is offline.
+        // Drop a reason that Alexa does not know. Refusing the post would keep Alexa from learning that the device
+        // is offline.
         const rewrite = (raw: unknown): unknown => {
           const value = z.safeParse(status, raw).data;
           return z.safeParse(explained, isObject(raw) && { value, reason: raw.reason }).data ?? value ?? raw;
         };
-        return spelled(rewrite, z.union([explained, status], 'must be one of OK, UNREACHABLE'));
+        return preprocess(rewrite, z.union([explained, status], 'must be one of OK, UNREACHABLE'));
       },
       toAlexa: (value) => (isObject(value) ? value : { value }),
     },

@@ -12,8 +12,8 @@ import {
   listOf,
   number,
   oneOf,
+  preprocess,
   sameName,
-  spelled,
   text,
   wholeNumber,
   wholeNumberFrom,
@@ -31,6 +31,7 @@ type Equalizer = {
   configurations?: { bands?: Listed & { range?: { minimum: number; maximum: number } }; modes?: Listed };
 };
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-equalizercontroller.html */
 export const equalizerController = defineInterface({
   namespace: 'Alexa.EqualizerController',
   discovery: () => {
@@ -50,23 +51,23 @@ export const equalizerController = defineInterface({
   },
   properties: {
     bands: {
-      usual: ({ configurations }) => !configurations || Boolean(configurations.bands),
+      byDefault: ({ configurations }) => !configurations || Boolean(configurations.bands),
       value: (equalizer) => {
         const { min, max } = rangeOf(equalizer);
         const names = oneOf(namesIn(equalizer.configurations?.bands) ?? BANDS);
-        const band = levelled(z.object({ name: names, value: wholeNumberFrom(min, max) }));
+        const band = withLevelAlias(z.object({ name: names, value: wholeNumberFrom(min, max) }));
         return z.pipe(listOf(band, { identity: ({ name }) => name }), z.transform(inOrder));
       },
     },
     mode: {
-      usual: ({ configurations }) => !configurations || Boolean(configurations.modes),
+      byDefault: ({ configurations }) => !configurations || Boolean(configurations.modes),
       value: ({ configurations }) => oneOf(namesIn(configurations?.modes) ?? SOUND_MODES),
     },
   },
   directives: () => {
     const step = { levelDelta: z._default(wholeNumber(), 1), levelDirection: oneOf(['UP', 'DOWN']) };
     return {
-      SetBands: { bands: listOf(levelled(z.object({ name: text(), value: number() }))) },
+      SetBands: { bands: listOf(withLevelAlias(z.object({ name: text(), value: number() }))) },
       AdjustBands: { bands: listOf(z.object({ name: text(), ...step })) },
       ResetBands: { bands: listOf(z.object({ name: text() })) },
       SetMode: { mode: text() },
@@ -91,7 +92,7 @@ export const equalizerController = defineInterface({
     },
     SetMode: ({ payload: { mode }, need, capability }) => {
       need('mode');
-      // With no list, any mode may pass, but one that cannot be reported is not stored.
+      // A device that lists no modes is sent any mode, but one that Alexa would refuse in a report is not stored.
       return capability.configurations?.modes || SOUND_MODES.some((each) => sameName(each, mode))
         ? { mode }
         : {};
@@ -99,7 +100,7 @@ export const equalizerController = defineInterface({
   },
 });
 
-/** `bands` is one property, so the bands that a directive leaves alone are desired as they are. */
+/** `bands` is one property, so the desired value also has the bands that the directive does not change. */
 function changed<T extends { name: string }>(
   { need, current, capability }: Request<Equalizer>,
   changes: readonly T[],
@@ -119,8 +120,8 @@ function changed<T extends { name: string }>(
 }
 
 /** Amazon writes a band's value as `value` in some places and as `level` in others. */
-function levelled<T, I>(band: z.ZodMiniType<T, I>): z.ZodMiniType<T, I> {
-  return spelled((raw) => (isObject(raw) ? { value: raw.level, ...raw } : raw), band);
+function withLevelAlias<T, I>(band: z.ZodMiniType<T, I>): z.ZodMiniType<T, I> {
+  return preprocess((raw) => (isObject(raw) ? { value: raw.level, ...raw } : raw), band);
 }
 
 function inOrder(bands: Band[]): Band[] {

@@ -1,11 +1,12 @@
 import * as z from 'zod/mini';
 import { defineInterface } from '../capabilities/definition.ts';
-import { listOf, oneOf, sameName, spelled, text } from '../capabilities/values.ts';
+import { listOf, oneOf, preprocess, sameName, text } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-inputcontroller.html */
 export const inputController = defineInterface({
   namespace: 'Alexa.InputController',
   discovery: () => {
-    const input = spelled(
+    const input = preprocess(
       (raw) => (typeof raw === 'string' ? { name: raw } : raw),
       z.looseObject({ name: text(), friendlyNames: z.optional(z.array(text())) }),
     );

@@ -3,6 +3,7 @@ import { defineInterface } from '../capabilities/definition.ts';
 import { amountIn, consumable } from '../capabilities/inventory.ts';
 import { inWholeSeconds, timestamp } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-inventoryusagesensor.html */
 export const inventoryUsageSensor = defineInterface({
   namespace: 'Alexa.InventoryUsageSensor',
   hasInstances: true,

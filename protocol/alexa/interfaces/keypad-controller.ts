@@ -18,6 +18,7 @@ const KEYS = [
   'BACK',
 ] as const;
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-keypadcontroller.html */
 export const keypadController = defineInterface({
   namespace: 'Alexa.KeypadController',
   discovery: () => ({ keys: z._default(listOf(oneOf(KEYS)), [...KEYS]) }),

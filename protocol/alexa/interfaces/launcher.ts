@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { defineInterface } from '../capabilities/definition.ts';
 import { oneOf, text } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-launcher */
 export const launcher = defineInterface({
   namespace: 'Alexa.Launcher',
   properties: {

@@ -1,6 +1,7 @@
 import { defineInterface } from '../capabilities/definition.ts';
 import { oneOf } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-lockcontroller.html */
 export const lockController = defineInterface({
   namespace: 'Alexa.LockController',
   deferrable: true,

@@ -5,6 +5,7 @@ import { resources } from '../capabilities/resources.ts';
 import { flag, listOf, oneOf, text, wholeNumber } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-modecontroller.html */
 export const modeController = defineInterface({
   namespace: 'Alexa.ModeController',
   hasInstances: true,

@@ -19,6 +19,7 @@ const NAMES = Object.keys(OPERATIONS) as Operation[];
 /** A device may declare these too, though neither is a directive of its own. */
 const ONLY_DECLARED = ['Resume', 'Skip'] as const;
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-playbackcontroller.html */
 export const playbackController = defineInterface({
   namespace: 'Alexa.PlaybackController',
   discovery: () => ({ supportedOperations: z._default(listOf(oneOf([...NAMES, ...ONLY_DECLARED])), NAMES) }),

@@ -2,14 +2,18 @@ import * as z from 'zod/mini';
 import type { Issue } from '../../invalid-input.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { semantics } from '../capabilities/semantics.ts';
-import { flag, listOf, spelled, text } from '../capabilities/values.ts';
+import { flag, listOf, preprocess, text } from '../capabilities/values.ts';
 
-/** It has no messages. Alexa speaks when an ordinary ChangeReport meets one of its conditions. */
+/**
+ * This interface has no messages. Alexa makes an announcement when a ChangeReport meets one of its conditions.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-proactivenotificationsource.html
+ */
 export const proactiveNotificationSource = defineInterface({
   namespace: 'Alexa.ProactiveNotificationSource',
   versions: ['3.0'],
   discovery: () => {
-    const namespace = spelled(
+    const namespace = preprocess(
       (raw) => (typeof raw === 'string' && !raw.startsWith('Alexa.') ? `Alexa.${raw}` : raw),
       text(),
     );
@@ -30,7 +34,7 @@ export const proactiveNotificationSource = defineInterface({
       configuration: z.looseObject({ notificationConditions: listOf(condition) }),
     };
   },
-  doubts: ({ configuration }, others) =>
+  warnings: ({ configuration }, others) =>
     configuration.notificationConditions.flatMap(({ property, valueChangeCondition: change }, index) => {
       const never = (member: string, reason: string): Issue[] => [
         {

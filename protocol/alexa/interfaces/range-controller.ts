@@ -6,6 +6,7 @@ import { flag, listOf, number, numberFrom, numberThat, text } from '../capabilit
 
 type Configuration = { supportedRange: { minimumValue: number; maximumValue: number } };
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-rangecontroller.html */
 export const rangeController = defineInterface({
   namespace: 'Alexa.RangeController',
   hasInstances: true,
@@ -39,7 +40,7 @@ export const rangeController = defineInterface({
         : [{ field: `configuration.presets[${index}].rangeValue`, message }],
     );
   },
-  doubts: ({ configuration: { supportedRange, presets = [] } }) =>
+  warnings: ({ configuration: { supportedRange, presets = [] } }) =>
     presets.flatMap(({ rangeValue }, index) =>
       isOnGrid(supportedRange.minimumValue, rangeValue, supportedRange.precision)
         ? []

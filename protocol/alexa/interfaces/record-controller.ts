@@ -1,9 +1,10 @@
 import { defineInterface } from '../capabilities/definition.ts';
 import { either } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/ja-JP/docs/alexa/device-apis/ja-alexa-recordcontroller.html */
 export const recordController = defineInterface({
   namespace: 'Alexa.RecordController',
-  // The capital is Amazon's.
+  // Amazon spells this property with a capital R.
   properties: { RecordingState: { value: () => either('RECORDING', 'NOT_RECORDING') } },
   directives: () => ({ StartRecording: {}, StopRecording: {} }),
   desires: {

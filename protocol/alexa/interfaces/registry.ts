@@ -109,17 +109,20 @@ const DEFINITIONS = [
   wakeOnLanController,
 ] as const;
 
-/** The outlines of all known interfaces, as a union. */
-export type KnownOutline = NonNullable<(typeof DEFINITIONS)[number]['outline']>;
+/** The static types of all known interfaces, as a union. */
+export type KnownInterface = NonNullable<(typeof DEFINITIONS)[number]['types']>;
 
 /** Every interface that is checked here, by namespace. */
 export const INTERFACES: ReadonlyMap<string, AlexaInterface> = new Map(
   DEFINITIONS.map((definition) => [definition.namespace, definition]),
 );
 
-const SKILLS_OWN = ['Alexa.Authorization', 'Alexa.Discovery'];
+const SKILL_NAMESPACES = ['Alexa.Authorization', 'Alexa.Discovery'];
 
-/** Whether a namespace is one whose capabilities and messages pass through unchecked. */
+/**
+ * Whether an interface is foreign: not in the registry, so that its capabilities and messages pass through
+ * unchecked.
+ */
 export function isForeign(namespace: string): boolean {
-  return !INTERFACES.has(namespace) && !SKILLS_OWN.includes(namespace);
+  return !INTERFACES.has(namespace) && !SKILL_NAMESPACES.includes(namespace);
 }

@@ -1,10 +1,11 @@
 import * as z from 'zod/mini';
 import type { JsonObject } from '../../json.ts';
 import { defineInterface, type Outcome } from '../capabilities/definition.ts';
-import { flag, oneOf, spelled, text, textUpTo } from '../capabilities/values.ts';
+import { flag, oneOf, preprocess, text, textUpTo } from '../capabilities/values.ts';
 
 const MAX_SDP_LENGTH = 64_000;
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-rtcsessioncontroller.html */
 export const rtcSessionController = defineInterface({
   namespace: 'Alexa.RTCSessionController',
   discovery: () => ({
@@ -22,7 +23,7 @@ export const rtcSessionController = defineInterface({
   }),
   answers: {
     InitiateSessionWithOffer: ({ read }) => {
-      const answer = spelled(
+      const answer = preprocess(
         (raw) => (typeof raw === 'string' ? { value: raw } : raw),
         z.object({ format: z._default(oneOf(['SDP']), 'SDP'), value: textUpTo(MAX_SDP_LENGTH) }),
       );

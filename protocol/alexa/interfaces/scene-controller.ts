@@ -6,6 +6,7 @@ import { flag } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 import { formatTime } from '../time.ts';
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-scenecontroller.html */
 export const sceneController = defineInterface({
   namespace: 'Alexa.SceneController',
   discovery: () => ({ supportsDeactivation: z.optional(flag()), proactivelyReported: z.optional(flag()) }),

@@ -6,8 +6,9 @@ import { AlexaError } from '../errors.ts';
 
 export const ARMED = ['ARMED_AWAY', 'ARMED_STAY', 'ARMED_NIGHT'] as const;
 const alarm = { value: () => wrapped('value', oneOf(['OK', 'ALARM'])) };
-const rareAlarm = { ...alarm, usual: false } as const;
+const rareAlarm = { ...alarm, byDefault: false } as const;
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-securitypanelcontroller.html */
 export const securityPanelController = defineInterface({
   namespace: 'Alexa.SecurityPanelController',
   discovery: () => {

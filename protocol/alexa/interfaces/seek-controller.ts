@@ -5,7 +5,11 @@ import { number, numberFrom } from '../capabilities/values.ts';
 const NAME = 'positionMilliseconds';
 const DAY_MS = 86_400_000;
 
-// A position changes all the time, so it is not state: it comes with the maker's answer.
+/**
+ * The playback position changes all the time, so it is not stored as state. It comes with the maker's answer.
+ *
+ * @see https://developer.amazon.com/docs/device-apis/alexa-seekcontroller.html
+ */
 export const seekController = defineInterface({
   namespace: 'Alexa.SeekController',
   directives: () => ({ AdjustSeekPosition: { deltaPositionMilliseconds: number() } }),
@@ -17,7 +21,7 @@ export const seekController = defineInterface({
         properties: z.optional(z.array(z.object({ name: z.literal(NAME), value: position }))),
       });
       const value = given[NAME] ?? given.properties?.[0]?.value;
-      // The player has moved, so an error would be untrue, and so would a made-up position.
+      // With no position, send a plain Response: the seek succeeded, so an error would be wrong.
       if (value === undefined) return undefined;
       return { name: 'StateReport', payload: { properties: [{ name: NAME, value: Math.round(value) }] } };
     },

@@ -3,6 +3,7 @@ import { defineInterface } from '../capabilities/definition.ts';
 import { friendlyNames, resources } from '../capabilities/resources.ts';
 import { inWholeSeconds, listOf, oneOf, text } from '../capabilities/values.ts';
 
+/** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-simpleeventsource.html */
 export const simpleEventSource = defineInterface({
   namespace: 'Alexa.SimpleEventSource',
   versions: ['1.0'],

@@ -6,7 +6,7 @@ import {
   flag,
   listOf,
   oneOf,
-  spelled,
+  preprocess,
   text,
   timestamp,
   uri,
@@ -21,11 +21,12 @@ const MAX_EVENTS = 20;
 
 type Listed = { imageNetClass: string };
 
+/** @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-smartvision-objectdetectionsensor.html */
 export const smartVisionObjectDetectionSensor = defineInterface({
   namespace: 'Alexa.SmartVision.ObjectDetectionSensor',
   versions: ['1.0'],
   discovery: () => {
-    const objectClass = spelled(
+    const objectClass = preprocess(
       (raw) => (typeof raw === 'string' ? { imageNetClass: raw } : raw),
       z.looseObject({
         imageNetClass: text(),
@@ -42,7 +43,7 @@ export const smartVisionObjectDetectionSensor = defineInterface({
     // Sources disagree on whether Alexa has this property, so it is reported only where a maker lists it.
     // It takes any class, so that the choice outlives a change in what the camera can see.
     [CHOICE]: {
-      usual: false,
+      byDefault: false,
       isSetting: true,
       value: () => listOf(wrapped('imageNetClass', text()), { atLeast: 0 }),
     },

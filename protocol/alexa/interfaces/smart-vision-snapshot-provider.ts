@@ -2,10 +2,10 @@ import * as z from 'zod/mini';
 import { MINUTE } from '../../durations.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import {
-  alexasWord,
   flag,
   inWholeSeconds,
-  spelled,
+  openEnum,
+  preprocess,
   text,
   timestamp,
   uri,
@@ -13,7 +13,7 @@ import {
 } from '../capabilities/values.ts';
 import { formatTime } from '../time.ts';
 
-const USUAL_LIFETIME = 10 * MINUTE;
+const DEFAULT_URI_LIFETIME = 10 * MINUTE;
 
 export const smartVisionSnapshotProvider = defineInterface({
   namespace: 'Alexa.SmartVision.SnapshotProvider',
@@ -33,11 +33,11 @@ export const smartVisionSnapshotProvider = defineInterface({
     GetSnapshot: ({ read, now }) => {
       const image = z.object({
         uri: uri().check(z.regex(/^https:/i, 'must be an https address')),
-        uriExpirationTime: z._default(timestamp(), inWholeSeconds(now + USUAL_LIFETIME)),
-        authenticationType: z._default(alexasWord(), 'ACCESS_TOKEN'),
+        uriExpirationTime: z._default(timestamp(), inWholeSeconds(now + DEFAULT_URI_LIFETIME)),
+        authenticationType: z._default(openEnum(), 'ACCESS_TOKEN'),
       });
       const payload = read({
-        value: spelled((raw) => (typeof raw === 'string' ? { uri: raw } : raw), image),
+        value: preprocess((raw) => (typeof raw === 'string' ? { uri: raw } : raw), image),
         timeOfSample: z._default(timestamp(), formatTime(now)),
         uncertaintyInMilliseconds: z._default(wholeNumberFrom(0, Number.MAX_SAFE_INTEGER), 0),
       });

@@ -3,12 +3,13 @@ import { defineInterface } from '../capabilities/definition.ts';
 import { adjustTemperature, setTemperature } from '../capabilities/setpoint-directives.ts';
 import { setpointProperty } from '../capabilities/setpoints.ts';
 import { temperature } from '../capabilities/temperature.ts';
-import { absent, alexasWord, flag, listOf, namedMode, oneOf, unwrapped } from '../capabilities/values.ts';
+import { absent, flag, listOf, namedMode, oneOf, openEnum, unwrapped } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
 const MODES = ['AUTO', 'COOL', 'HEAT', 'ECO', 'OFF', 'CUSTOM'] as const;
 const MODES_OF_3_2 = [...MODES, 'EM_HEAT'] as const;
 
+/** @see https://developer.amazon.com/docs/device-apis/alexa-thermostatcontroller.html */
 export const thermostatController = defineInterface({
   namespace: 'Alexa.ThermostatController',
   versions: ['3', '3.1', '3.2'],
@@ -28,20 +29,20 @@ export const thermostatController = defineInterface({
     );
     return newer && version !== '3.2' ? [{ field: 'version', message: `must be 3.2 for ${newer}` }] : [];
   },
-  doubts: ({ properties }) => {
+  warnings: ({ properties }) => {
     const ends = properties?.supported?.filter(({ name }) => /^(lower|upper)Setpoint$/.test(name));
     const message = 'has only one of lowerSetpoint and upperSetpoint, so customers cannot set a band';
     return ends?.length === 1 ? [{ field: 'properties.supported', message }] : [];
   },
   properties: {
     targetSetpoint: setpointProperty(),
-    lowerSetpoint: { ...setpointProperty(), usual: false },
-    upperSetpoint: { ...setpointProperty(), usual: false },
+    lowerSetpoint: { ...setpointProperty(), byDefault: false },
+    upperSetpoint: { ...setpointProperty(), byDefault: false },
     thermostatMode: {
       value: ({ version, configuration }) =>
         unwrapped(oneOf(configuration?.supportedModes ?? modesOf(version))),
     },
-    adaptiveRecoveryStatus: { value: alexasWord, usual: false },
+    adaptiveRecoveryStatus: { value: openEnum, byDefault: false },
   },
   directives: () => {
     const setpoint = z.optional(temperature());
@@ -70,7 +71,7 @@ export const thermostatController = defineInterface({
       const declared = configuration?.supportedModes;
       const thermostatMode = z.safeParse(oneOf(declared ?? modesOf(version)), asked).data;
       if (thermostatMode) return { thermostatMode };
-      // With no list, any mode may pass, but one that cannot be reported is not stored.
+      // A device that lists no modes is sent any mode, but one that Alexa would refuse in a report is not stored.
       if (!declared) return {};
       throw new AlexaError(
         'UNSUPPORTED_THERMOSTAT_MODE',

@@ -3,7 +3,11 @@ import { defineInterface } from '../capabilities/definition.ts';
 import { flag, timestamp } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
-// Only the appliance knows when it stopped and when it will go on, so neither directive desires a state.
+/**
+ * Only the appliance knows when it paused and when it will resume, so neither directive has a desired state.
+ *
+ * @see https://developer.amazon.com/docs/device-apis/alexa-timeholdcontroller.html
+ */
 export const timeHoldController = defineInterface({
   namespace: 'Alexa.TimeHoldController',
   discovery: () => ({

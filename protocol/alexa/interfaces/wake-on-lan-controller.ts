@@ -22,7 +22,11 @@ export function canWake(
   return isTurnOn && endpoint.capabilities.some((each) => each.interface === WAKE_UP.namespace);
 }
 
-/** It has no directive of its own: it changes how PowerController's TurnOn is carried out. */
+/**
+ * This interface has no directive of its own. It changes how PowerController's TurnOn is carried out.
+ *
+ * @see https://developer.amazon.com/docs/device-apis/alexa-wakeonlancontroller.html
+ */
 export const wakeOnLanController = defineInterface({
   namespace: 'Alexa.WakeOnLANController',
   needs: 'Alexa.PowerController',

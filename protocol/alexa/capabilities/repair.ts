@@ -2,11 +2,11 @@ import * as z from 'zod/mini';
 import { type Issue, parseInput } from '../../invalid-input.ts';
 import { isObject } from '../../json.ts';
 import { ownMember } from './definition.ts';
-import { refuse } from './faults.ts';
-import { meantBy } from './spelling.ts';
+import { throwIfAny } from './faults.ts';
+import { closestName } from './spelling.ts';
 import { IDENTITIES } from './values.ts';
 
-// The one policy for what a maker declares, read off the schema so that it holds for every interface alike.
+// Repairs what a maker declares. The repairs are driven by the zod schema, so they apply to every interface alike.
 
 type Schema = z.core.$ZodType;
 type Members = Readonly<Record<string, unknown>>;
@@ -21,34 +21,39 @@ const MAX_QUOTED = 80;
  * Parses part of a device after repairing what is safe to repair: blank optional text, a repeated entry, and a
  * member where Amazon allows no others. Each repair, and each member that is passed on unknown, adds a warning.
  */
-export function parseTidied<T>(schema: z.ZodMiniType<T>, raw: unknown, field: string, warnings: Issue[]): T {
+export function parseWithRepairs<T>(
+  schema: z.ZodMiniType<T>,
+  raw: unknown,
+  field: string,
+  warnings: Issue[],
+): T {
   const faults: Issue[] = [];
-  const tidy = tidied(schema, raw, field, { faults, warnings });
-  refuse(faults);
-  return parseInput(schema, tidy, field);
+  const repairedValue = repaired(schema, raw, field, { faults, warnings });
+  throwIfAny(faults);
+  return parseInput(schema, repairedValue, field);
 }
 
-function tidied(schema: Schema, raw: unknown, field: string, findings: Findings): unknown {
+function repaired(schema: Schema, raw: unknown, field: string, findings: Findings): unknown {
   if (typeof raw !== 'object') return raw;
   const { def } = (schema as z.core.$ZodTypes)._zod;
-  if ('innerType' in def) return tidied(def.innerType, raw, field, findings);
-  if (def.type === 'pipe') return tidied(def.out, raw, field, findings);
-  if (def.type === 'object' && isObject(raw)) return tidiedObject(def, raw, field, findings);
+  if ('innerType' in def) return repaired(def.innerType, raw, field, findings);
+  if (def.type === 'pipe') return repaired(def.out, raw, field, findings);
+  if (def.type === 'object' && isObject(raw)) return repairedObject(def, raw, field, findings);
   if (def.type === 'array' && Array.isArray(raw)) {
-    const entries = raw.map((entry, index) => tidied(def.element, entry, `${field}[${index}]`, findings));
+    const entries = raw.map((entry, index) => repaired(def.element, entry, `${field}[${index}]`, findings));
     return withoutRepeats(schema, def.element, entries, field, findings);
   }
   if (def.type === 'union' && 'discriminator' in def && isObject(raw)) {
     const tag = String(def.discriminator);
     const form = def.options.find((each) => each._zod.propValues?.[tag]?.has(raw[tag] as string));
-    if (form) return tidied(form, raw, field, findings);
+    if (form) return repaired(form, raw, field, findings);
   }
   return raw;
 }
 
-function tidiedObject(def: z.core.$ZodObjectDef, raw: Members, field: string, findings: Findings): Members {
+function repairedObject(def: z.core.$ZodObjectDef, raw: Members, field: string, findings: Findings): Members {
   const known = Object.keys(def.shape);
-  // An object with no known member is the maker's to fill.
+  // A schema with no members stands for a free-form object, which is left as it is.
   if (known.length === 0) return raw;
   const isClosed = def.catchall?._zod.def.type !== 'unknown';
   const unused = known.filter((name) => !Object.hasOwn(raw, name));
@@ -61,8 +66,8 @@ function tidiedObject(def: z.core.$ZodObjectDef, raw: Members, field: string, fi
     const member = ownMember(def.shape, name);
     if (member && 'innerType' in member._zod.def && typeof value === 'string' && !value.trim())
       return note(findings.warnings, 'is blank, and was left out');
-    if (member) return [[name, tidied(member, value, at, findings)]];
-    const meant = meantBy(name, unused);
+    if (member) return [[name, repaired(member, value, at, findings)]];
+    const meant = closestName(name, unused);
     if (meant) return note(findings.faults, `is not known: did you mean ${meant}?`);
     // zod drops __proto__ from any object.
     if (isClosed || name === '__proto__')
@@ -83,7 +88,7 @@ function withoutRepeats(
   const identity = IDENTITIES.get(list);
   if (!identity || entries.length < 2) return entries;
   const parsed = entries.map((entry) => z.safeParse(element, entry));
-  // A fault must be named by the place that the maker gave it.
+  // Remove nothing from a list with an invalid entry: the error would then give the wrong index.
   if (parsed.some(({ success }) => !success)) return entries;
   const seen = new Set<unknown>();
   return entries.filter((_entry, index) => {

@@ -1,6 +1,6 @@
 import type { Issue } from '../invalid-input.ts';
 import { isObject } from '../json.ts';
-import { below } from './capabilities/faults.ts';
+import { prefixFields } from './capabilities/faults.ts';
 import type { Resources } from './capabilities/resources.ts';
 import type { Capability, Endpoint } from './device.ts';
 import { INTERFACES } from './interfaces/registry.ts';
@@ -8,16 +8,16 @@ import { INTERFACES } from './interfaces/registry.ts';
 const PUNCTUATION = /[^\p{L}\p{M}\p{N}\p{Zs}]/u;
 const PUNCTUATED = 'has punctuation or symbols, and Amazon asks for only letters, digits and spaces';
 const LONGEST_SAFE_NAME = 128;
-/** Alexa takes these for requests of its own. */
+/** Alexa treats these names as its own built-in requests. */
 const RESERVED_NAMES = `alarm, alarms, all alarms, away mode, bass, camera, date, date today, day, do not disturb,
   drop in, music, night light, notification, playing, sleep sounds, time, timer, today in music, treble, volume,
   way f. m.`;
 
-/** What Alexa is likely to take, but may not handle as the maker expects. */
-export function doubtsAbout(endpoint: Endpoint, fieldOf: (capability: Capability) => string): Issue[] {
+/** Finds what Alexa will probably accept, but may not handle as the maker expects. */
+export function warningsAbout(endpoint: Endpoint, fieldOf: (capability: Capability) => string): Issue[] {
   const { friendlyName, displayCategories, capabilities } = endpoint;
   const doorbell = displayCategories.indexOf('DOORBELL');
-  const taken = new Map<string, Capability>();
+  const owners = new Map<string, Capability>();
   return [
     ...when(PUNCTUATION.test(friendlyName), 'friendlyName', PUNCTUATED),
     ...when(
@@ -33,13 +33,13 @@ export function doubtsAbout(endpoint: Endpoint, fieldOf: (capability: Capability
     ...capabilities.flatMap((capability) => {
       const definition = INTERFACES.get(capability.interface);
       if (!definition) return [];
-      const { needs, doubts } = definition;
+      const { needs, warnings } = definition;
       const isAlone = needs !== undefined && !capabilities.some((other) => other.interface === needs);
-      return below(fieldOf(capability), [
+      return prefixFields(fieldOf(capability), [
         ...when(isAlone, '', `does nothing without ${needs}, which the device lacks`),
         ...punctuatedNames(capability, ''),
-        ...doubtfulNames(capability, taken),
-        ...(doubts?.(capability, capabilities) ?? []),
+        ...conflictingNames(capability, owners),
+        ...(warnings?.(capability, capabilities) ?? []),
       ]);
     }),
   ];
@@ -58,14 +58,14 @@ function punctuatedNames(part: unknown, field: string): Issue[] {
 }
 
 /** @param taken The capability that first had each name. */
-function doubtfulNames(capability: Capability, taken: Map<string, Capability>): Issue[] {
+function conflictingNames(capability: Capability, owners: Map<string, Capability>): Issue[] {
   const { friendlyNames = [] } = (capability.capabilityResources ?? {}) as Partial<Resources>;
   return friendlyNames.flatMap(({ value }, index) => {
     const field = `capabilityResources.friendlyNames[${index}]`;
     const words = 'text' in value ? value.text.trim().toLowerCase() : '';
     const name = 'text' in value ? `${value.locale} ${words}` : value.assetId;
-    const owner = taken.get(name) ?? capability;
-    taken.set(name, owner);
+    const owner = owners.get(name) ?? capability;
+    owners.set(name, owner);
     return [
       ...when(
         RESERVED_NAMES.split(/,\s+/).includes(words),
