@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { CertifyFlags } from './certify/setup.ts';
 import { parsePort, parseUrl } from './dev/flags.ts';
-import { type Surroundings, thisProcess } from './surroundings.ts';
+import { type ProcessContext, thisProcess } from './process-context.ts';
 
 const HELP = `
 The file is as for "devices import". Give a test account's devices, each with its present state: that is what
@@ -15,7 +15,7 @@ Exit code: 0 if no check fails, 1 if any fails, 2 if the checks could not run.
 Example:
   alexa-smart-home certify devices.jsonl --device-cloud-url http://localhost:3000/alexa --webhook-secret "$WEBHOOK_SECRET"`;
 
-export function addCertifyCommand(program: Command, surroundings: Surroundings = thisProcess): void {
+export function addCertifyCommand(program: Command, context: ProcessContext = thisProcess): void {
   program
     .command('certify')
     .summary('check your webhook with the directives that your devices declare')
@@ -40,6 +40,6 @@ export function addCertifyCommand(program: Command, surroundings: Surroundings =
     .addHelpText('after', HELP)
     .action(async (file: string, flags: CertifyFlags) => {
       const { runCertify } = await import('./certify/run.ts');
-      await runCertify(file, flags, surroundings);
+      await runCertify(file, flags, context);
     });
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { withAdminOptions } from './admin/target.ts';
 import type { DeviceImportOptions } from './devices/import.ts';
-import { type Surroundings, thisProcess } from './surroundings.ts';
+import { type ProcessContext, thisProcess } from './process-context.ts';
 
 const HELP = `
 A file is JSON Lines or a JSON array. Each entry is a device as the state API takes it, with its user:
@@ -15,7 +15,7 @@ Examples:
   alexa-smart-home devices import devices.jsonl --dry-run
   alexa-smart-home devices import devices.jsonl.gz --as-of 2026-01-31T08:00:00Z --csv > verdicts.csv`;
 
-export function addDevicesCommand(program: Command, surroundings: Surroundings = thisProcess): void {
+export function addDevicesCommand(program: Command, context: ProcessContext = thisProcess): void {
   const command = program
     .command('devices')
     .description('bring devices over from an earlier backend')
@@ -29,6 +29,6 @@ export function addDevicesCommand(program: Command, surroundings: Surroundings =
     .addHelpText('after', HELP)
     .action(async (file: string, options: DeviceImportOptions) => {
       const { importDevices } = await import('./devices/import.ts');
-      await importDevices(file, options, surroundings);
+      await importDevices(file, options, context);
     });
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { DoctorFlags } from './doctor/setup.ts';
-import type { Surroundings } from './surroundings.ts';
+import type { ProcessContext } from './process-context.ts';
 
 const HELP = `
 Environment:
@@ -25,7 +25,7 @@ Examples:
 const clientAuth = (flag: string, description: string): Option =>
   new Option(`${flag} <style>`, description).choices(['basic', 'body']);
 
-export function addDoctorCommand(program: Command, surroundings?: Surroundings): void {
+export function addDoctorCommand(program: Command, context?: ProcessContext): void {
   program
     .command('doctor')
     .summary("check your OAuth server against Amazon's account-linking rules")
@@ -57,6 +57,6 @@ export function addDoctorCommand(program: Command, surroundings?: Surroundings):
     .addHelpText('after', HELP)
     .action(async (flags: DoctorFlags) => {
       const { runDoctor } = await import('./doctor/run.ts');
-      await runDoctor(flags, surroundings);
+      await runDoctor(flags, context);
     });
 }

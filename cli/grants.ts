@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { withAdminOptions } from './admin/target.ts';
 import type { ImportOptions, ListOptions } from './grants/options.ts';
-import { type Surroundings, thisProcess } from './surroundings.ts';
+import { type ProcessContext, thisProcess } from './process-context.ts';
 
 const LIST_HELP = `
 On a deployed stack this needs AWS credentials that may invoke the admin function, and nothing more.
@@ -26,7 +26,7 @@ Examples:
   alexa-smart-home grants import tokens.csv --region NA --dry-run
   alexa-smart-home grants import tokens.jsonl --user-column customer.id --csv > verdicts.csv`;
 
-export function addGrantsCommand(program: Command, surroundings: Surroundings = thisProcess): void {
+export function addGrantsCommand(program: Command, context: ProcessContext = thisProcess): void {
   const grants = program
     .command('grants')
     .description('count the grants, and list the users who send directives and get no events')
@@ -35,7 +35,7 @@ export function addGrantsCommand(program: Command, surroundings: Surroundings = 
     .addHelpText('after', LIST_HELP)
     .action(async (options: ListOptions) => {
       const { listGrants } = await import('./grants/list.ts');
-      await listGrants(options, surroundings);
+      await listGrants(options, context);
     });
 
   grants
@@ -53,6 +53,6 @@ export function addGrantsCommand(program: Command, surroundings: Surroundings = 
     .addHelpText('after', IMPORT_HELP)
     .action(async (file: string, _options: unknown, command: Command) => {
       const { importGrants } = await import('./grants/import.ts');
-      await importGrants(file, command.optsWithGlobals<ImportOptions>(), surroundings);
+      await importGrants(file, command.optsWithGlobals<ImportOptions>(), context);
     });
 }

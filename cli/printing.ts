@@ -20,14 +20,14 @@ export function columns(rows: readonly (readonly Cell[])[]): string {
   return texts.map((row) => `${line(row).trimEnd()}\n`).join('');
 }
 
-const STEERING = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
+const CONTROL_CHARACTERS = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
 
-/** Text from a file or a server must not steer the terminal. */
-export const printable = (text: string): string => text.replace(STEERING, ' ');
+/** Replaces control characters, so that text from a file or a server cannot send escape sequences to the terminal. */
+export const printable = (text: string): string => text.replace(CONTROL_CHARACTERS, ' ');
 
-/** The same for text in which such characters lie only in JSON strings, where an escape keeps their meaning. */
+/** `printable` for JSON text: it escapes control characters, so that the values stay the same. */
 export const escaped = (text: string): string =>
-  text.replace(STEERING, (found) =>
+  text.replace(CONTROL_CHARACTERS, (found) =>
     found === '\n' ? found : `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 

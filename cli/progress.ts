@@ -1,6 +1,6 @@
 import type { Clock } from '../lambda/platform/clock.ts';
 import { SECOND } from '../protocol/durations.ts';
-import type { Output } from './surroundings.ts';
+import type { Output } from './process-context.ts';
 
 const CLEAR_LINE = '\r\x1b[K';
 

@@ -2,7 +2,7 @@ import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { isObject, tryParseJson } from '../../protocol/json.ts';
 import { readStackOutputs } from '../stack-outputs.ts';
 import { UsageError } from '../usage-error.ts';
-import { PATIENCE, type Route, Throttled } from './route.ts';
+import { INVOKE_TIMEOUT, type Route, Throttled } from './route.ts';
 import type { TargetOptions } from './target.ts';
 
 const CONNECT_TIMEOUT = 10_000;
@@ -19,7 +19,7 @@ export async function deployedRoute(options: TargetOptions): Promise<Route> {
   const client = new LambdaClient({
     region: options.awsRegion ?? region,
     profile: options.profile,
-    requestHandler: { connectionTimeout: CONNECT_TIMEOUT, socketTimeout: PATIENCE },
+    requestHandler: { connectionTimeout: CONNECT_TIMEOUT, socketTimeout: INVOKE_TIMEOUT },
   });
   await client.config.region().catch(() => {
     throw new UsageError(`name the AWS region of ${name} with --aws-region, such as us-east-1`);
@@ -59,7 +59,7 @@ async function findFunction(options: TargetOptions): Promise<{ name: string; reg
   const name = outputs('AdminFunctionName');
   if (!name)
     throw new UsageError("the outputs have no AdminFunctionName: use those of the skill's home stack");
-  // The state API is in the same region.
+  // The outputs name no region, but the state API's URL does, and the function is in the same one.
   return { name, region: /\.execute-api\.([\w-]+)\./.exec(outputs('StateApiUrl') ?? '')?.[1] };
 }
 

@@ -4,12 +4,18 @@ import { UsageError } from '../usage-error.ts';
 /** Lambda had no capacity for the request, and did not run it. */
 export class Throttled extends UsageError {}
 
-/** A way to the admin Lambda. It throws `UsageError` if there is no answer. */
+/**
+ * A connection to the admin Lambda, deployed or in the local runner. `send` throws `UsageError` if there is no
+ * answer.
+ */
 export interface Route {
   readonly name: string;
   send(request: AdminRequest): Promise<unknown>;
   close(): Promise<void> | void;
 }
 
-/** Longer than the Lambda's own timeout: its answer may hold a token that is nowhere else. */
-export const PATIENCE = 330_000;
+/**
+ * Longer than the Lambda's own timeout. Giving up sooner could lose a rotated refresh token that is only in its
+ * answer.
+ */
+export const INVOKE_TIMEOUT = 330_000;

@@ -2,14 +2,14 @@ import { systemClock } from '../../lambda/platform/clock.ts';
 import { HttpClient, isSuccess } from '../../lambda/platform/http.ts';
 import { isObject, tryParseJson } from '../../protocol/json.ts';
 import { UsageError } from '../usage-error.ts';
-import { PATIENCE, type Route } from './route.ts';
+import { INVOKE_TIMEOUT, type Route } from './route.ts';
 
 const MAX_ANSWER_BYTES = 6 * 1024 * 1024;
 const LOOPBACK = ['127.0.0.1', 'localhost', '[::1]'];
 
 export function runnerRoute(address: string): Route {
   const url = URL.parse(address.includes('://') ? address : `http://${address}`);
-  // The runner listens nowhere else, and a slip of the hand must not send tokens to another machine.
+  // The runner listens only on loopback, so any other host is a typo that would send tokens to another machine.
   if (url?.protocol !== 'http:' || !LOOPBACK.includes(url.hostname))
     throw new UsageError('--url takes the address of the local runner, such as http://127.0.0.1:4300');
   const http = new HttpClient(systemClock);
@@ -23,7 +23,7 @@ export function runnerRoute(address: string): Route {
           method: 'POST',
           headers: { 'content-type': 'application/json' },
           body: JSON.stringify(request),
-          deadline: Date.now() + PATIENCE,
+          deadline: Date.now() + INVOKE_TIMEOUT,
           maxBytes: MAX_ANSWER_BYTES,
         })
         .catch((error: Error) => {

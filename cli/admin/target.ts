@@ -11,7 +11,7 @@ export interface TargetOptions {
 
 const collect = (file: string, earlier: string[] = []): string[] => [...earlier, file];
 
-/** The flags of a command that has the admin Lambda make a list: how to print it, and where the Lambda is. */
+/** Adds the flags of a command that prints a list from the admin Lambda: the output format, and where the Lambda is. */
 export function withAdminOptions(command: Command): Command {
   return withTargetOptions(
     command

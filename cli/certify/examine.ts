@@ -9,21 +9,24 @@ import type { Account } from '../../simulator/amazon/accounts.ts';
 import { dig } from '../../simulator/dig.ts';
 import type { Progress } from '../progress.ts';
 import { UsageError } from '../usage-error.ts';
-import { type HeldBack, Plan, switchesOff, titleOf } from './plan.ts';
+import type { Harness } from './harness.ts';
+import { Plan, type Skipped, switchesOff, titleOf } from './plan.ts';
 import { FORGERIES, type Forgery, type ProbeAnswer, probe } from './probe.ts';
 import { riskOf } from './risk.ts';
 import { type Setup, usersIn } from './setup.ts';
-import type { Stage } from './stage.ts';
-import { succeeded, type Trial, tryOrder, wasUnanswered } from './trial.ts';
+import { succeeded, type Trial, tryDirective, wasUnanswered } from './trial.ts';
 
-/** All that was seen of the webhook. */
+/** Everything that was observed of the webhook, for the rules to judge. */
 export interface Evidence {
   readonly unknownType: ProbeAnswer;
-  /** The call with each user's `linked`. */
+  /** The webhook call that carried each user's `linked` notice, if there was one. */
   readonly notices: readonly (Exchange | undefined)[];
   readonly trials: readonly Trial[];
-  readonly heldBack: readonly (HeldBack & { readonly deviceId: string })[];
-  /** Empty if the webhook took no message with a good signature, so that a refusal would prove nothing. */
+  readonly skipped: readonly (Skipped & { readonly deviceId: string })[];
+  /**
+   * The answers to badly signed messages. Empty if the webhook accepted no well-signed one, as a refusal would then
+   * prove nothing.
+   */
   readonly forgeries: readonly (ProbeAnswer & { readonly forgery: Forgery })[];
   /** What the maker's backend sent to the state API. */
   readonly posts: readonly Exchange[];
@@ -32,21 +35,24 @@ export interface Evidence {
 
 interface Dependencies {
   readonly setup: Setup;
-  readonly stage: Stage;
+  readonly harness: Harness;
   readonly progress: Progress;
-  /** Asks for an early end. The device at hand is still put back. */
+  /** Ends the run early. The device under test is still restored. */
   readonly interrupted: AbortSignal;
 }
 
-const NOTICE_PATIENCE = 15 * SECOND;
+const NOTICE_TIMEOUT = 15 * SECOND;
 const COMMAND_DEADLINE = 6 * SECOND;
 
-/** Plays Alexa: links each user, and takes each device through its plan and back. */
+/** Acts as Alexa: links each user, sends each device its planned directives, and restores its state. */
 export class Examination {
   readonly #deps: Dependencies;
   readonly #trials: Trial[] = [];
-  readonly #heldBack: Evidence['heldBack'][number][] = [];
-  /** A command that does no harm if it is obeyed again: the last one that put a harmless device back. */
+  readonly #skipped: Evidence['skipped'][number][] = [];
+  /**
+   * The command to send with a bad signature. It last restored a harmless device, so it does no harm if it is
+   * obeyed.
+   */
   #repeatable: Command | undefined;
 
   constructor(deps: Dependencies) {
@@ -54,9 +60,9 @@ export class Examination {
   }
 
   async run(): Promise<Evidence> {
-    const { setup, stage, interrupted } = this.#deps;
+    const { setup, harness, interrupted } = this.#deps;
     const users = usersIn(setup.entries);
-    const unknownType = await probe(setup, stage.system.clock, {
+    const unknownType = await probe(setup, harness.system.clock, {
       type: 'a-type-of-a-later-version',
       userId: users[0],
     });
@@ -74,89 +80,92 @@ export class Examination {
         );
       notices.push(notice);
       for (const entry of setup.entries)
-        if (entry.userId === userId && !interrupted.aborted) await this.#visit(entry, account);
+        if (entry.userId === userId && !interrupted.aborted) await this.#testDevice(entry, account);
       if (interrupted.aborted) throw new UsageError('interrupted');
     }
-    requireAnyTaken(unknownType, notices, this.#trials);
-    const posts = stage.exchanges.filter(({ channel }) => channel === 'state-api');
+    requireAnyAccepted(unknownType, notices, this.#trials);
+    const posts = harness.exchanges.filter(({ channel }) => channel === 'state-api');
     return {
       unknownType,
       notices,
       trials: this.#trials,
-      heldBack: this.#heldBack,
+      skipped: this.#skipped,
       forgeries: await this.#forge(notices),
       posts,
-      stateApi: { url: stage.stateApiUrl, wasNamed: Boolean(setup.port) },
+      stateApi: { url: harness.stateApiUrl, wasNamed: Boolean(setup.port) },
     };
   }
 
   async #link(userId: string): Promise<{ account: Account; notice?: Exchange }> {
-    const { stage } = this.#deps;
-    const { alexa, login, clock } = stage.system;
+    const { harness } = this.#deps;
+    const { alexa, login, clock } = harness.system;
     const { account, answer } = await alexa.link(login.signIn(userId));
     if (!account) throw new Error(`The simulated link failed with ${answer.event.payload.type}`);
     const isNotice = ({ channel, request }: Exchange): boolean =>
       channel === 'webhook' && dig(request, 'type') === 'linked' && dig(request, 'userId') === userId;
-    return { account, notice: await stage.waitFor(isNotice, clock.now() + NOTICE_PATIENCE) };
+    return { account, notice: await harness.waitFor(isNotice, clock.now() + NOTICE_TIMEOUT) };
   }
 
-  async #visit({ userId, deviceId }: DeviceAddress, account: Account): Promise<void> {
-    const { setup, stage, progress, interrupted } = this.#deps;
-    const found = await stage.snapshotOf({ userId, deviceId });
+  async #testDevice({ userId, deviceId }: DeviceAddress, account: Account): Promise<void> {
+    const { setup, harness, progress, interrupted } = this.#deps;
+    const found = await harness.snapshotOf({ userId, deviceId });
     if (!found?.device) {
-      this.#heldBack.push({ deviceId, directive: 'all', reason: 'your backend deleted it' });
+      this.#skipped.push({ deviceId, title: 'all', reason: 'your backend deleted it' });
       return;
     }
     const subject = { userId, deviceId, account, device: found.device };
     const plan = new Plan(found.device, found, setup);
-    this.#heldBack.push(...plan.heldBack.map((each) => ({ ...each, deviceId })));
-    const send = async (order: Plan['orders'][number]): Promise<Trial> => {
-      progress.step(`${deviceId} ${titleOf(order)}`);
-      const trial = await tryOrder(stage, subject, order);
+    this.#skipped.push(...plan.skipped.map((each) => ({ ...each, deviceId })));
+    const send = async (directive: Plan['directives'][number]): Promise<Trial> => {
+      progress.step(`${deviceId} ${titleOf(directive)}`);
+      const trial = await tryDirective(harness, subject, directive);
       this.#trials.push(trial);
       return trial;
     };
 
-    // A command that failed may have moved the device all the same, so every one counts.
+    // A failed command may still have moved the device, so its keys are restored too.
     const moved = new Set<string>();
-    const stuck: string[] = [];
+    const unrestorable: string[] = [];
     let last: Trial | undefined;
-    const putBack = async (keys: readonly string[], closing: Plan['closing'] = []): Promise<void> => {
-      const way = plan.wayBack(new Set(keys));
+    const restore = async (
+      keys: readonly string[],
+      finalDirectives: Plan['finalDirectives'] = [],
+    ): Promise<void> => {
+      const back = plan.restoreSteps(new Set(keys));
       for (const key of keys) moved.delete(key);
-      stuck.push(...way.stuck);
-      for (const order of [...way.orders, ...closing]) {
-        last = await send(order);
-        if (!succeeded(last)) stuck.push(`${titleOf(order)} failed`);
+      unrestorable.push(...back.unrestorable);
+      for (const directive of [...back.directives, ...finalDirectives]) {
+        last = await send(directive);
+        if (!succeeded(last)) unrestorable.push(`${titleOf(directive)} failed`);
       }
     };
 
     let hasGivenUp = false;
-    for (const order of plan.orders) {
-      // A device that is off may refuse the way back.
-      if (switchesOff(order)) await putBack([...moved].filter((key) => key !== 'powerState'));
+    for (const directive of plan.directives) {
+      // Restore the other properties before TurnOff: a device that is off may refuse to change them.
+      if (switchesOff(directive)) await restore([...moved].filter((key) => key !== 'powerState'));
       if (hasGivenUp || interrupted.aborted) {
-        this.#heldBack.push({ deviceId, directive: titleOf(order), reason: 'an earlier one got no answer' });
+        this.#skipped.push({ deviceId, title: titleOf(directive), reason: 'an earlier one got no answer' });
         continue;
       }
-      const trial = await send(order);
-      for (const key of [...plan.keysMovedBy(order), ...Object.keys(trial.command?.desired ?? {})])
+      const trial = await send(directive);
+      for (const key of [...plan.keysMovedBy(directive), ...Object.keys(trial.command?.desired ?? {})])
         moved.add(key);
       hasGivenUp = wasUnanswered(trial);
     }
 
-    await putBack([...moved], plan.closing);
+    await restore([...moved], plan.finalDirectives);
     if (last && succeeded(last) && !riskOf(found.device)) this.#repeatable = last.command;
-    if (stuck.length > 0)
-      progress.note(`${deviceId} may not be as it was found (${stuck.join(', ')}). Check it by hand.`);
+    if (unrestorable.length > 0)
+      progress.note(`${deviceId} may not be as it was found (${unrestorable.join(', ')}). Check it by hand.`);
   }
 
   async #forge(notices: Evidence['notices']): Promise<Evidence['forgeries']> {
-    const { setup, stage } = this.#deps;
-    const { clock } = stage.system;
+    const { setup, harness } = this.#deps;
+    const { clock } = harness.system;
     const command = this.#repeatable;
     const notice = notices.find((each) => each?.status && each.status < 300)?.request as Notice | undefined;
-    // Each gets an id of its own, so that it is not turned away as a repeat.
+    // Each forgery gets a new id, or the webhook could refuse it as a duplicate and seem to check signatures.
     const fresh = (): Command | Notice | undefined =>
       command
         ? {
@@ -174,8 +183,12 @@ export class Examination {
   }
 }
 
-/** One and the same refusal of every kind of message shows a wrong secret or address, and nothing of the webhook. */
-function requireAnyTaken(
+/**
+ * The same 3xx or 4xx for every kind of message means a wrong secret or address, so no rule can be judged.
+ *
+ * @throws UsageError in that case.
+ */
+function requireAnyAccepted(
   unknownType: ProbeAnswer,
   notices: Evidence['notices'],
   trials: readonly Trial[],

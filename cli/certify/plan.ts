@@ -7,15 +7,15 @@ import { type DeviceProperty, declaredProperties } from '../../protocol/alexa/de
 import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { INTERFACES } from '../../protocol/alexa/interfaces/registry.ts';
 import { canWake } from '../../protocol/alexa/interfaces/wake-on-lan-controller.ts';
-import type { Order } from '../../simulator/amazon/directives.ts';
+import type { EndpointDirective } from '../../simulator/amazon/directives.ts';
 import { dig } from '../../simulator/dig.ts';
 import { riskOf } from './risk.ts';
 import { SCRIPTS } from './scripts/index.ts';
 import type { Step } from './scripts/script.ts';
 
-/** A directive that is declared and not sent. */
-export interface HeldBack {
-  readonly directive: string;
+/** A directive that the device declares but is not sent, and why. */
+export interface Skipped {
+  readonly title: string;
   readonly reason: string;
 }
 
@@ -23,55 +23,60 @@ export const titleOf = ({
   namespace,
   instance,
   name,
-}: Pick<Order, 'namespace' | 'instance' | 'name'>): string =>
+}: Pick<EndpointDirective, 'namespace' | 'instance' | 'name'>): string =>
   `${instance ?? namespace.replace('Alexa.', '')}.${name}`;
 
-export const switchesOff = ({ namespace, name }: Order): boolean =>
+export const switchesOff = ({ namespace, name }: EndpointDirective): boolean =>
   namespace === 'Alexa.PowerController' && name === 'TurnOff';
 
 const NOTHING_KNOWN: KnownState = { current: () => undefined, remembered: () => undefined };
 
-/** What to send one device, and how to put it back, worked out from the state in which it was found. */
+/** The directives to send one device, and those that restore it, worked out from its initial state. */
 export class Plan {
-  readonly orders: Order[] = [];
+  readonly directives: EndpointDirective[] = [];
   /** To be sent at the very end, whatever has happened. */
-  readonly closing: Order[] = [];
-  readonly heldBack: HeldBack[] = [];
+  readonly finalDirectives: EndpointDirective[] = [];
+  readonly skipped: Skipped[] = [];
   readonly #device: Device;
-  readonly #found: KnownState;
+  readonly #initial: KnownState;
 
   constructor(device: Device, snapshot: Snapshot, { risky = false }: { readonly risky?: boolean }) {
     this.#device = device;
-    this.#found = knownState(snapshot);
+    this.#initial = knownState(snapshot);
     for (const capability of device.endpoint.capabilities)
       if (!capability.properties?.nonControllable) this.#add(capability, risky);
-    // A device that is off may refuse all else, so it is switched on first and off last.
-    const place = ({ namespace, name }: Order): number =>
+    // A device that is off may refuse every other directive, so TurnOn goes first and TurnOff last.
+    const rank = ({ namespace, name }: EndpointDirective): number =>
       namespace === 'Alexa.PowerController' ? (name === 'TurnOn' ? -1 : 1) : 0;
-    this.orders.sort((a, b) => place(a) - place(b));
+    this.directives.sort((a, b) => rank(a) - rank(b));
   }
 
-  /** The directives that give these state keys their first values again, and the keys for which there is none. */
-  wayBack(keys: ReadonlySet<string>): { orders: Order[]; stuck: string[] } {
+  /**
+   * The directives that restore these state keys to their initial values, and the keys that no directive can
+   * restore.
+   */
+  restoreSteps(keys: ReadonlySet<string>): { directives: EndpointDirective[]; unrestorable: string[] } {
     const moved = declaredProperties(this.#device).filter(({ key }) => keys.has(key));
-    // Each of the others may switch a lamp on. A lamp shows its colour or its white, whichever was set last.
-    const isColoured = Number(dig(this.#found.current('color'), 'saturation')) > 0.5;
+    // `powerState` is restored last, as any other directive may switch a lamp on. Just before it comes the colour
+    // or the white, whichever the lamp showed: a lamp shows the one that was set last.
+    const isColoured = Number(dig(this.#initial.current('color'), 'saturation')) > 0.5;
     const last = ['powerState', isColoured ? 'color' : 'colorTemperatureInKelvin'];
-    const place = ({ name }: DeviceProperty): number =>
+    const rank = ({ name }: DeviceProperty): number =>
       last.includes(name) ? last.length - last.indexOf(name) : 0;
     return {
-      orders: moved
-        .toSorted((a, b) => place(a) - place(b))
-        .flatMap((property) => this.#orderBack(property) ?? []),
-      stuck: moved.filter((property) => !this.#orderBack(property)).map(({ key }) => key),
+      directives: moved
+        .toSorted((a, b) => rank(a) - rank(b))
+        .flatMap((property) => this.#restoreDirective(property) ?? []),
+      unrestorable: moved.filter((property) => !this.#restoreDirective(property)).map(({ key }) => key),
     };
   }
 
   /** The state keys that a directive moves. */
-  keysMovedBy(order: Order): string[] {
-    const plan = this.#workOut(order, this.#found);
+  keysMovedBy(directive: EndpointDirective): string[] {
+    const plan = this.#workOut(directive, this.#initial);
     const own = declaredProperties(this.#device).filter(
-      ({ capability }) => capability.interface === order.namespace && capability.instance === order.instance,
+      ({ capability }) =>
+        capability.interface === directive.namespace && capability.instance === directive.instance,
     );
     if (plan instanceof AlexaError || plan.needsState) return own.map(({ key }) => key);
     return [...(plan.desired?.keys() ?? [])];
@@ -81,11 +86,11 @@ export class Plan {
     const { interface: namespace, instance } = capability;
     const [definition, script] = [INTERFACES.get(namespace), SCRIPTS.get(namespace)];
     if (!definition) {
-      this.heldBack.push({ directive: namespace, reason: 'its directives are not known' });
+      this.skipped.push({ title: namespace, reason: 'its directives are not known' });
       return;
     }
     if (canWake(this.#device, { namespace, name: 'TurnOn' })) {
-      this.heldBack.push({ directive: 'PowerController', reason: 'only a real Echo could wake it again' });
+      this.skipped.push({ title: 'PowerController', reason: 'only a real Echo could wake it again' });
       return;
     }
     const property = (name: string): DeviceProperty | undefined =>
@@ -93,54 +98,60 @@ export class Plan {
     const steps =
       script?.steps({
         capability,
-        value: (name) => this.#found.current(property(name)?.key ?? ''),
+        value: (name) => this.#initial.current(property(name)?.key ?? ''),
         limits: (name) => property(name)?.limits,
       }) ?? [];
     const unscripted = Object.keys(definition.directives?.() ?? {}).filter(
       (name) => !steps.some(([each]) => each === name),
     );
     for (const step of [...steps, ...unscripted.map((name): Step => [name])]) {
-      const order = this.#orderOf(capability, step);
-      const directive = titleOf({ namespace, instance, name: order.name });
-      const refusal = this.#workOut(order, NOTHING_KNOWN);
+      const directive = this.#directiveOf(capability, step);
+      const title = titleOf({ namespace, instance, name: directive.name });
+      const refusal = this.#workOut(directive, NOTHING_KNOWN);
       if (refusal instanceof AlexaError) {
         // Any other refusal says that the device does not declare the directive.
         const needsPayload = refusal.type !== 'INVALID_DIRECTIVE' || refusal.message.includes('payload');
-        if (needsPayload) this.heldBack.push({ directive, reason: 'no payload for it could be made up' });
+        if (needsPayload) this.skipped.push({ title, reason: 'no payload for it could be made up' });
         continue;
       }
-      const risk = risky ? undefined : this.#riskOf(order, steps.includes(step));
-      if (risk) this.heldBack.push({ directive, reason: risk });
-      else (script?.isClosing ? this.closing : this.orders).push(order);
+      const risk = risky ? undefined : this.#riskOf(directive, steps.includes(step));
+      if (risk) this.skipped.push({ title, reason: risk });
+      else (script?.runsLast ? this.finalDirectives : this.directives).push(directive);
     }
   }
 
-  #riskOf(order: Order, isScripted: boolean): string | undefined {
-    if (SCRIPTS.get(order.namespace)?.traceless?.includes(order.name)) return undefined;
+  #riskOf(directive: EndpointDirective, isScripted: boolean): string | undefined {
+    if (SCRIPTS.get(directive.namespace)?.readOnly?.includes(directive.name)) return undefined;
     const risk = riskOf(this.#device);
     if (risk) return risk;
-    const keys = this.keysMovedBy(order);
-    const { stuck } = this.wayBack(new Set(keys));
-    const unknown = stuck.filter((key) => this.#found.current(key) === undefined);
-    if (!isScripted || keys.length === 0 || unknown.length < stuck.length) return 'it cannot be undone';
+    const keys = this.keysMovedBy(directive);
+    const { unrestorable } = this.restoreSteps(new Set(keys));
+    const unknown = unrestorable.filter((key) => this.#initial.current(key) === undefined);
+    if (!isScripted || keys.length === 0 || unknown.length < unrestorable.length)
+      return 'it cannot be undone';
     return unknown.length > 0 ? `the file's state has no ${unknown.join(' or ')} to go back to` : undefined;
   }
 
-  #orderBack({ key, name, capability }: DeviceProperty): Order | undefined {
-    const value = this.#found.current(key);
+  #restoreDirective({ key, name, capability }: DeviceProperty): EndpointDirective | undefined {
+    const value = this.#initial.current(key);
     const step =
-      value === undefined ? undefined : ownMember(SCRIPTS.get(capability.interface)?.putBack, name)?.(value);
-    const order = step && this.#orderOf(capability, step);
-    return order && !(this.#workOut(order, NOTHING_KNOWN) instanceof AlexaError) ? order : undefined;
+      value === undefined ? undefined : ownMember(SCRIPTS.get(capability.interface)?.restore, name)?.(value);
+    const directive = step && this.#directiveOf(capability, step);
+    return directive && !(this.#workOut(directive, NOTHING_KNOWN) instanceof AlexaError)
+      ? directive
+      : undefined;
   }
 
-  #orderOf({ interface: namespace, instance }: Capability, [name, payload = {}]: Step): Order {
+  #directiveOf(
+    { interface: namespace, instance }: Capability,
+    [name, payload = {}]: Step,
+  ): EndpointDirective {
     return { endpointId: this.#device.endpoint.endpointId, namespace, instance, name, payload };
   }
 
-  #workOut(order: Order, known: KnownState): CommandPlan | AlexaError {
+  #workOut(directive: EndpointDirective, known: KnownState): CommandPlan | AlexaError {
     try {
-      return planCommand(this.#device, { payload: {}, ...order }, known);
+      return planCommand(this.#device, { payload: {}, ...directive }, known);
     } catch (error) {
       if (error instanceof AlexaError) return error;
       throw error;

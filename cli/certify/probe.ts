@@ -16,9 +16,9 @@ export interface ProbeAnswer {
   readonly failure?: HttpFailure;
 }
 
-/** Twice what the stock libraries allow. */
+/** Twice the 5 minutes that the Standard Webhooks libraries tolerate. */
 const STALE_BY = 10 * MINUTE;
-const PATIENCE = 6 * SECOND;
+const TIMEOUT = 6 * SECOND;
 const MAX_ANSWER_BYTES = 256 * 1024;
 
 /** Sends the webhook what the handlers never would: an unknown type, or a signature that is no good. */
@@ -46,7 +46,7 @@ export async function probe(
       method: 'POST',
       headers,
       body,
-      deadline: clock.now() + PATIENCE,
+      deadline: clock.now() + TIMEOUT,
       maxBytes: MAX_ANSWER_BYTES,
     });
     return { status: answer.status, response: jsonOrText(answer.body.toString()) };

@@ -8,10 +8,10 @@ const HARMLESS = `LIGHT SMARTPLUG SWITCH CHRISTMAS_TREE FAN AIR_PURIFIER INTERIO
 const opens = ({ semantics }: Capability): boolean =>
   /Alexa\.(Actions|States)\.(Open|Close)/.test(JSON.stringify(semantics ?? {}));
 
-/** Says why the device is not to be moved unasked, or gives `undefined`. */
+/** Says why the device must not be moved without `--risky`, or gives `undefined`. */
 export function riskOf({ endpoint: { displayCategories, capabilities } }: Device): string | undefined {
-  const guarded = capabilities.find((each) => SCRIPTS.get(each.interface)?.isGuarded);
-  if (guarded) return `it has ${guarded.interface}`;
+  const risky = capabilities.find((each) => SCRIPTS.get(each.interface)?.isRisky);
+  if (risky) return `it has ${risky.interface}`;
   const category = displayCategories.find((each) => !HARMLESS.includes(each));
   if (category) return `its category is ${category}`;
   const isBlind = displayCategories.some((each) => each.endsWith('_BLIND'));

@@ -1,36 +1,36 @@
 import { report } from '../checks/report.ts';
+import type { ProcessContext } from '../process-context.ts';
 import { Progress } from '../progress.ts';
-import type { Surroundings } from '../surroundings.ts';
 import { Examination } from './examine.ts';
+import { Harness } from './harness.ts';
 import { checksOf } from './rules.ts';
 import { type CertifyFlags, readSetup } from './setup.ts';
-import { Stage } from './stage.ts';
 
 /** Prints the report and sets the exit code. Throws `UsageError` if the checks cannot run. */
-export async function runCertify(
-  path: string,
-  flags: CertifyFlags,
-  surroundings: Surroundings,
-): Promise<void> {
-  const { env, clock, stderr } = surroundings;
+export async function runCertify(path: string, flags: CertifyFlags, context: ProcessContext): Promise<void> {
+  const { env, clock, stderr } = context;
   const setup = await readSetup(path, flags, env);
   const progress = new Progress(stderr, clock);
-  const evidence = await Stage.use(setup, clock, (stage) => {
+  const evidence = await Harness.use(setup, clock, (harness) => {
     progress.note(
       flags.risky
         ? 'This moves real devices, and with --risky also locks, alarms, doors and heating. It puts back what it can.'
         : 'This moves real devices, and puts them back to the state in the file.',
     );
-    progress.note(`The state API is at ${stage.stateApiUrl} meanwhile. This is not Amazon's certification.`);
+    progress.note(
+      `The state API is at ${harness.stateApiUrl} meanwhile. This is not Amazon's certification.`,
+    );
     const interruption = new AbortController();
-    const stopListening = surroundings.onInterrupt(() => {
+    const stopListening = context.onInterrupt(() => {
       if (!interruption.signal.aborted) progress.note('Putting the device back, then stopping.');
       interruption.abort();
     });
-    return new Examination({ setup, stage, progress, interrupted: interruption.signal }).run().finally(() => {
-      stopListening();
-      progress.clear();
-    });
+    return new Examination({ setup, harness, progress, interrupted: interruption.signal })
+      .run()
+      .finally(() => {
+        stopListening();
+        progress.clear();
+      });
   });
-  report(checksOf(evidence), flags, surroundings);
+  report(checksOf(evidence), flags, context);
 }

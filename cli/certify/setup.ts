@@ -3,7 +3,7 @@ import type { DeviceEntry } from '../../lambda/operator/contract.ts';
 import { webhookKey } from '../../protocol/maker/webhook-key.ts';
 import { readDeviceFile } from '../device-file/read.ts';
 import { printable } from '../printing.ts';
-import type { Surroundings } from '../surroundings.ts';
+import type { ProcessContext } from '../process-context.ts';
 import { UsageError } from '../usage-error.ts';
 
 export interface CertifyFlags {
@@ -20,11 +20,15 @@ export interface Setup extends CertifyFlags {
   readonly entries: readonly DeviceEntry[];
 }
 
-/** The file of an import is one slip of the hand away, and would switch every customer's lights. */
+/** Guards against passing a whole fleet's import file by mistake, which would switch every customer's lights. */
 const MAX_USERS = 5;
 
 /** Throws `UsageError` for anything wrong with the flags or the file, before a device has been touched. */
-export async function readSetup(path: string, flags: CertifyFlags, env: Surroundings['env']): Promise<Setup> {
+export async function readSetup(
+  path: string,
+  flags: CertifyFlags,
+  env: ProcessContext['env'],
+): Promise<Setup> {
   const key = webhookKey(flags.webhookSecret ?? env.WEBHOOK_SECRET ?? '');
   if (!key) throw new UsageError('give --webhook-secret or WEBHOOK_SECRET: whsec_ followed by base64');
   const entries: DeviceEntry[] = [];

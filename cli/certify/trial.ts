@@ -7,10 +7,10 @@ import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
 import type { Exchange } from '../../simulator/activity.ts';
 import type { Account } from '../../simulator/amazon/accounts.ts';
-import type { Order } from '../../simulator/amazon/directives.ts';
+import type { EndpointDirective } from '../../simulator/amazon/directives.ts';
 import { dig } from '../../simulator/dig.ts';
+import type { Harness } from './harness.ts';
 import { titleOf } from './plan.ts';
-import type { Stage } from './stage.ts';
 
 export interface Subject extends DeviceAddress {
   readonly device: Device;
@@ -30,7 +30,7 @@ export interface Trial {
   readonly isLate: boolean;
   /** The first outcome that was posted. */
   readonly outcome?: Exchange;
-  /** The maker's last word: the webhook's answer, or the late outcome. */
+  /** The maker's final answer: the webhook's response, or the late outcome. */
   readonly body: unknown;
   /** What Alexa got at once. */
   readonly answer: AlexaMessage;
@@ -39,34 +39,38 @@ export interface Trial {
 }
 
 /** How long a lock may take, once Alexa has been told to wait. */
-export const DEFERRED_PATIENCE = 30 * SECOND;
+export const DEFERRED_TIMEOUT = 30 * SECOND;
 
 export const isOutcome = ({ channel, url }: Exchange): boolean =>
   channel === 'state-api' && /\/commands\/[^/]+$/.test(url);
 
-export async function tryOrder(stage: Stage, subject: Subject, order: Order): Promise<Trial> {
-  const { alexa, clock } = stage.system;
+export async function tryDirective(
+  harness: Harness,
+  subject: Subject,
+  directive: EndpointDirective,
+): Promise<Trial> {
+  const { alexa, clock } = harness.system;
   const { device, deviceId, account } = subject;
-  const snapshot = await stage.snapshotOf(subject);
-  const start = stage.exchanges.length;
-  const answer = await alexa.send(account, order);
+  const snapshot = await harness.snapshotOf(subject);
+  const start = harness.exchanges.length;
+  const answer = await alexa.send(account, directive);
   const { header, payload } = answer.event;
   const error =
-    header.name === 'ErrorResponse' ? { type: String(payload.type), reason: stage.lastRefusal } : undefined;
-  const call = stage.exchanges
+    header.name === 'ErrorResponse' ? { type: String(payload.type), reason: harness.lastRefusal } : undefined;
+  const call = harness.exchanges
     .slice(start)
     .find(({ channel, request }) => channel === 'webhook' && dig(request, 'type') === 'command');
   const command = call?.request as Command | undefined;
   const isLate = call?.status === 202 && !dig(call.response, 'error');
-  const patience = header.name === 'DeferredResponse' ? DEFERRED_PATIENCE : SECOND;
+  const timeout = header.name === 'DeferredResponse' ? DEFERRED_TIMEOUT : SECOND;
   const outcome = isLate
-    ? await stage.waitFor(
+    ? await harness.waitFor(
         (each) => isOutcome(each) && each.url.endsWith(`/${command?.id}`),
-        clock.now() + patience,
+        clock.now() + timeout,
       )
     : undefined;
   return {
-    title: `${deviceId} ${titleOf(order)}`,
+    title: `${deviceId} ${titleOf(directive)}`,
     device,
     before: snapshot ? stateObject(snapshot) : {},
     command,
@@ -83,6 +87,9 @@ export function succeeded({ error, isLate, outcome, body }: Trial): boolean {
   return !error && !dig(body, 'error') && (!isLate || outcome?.status === 202);
 }
 
-/** Waiting for more of a device that does not answer would take 6 s a directive, and show nothing new. */
+/**
+ * Whether the device gave no answer. It is then sent no more test directives, as each would wait 6 s and show
+ * nothing new.
+ */
 export const wasUnanswered = ({ call, isLate, outcome }: Trial): boolean =>
   call !== undefined && (call.status === undefined || (isLate && !outcome));

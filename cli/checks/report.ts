@@ -1,6 +1,6 @@
 import { styleText } from 'node:util';
 import { jsonText } from '../printing.ts';
-import type { Surroundings } from '../surroundings.ts';
+import type { ProcessContext } from '../process-context.ts';
 import type { Finding, Status } from './finding.ts';
 
 /** An entry of the report. Advice is there only where there is something to do. */
@@ -10,11 +10,11 @@ export interface Check extends Finding {
   /** What happens to customers if the rule is broken. */
   readonly consequence?: string;
   readonly byHand?: string;
-  /** By the label of its row. */
+  /** How to fix it, by the label of each row, such as `Cognito`. */
   readonly fix?: Readonly<Record<string, string>>;
 }
 
-interface Look {
+interface Style {
   readonly width: number;
   readonly colour: boolean;
 }
@@ -28,27 +28,27 @@ const LABEL_WIDTH = 11;
 export function report(
   checks: readonly Check[],
   { json }: { readonly json?: boolean },
-  surroundings: Surroundings,
+  context: ProcessContext,
 ): void {
-  const { env, stdout } = surroundings;
-  const look = {
+  const { env, stdout } = context;
+  const style = {
     width: Math.min(stdout.columns || MAX_WIDTH, MAX_WIDTH),
     colour: stdout.isTTY === true && !env.NO_COLOR,
   };
-  stdout.write(json ? jsonText({ checks }) : asText(checks, look));
-  surroundings.setExitCode(checks.some(({ status }) => status === 'fail') ? 1 : 0);
+  stdout.write(json ? jsonText({ checks }) : asText(checks, style));
+  context.setExitCode(checks.some(({ status }) => status === 'fail') ? 1 : 0);
 }
 
-function asText(checks: readonly Check[], look: Look): string {
+function asText(checks: readonly Check[], style: Style): string {
   const count = (status: Status): string =>
     `${checks.filter((check) => check.status === status).length} ${status}`;
   const summary = (['pass', 'fail', 'warn', 'unknown'] as const).map(count).join(', ');
-  return `\n${[...checks.map((check) => paragraph(check, look)), summary].join('\n\n')}\n`;
+  return `\n${[...checks.map((check) => paragraph(check, style)), summary].join('\n\n')}\n`;
 }
 
 function paragraph(
   { id, status, rule, saw, consequence, byHand, fix, identityServer }: Check,
-  { width, colour }: Look,
+  { width, colour }: Style,
 ): string {
   const badge = status.toUpperCase().padEnd(INDENT);
   const rows = {

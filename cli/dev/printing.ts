@@ -4,7 +4,7 @@ import { DEMO_LAMP, DEMO_USER } from '../../simulator/story.ts';
 import type { SystemOptions } from '../../simulator/system.ts';
 
 /** Warnings and errors only, without the members that every line has. */
-export function printTrouble(lambda: LambdaName, line: string): void {
+export function printWarnings(lambda: LambdaName, line: string): void {
   const {
     level,
     message,
@@ -17,11 +17,11 @@ export function printTrouble(lambda: LambdaName, line: string): void {
     console.error(`${level} ${lambda}: ${message} ${JSON.stringify(fields)}`);
 }
 
-/** Commands that work as they stand, in this order. */
+/** curl commands that the user can paste unchanged, in this order. */
 export function thingsToTry(
   url: string,
   { identity, lwaUrl }: SystemOptions,
-  isFurnished: boolean,
+  hasDemoDevices: boolean,
 ): string[] {
   const lamp = url + devicePath(DEMO_USER, DEMO_LAMP);
   const post = (address: string, body: object, method = ''): string =>
@@ -41,9 +41,9 @@ export function thingsToTry(
     capabilities: ['PowerController'],
   };
   return [
-    ...(isFurnished ? [] : [post(lamp, device, '-X PUT ')]),
-    ...(isFurnished || identity || lwaUrl ? [] : [post(`${url}/simulator/links`, { userId: DEMO_USER })]),
-    post(`${lamp}/state`, { state: isFurnished ? { brightness: 80 } : { powerState: 'OFF' } }),
+    ...(hasDemoDevices ? [] : [post(lamp, device, '-X PUT ')]),
+    ...(hasDemoDevices || identity || lwaUrl ? [] : [post(`${url}/simulator/links`, { userId: DEMO_USER })]),
+    post(`${lamp}/state`, { state: hasDemoDevices ? { brightness: 80 } : { powerState: 'OFF' } }),
     ...(identity ? [] : [post(`${url}/alexa`, { directive: turnOn })]),
     `curl ${url}${userPath(DEMO_USER)}`,
   ];

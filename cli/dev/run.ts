@@ -4,13 +4,13 @@ import { playStory } from '../../simulator/story.ts';
 import type { System } from '../../simulator/system.ts';
 import { UsageError } from '../usage-error.ts';
 import type { DevFlags } from './flags.ts';
-import { printTrouble, thingsToTry } from './printing.ts';
+import { printWarnings, thingsToTry } from './printing.ts';
 import { systemOptions } from './system-options.ts';
 
 const TIME_TO_STOP = 3000;
 
 export async function runDev(flags: DevFlags): Promise<void> {
-  // The SDK warns that its later versions will need a newer Node. Ours is pinned.
+  // Silence the AWS SDK's warning that its later versions need a newer Node: the SDK's version is pinned.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const options = systemOptions(flags, process.env);
   const isAllSimulated = !(options.webhookUrl || options.identity || options.lwaUrl || options.gatewayUrl);
@@ -22,7 +22,7 @@ export async function runDev(flags: DevFlags): Promise<void> {
   };
 
   const runner = new Runner();
-  const log = flags.verbose ? (_lambda: string, line: string): void => console.error(line) : printTrouble;
+  const log = flags.verbose ? (_lambda: string, line: string): void => console.error(line) : printWarnings;
   await runner
     .start(flags.port, { ...options, log }, hasStory ? story : undefined)
     .catch((error: unknown) => {
@@ -50,7 +50,7 @@ function explained(error: unknown, { port, dataDir }: DevFlags): unknown {
 function stopOnSignal(runner: Runner): void {
   let isStopping = false;
   const stop = (): void => {
-    // npm passes on the Ctrl-C that the terminal has sent us already.
+    // One Ctrl-C arrives twice: from the terminal, and forwarded by npm.
     if (isStopping) return;
     isStopping = true;
     setTimeout(() => process.exit(0), TIME_TO_STOP);

@@ -13,11 +13,11 @@ export type Candidate = { readonly userId?: string; readonly deviceId?: string }
   | { readonly verdict: 'invalid' | 'duplicate'; readonly detail: string }
 );
 
-/** What may hold a user's list of endpoints, down to a whole Discover.Response. */
+/** The members under which a user's list of endpoints may be nested, as in a whole Discover.Response. */
 const LISTS = ['endpoints', 'devices', 'event', 'payload'];
 const DEVICE_MEMBERS = [...Object.keys(deviceBody().shape), 'registration'];
 const TEXT_MEMBERS = ['userId', 'deviceId', 'endpointId', 'friendlyName', 'description', 'manufacturerName'];
-// DynamoDB's types double the depth.
+// DynamoDB JSON wraps each value in its type, which doubles the depth.
 const MAX_ROW_NESTING = 2 * MAX_NESTING;
 const TWO_IDS =
   'Its deviceId and endpointId differ. Alexa knows it by endpointId, so leave out deviceId, and use that id in your backend.';
@@ -33,7 +33,7 @@ const invalid = (detail: string, userId?: string, deviceId?: string): Candidate[
 export function candidatesIn(value: unknown): Candidate[] {
   if (!isObject(value)) return invalid('It is not a JSON object.');
   if (nestsDeeperThan(value, MAX_ROW_NESTING)) return invalid('It nests too deeply.');
-  const members = Object.entries(unwrapRow(value)).map(respelt);
+  const members = Object.entries(unwrapRow(value)).map(withCanonicalName);
   const row = Object.fromEntries(members);
   const [twice] = members.find(([name, member]) => SPELLINGS.has(plain(name)) && row[name] !== member) ?? [];
   if (twice) return invalid(`It gives ${twice} twice, in two spellings.`);
@@ -53,7 +53,7 @@ export function candidatesIn(value: unknown): Candidate[] {
   return endpoints.flatMap((endpoint) => fromEndpoint(userId, endpoint, []));
 }
 
-function respelt([given, value]: [string, unknown]): [string, unknown] {
+function withCanonicalName([given, value]: [string, unknown]): [string, unknown] {
   const name = SPELLINGS.get(plain(given));
   return [name ?? given, name && !TEXT_MEMBERS.includes(name) ? fromJsonText(value) : value];
 }
@@ -63,7 +63,7 @@ function endpointsIn(value: unknown): unknown[] | undefined {
   return isObject(value) ? LISTS.map((name) => endpointsIn(value[name])).find(Boolean) : undefined;
 }
 
-/** A table's own columns would go on to Alexa with the device, and one of them may be a secret. */
+/** Drops the columns that are not members of a device. They would be sent to Alexa, and one may hold a secret. */
 function fromRow(userId: string, { userId: _id, ...row }: Members): Candidate[] {
   const others = Object.keys(row).filter((name) => !DEVICE_MEMBERS.includes(name));
   const body = Object.fromEntries(Object.entries(row).filter(([name]) => DEVICE_MEMBERS.includes(name)));
@@ -94,7 +94,7 @@ function fromEndpoint(userId: string, endpoint: unknown, warnings: readonly stri
   return [{ userId, deviceId, entry: { userId, deviceId, body }, warnings: [...warnings, ...padded] }];
 }
 
-/** Empty if there is none, and `undefined` if it is no id. */
+/** An id as text: empty if it is missing, and `undefined` if it has the wrong type. */
 function idIn(value: unknown): string | undefined {
   if (value === undefined || value === null) return '';
   return typeof value === 'string' || Number.isSafeInteger(value) ? String(value) : undefined;

@@ -25,7 +25,7 @@ export async function* jsonObjects(
         reader.take(1);
       } else if (next === '{') {
         const length = await reader.lookAhead(lengthOfObject);
-        // The list's end may be in what is skipped.
+        // The list's closing bracket may be in the skipped text, so stop counting brackets.
         if (!length) openLists = 0;
         yield { line, ...(length ? parsed(reader, length) : await skipBroken(reader)) };
       } else {
@@ -84,7 +84,7 @@ function lengthOfObject(text: string): number | undefined {
       isInString = char !== '"';
       continue;
     }
-    // Where no value can stand, this is the start of the next object.
+    // A brace where no value is allowed starts the next object, so this one was cut short.
     if (char === '{' && !',:['.includes(previous)) return 0;
     if (char === '{' || char === '[') depth++;
     if ((char === '}' || char === ']') && --depth === 0) return at + 1;

@@ -7,7 +7,7 @@ import { jsonObjects } from './json-objects.ts';
 
 export type DeviceLine = Candidate & { readonly line: number };
 
-/** A file that starts with this many faults and no device is of another kind. */
+/** A file that starts with this many faults and no device is not a device file, so reading stops. */
 const GIVE_UP_AFTER = 10_000;
 
 /**
@@ -19,25 +19,25 @@ export async function* readDeviceFile(
   encoding: string | undefined,
 ): AsyncGenerator<DeviceLine> {
   const repeats = new Repeats();
-  let atTheStart: DeviceLine[] | undefined = [];
+  let leadingFaults: DeviceLine[] | undefined = [];
   let line = 1;
   try {
     for await (const each of linesOf(path, encoding)) {
       line = each.line;
-      if (atTheStart && !('entry' in each)) {
-        if (atTheStart.push(each) < GIVE_UP_AFTER) continue;
+      if (leadingFaults && !('entry' in each)) {
+        if (leadingFaults.push(each) < GIVE_UP_AFTER) continue;
         break;
       }
-      yield* atTheStart ?? [];
-      atTheStart = undefined;
+      yield* leadingFaults ?? [];
+      leadingFaults = undefined;
       yield repeats.judge(each);
     }
   } catch (error) {
-    if (atTheStart || !(error instanceof UsageError)) throw error;
+    if (leadingFaults || !(error instanceof UsageError)) throw error;
     yield { line, verdict: 'invalid', detail: `What follows is left out: ${error.message}.` };
   }
-  if (!atTheStart) return;
-  const [first] = atTheStart;
+  if (!leadingFaults) return;
+  const [first] = leadingFaults;
   const why = first && 'detail' in first ? `Line ${first.line}: ${first.detail} ` : '';
   throw new UsageError(
     `found no device in ${path}. ${why}Give JSON Lines or a JSON array of {"userId", "deviceId", …} or {"userId", "endpoints": […]}`,
@@ -52,7 +52,7 @@ async function* linesOf(path: string, encoding: string | undefined): AsyncGenera
   }
 }
 
-/** Remembers two digests for each device, which is all that grows with the file. */
+/** Finds repeated devices. It keeps two digests for each, and is the only memory that grows with the file. */
 class Repeats {
   readonly #seen = new Map<string, { readonly line: number; readonly body: string }>();
 

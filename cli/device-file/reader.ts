@@ -1,7 +1,7 @@
-/** Room for the largest home, and a bound on what a missing bracket can cost. */
+/** Enough for the largest home. It limits the memory that a missing bracket can take. */
 const MAX_LOOKAHEAD = 64 * 1024 * 1024;
 
-/** Text that is read only as far as it is looked at. */
+/** A buffered reader with look-ahead, which reads from its source only as far as needed. */
 export class Reader {
   line = 1;
   column = 0;
@@ -12,7 +12,7 @@ export class Reader {
     this.#pieces = pieces[Symbol.asyncIterator]();
   }
 
-  /** Shows `look` more and more of what follows, until it gives something or there is no more. */
+  /** Calls `look` on ever more of the text ahead, until it returns a value or the text ends. */
   async lookAhead<T>(look: (text: string) => T | undefined): Promise<T | undefined> {
     for (;;) {
       const found = look(this.#text);

@@ -33,7 +33,7 @@ function fromMongoDb(value: unknown): unknown {
   return isObject(value) ? mapValues(value, fromMongoDb) : value;
 }
 
-/** An id of many digits stays text, which holds it exactly. */
+/** A number beyond the safe integers stays a string, so that a long id loses no digits. */
 function fromDigits(digits: unknown): unknown {
   return Math.abs(Number(digits)) <= Number.MAX_SAFE_INTEGER ? Number(digits) : digits;
 }

@@ -6,8 +6,8 @@ import type { TargetOptions } from '../admin/target.ts';
 import { type DeviceLine, readDeviceFile } from '../device-file/read.ts';
 import { type Result, Verdicts } from '../import/verdicts.ts';
 import type { FormatOptions } from '../printing.ts';
+import type { ProcessContext } from '../process-context.ts';
 import { Progress } from '../progress.ts';
-import type { Surroundings } from '../surroundings.ts';
 import { UsageError } from '../usage-error.ts';
 import { Sender } from './sender.ts';
 
@@ -17,24 +17,27 @@ export interface DeviceImportOptions extends TargetOptions, FormatOptions {
   readonly encoding?: string;
 }
 
-/** With one more device, of at most 1 MiB, it stays under the 6 MB that Lambda takes. */
+/**
+ * A batch is sent once it has this many bytes. Even with a last device of 1 MiB it is under Lambda's 6 MB payload
+ * limit.
+ */
 const FULL_BATCH_BYTES = 2_000_000;
-/** A log gets a line this often. A terminal's is rewritten with each batch. */
+/** When stderr is not a terminal, progress is printed once in this many devices. */
 const NOTE_EVERY = 10_000;
 
 export async function importDevices(
   path: string,
   options: DeviceImportOptions,
-  surroundings: Surroundings,
+  context: ProcessContext,
 ): Promise<void> {
-  const { clock, stdout, stderr } = surroundings;
+  const { clock, stdout, stderr } = context;
   const { dryRun = false } = options;
   const request = { dryRun, asOf: parseAsOf(options.asOf, clock.now()) };
   const verdicts = new Verdicts(['userId', 'deviceId'], options, stdout);
   const progress = new Progress(stderr, clock);
   await Admin.use(options, async (admin) => {
     const sender = new Sender({ admin, request, progress, clock });
-    await sender.greet();
+    await sender.checkTarget();
     for await (const batch of inBatches(readDeviceFile(path, options.encoding))) {
       const before = verdicts.total;
       if (before === 0) progress.note(`${dryRun ? 'Checking' : 'Importing'} devices with ${admin.name}`);
@@ -49,7 +52,7 @@ export async function importDevices(
   progress.clear();
   verdicts.end();
   for (const note of closingNotes(verdicts, options)) progress.note(note);
-  surroundings.setExitCode(verdicts.exitCode);
+  context.setExitCode(verdicts.exitCode);
 }
 
 function parseAsOf(text: string | undefined, now: number): number | undefined {

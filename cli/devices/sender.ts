@@ -14,10 +14,10 @@ interface Dependencies {
   readonly clock: Clock;
 }
 
-const UNSETTLED: readonly unknown[] = ['throttled', 'failed'];
-const FIRST_PAUSE = SECOND;
-const LONGEST_PAUSE = 30 * SECOND;
-/** About three minutes in which no device got through. */
+const RETRYABLE: readonly unknown[] = ['throttled', 'failed'];
+const BASE_BACKOFF = SECOND;
+const MAX_BACKOFF = 30 * SECOND;
+/** The import stops after this many backoffs in a row with no device stored, which is about three minutes. */
 const MAX_PAUSES = 12;
 
 /** Sends batches one at a time, and backs off from throttling and failure: customers' directives share the table. */
@@ -29,8 +29,12 @@ export class Sender {
     this.#deps = deps;
   }
 
-  /** Throws `UsageError` if the far end answers, and not as an admin function that imports devices. */
-  async greet(): Promise<void> {
+  /**
+   * Sends an empty batch.
+   *
+   * @throws UsageError if the target is not an admin function that imports devices.
+   */
+  async checkTarget(): Promise<void> {
     await this.#ask([]);
   }
 
@@ -38,7 +42,7 @@ export class Sender {
   async send(entries: readonly DeviceEntry[]): Promise<Map<DeviceEntry, DeviceOutcome>> {
     const outcomes = new Map<DeviceEntry, DeviceOutcome>();
     try {
-      if (!this.#hasStopped) await this.#insist(entries, outcomes);
+      if (!this.#hasStopped) await this.#sendWithRetries(entries, outcomes);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       this.#hasStopped = true;
@@ -47,24 +51,28 @@ export class Sender {
     return outcomes;
   }
 
-  async #insist(entries: readonly DeviceEntry[], outcomes: Map<DeviceEntry, DeviceOutcome>): Promise<void> {
+  async #sendWithRetries(
+    entries: readonly DeviceEntry[],
+    outcomes: Map<DeviceEntry, DeviceOutcome>,
+  ): Promise<void> {
     const { progress, clock } = this.#deps;
     for (let waiting = entries, pauses = 0; waiting.length > 0; pauses++) {
       const answers = await this.#ask(waiting);
       for (const [index, entry] of waiting.entries()) if (answers[index]) outcomes.set(entry, answers[index]);
-      const left = waiting.filter((entry) => UNSETTLED.includes(outcomes.get(entry)?.verdict));
+      const left = waiting.filter((entry) => RETRYABLE.includes(outcomes.get(entry)?.verdict));
       if (left.length < waiting.length) pauses = 0;
       waiting = left;
       const [first] = left;
       if (!first) return;
       const reason = outcomes.get(first)?.detail ?? 'Throttled';
       if (pauses === MAX_PAUSES) {
-        // Where others of the batch reached the table, the fault may be these devices' own.
-        if ([...outcomes.values()].some(({ verdict }) => ![...UNSETTLED, 'invalid'].includes(verdict)))
+        // If other devices of the batch reached the table, the fault may lie with these ones, so the import goes
+        // on.
+        if ([...outcomes.values()].some(({ verdict }) => ![...RETRYABLE, 'invalid'].includes(verdict)))
           return;
         throw new UsageError(`no device has got through for minutes (${reason}).`);
       }
-      const pause = Math.min(FIRST_PAUSE * 2 ** pauses, LONGEST_PAUSE) * (0.5 + Math.random() / 2);
+      const pause = Math.min(BASE_BACKOFF * 2 ** pauses, MAX_BACKOFF) * (0.5 + Math.random() / 2);
       progress.note(printable(`Waiting, and then trying ${left.length} again (${reason}).`));
       await clock.sleep(pause);
     }

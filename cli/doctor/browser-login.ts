@@ -1,8 +1,8 @@
 import { hash, randomBytes } from 'node:crypto';
 import { byDeadline } from '../../lambda/platform/clock.ts';
 import { MINUTE } from '../../protocol/durations.ts';
+import type { ProcessContext } from '../process-context.ts';
 import type { Progress } from '../progress.ts';
-import type { Surroundings } from '../surroundings.ts';
 import { UsageError } from '../usage-error.ts';
 import { cannotRun } from './cannot-run.ts';
 import { type Endpoint, refusesClient } from './endpoint.ts';
@@ -36,14 +36,17 @@ interface Outcome {
 }
 
 /**
- * The authorization code flow, as when a customer links, but with a redirect to this machine. Like Alexa it
- * sends no PKCE unless the skill's switch is on. If that fails it tries with PKCE, to see whether that was why.
+ * The authorization code flow, as when a customer links, but with a redirect to this machine. Like Alexa it sends
+ * no PKCE unless the skill's switch is on. If that fails it tries with PKCE, to see whether that was why.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc6749#section-4.1
+ * @see https://www.rfc-editor.org/rfc/rfc7636#section-4
  */
 export async function signIn(
   setup: LoginSetup,
   endpoint: Endpoint,
   progress: Progress,
-  { clock, openBrowser }: Surroundings,
+  { clock, openBrowser }: ProcessContext,
 ): Promise<Login> {
   const listener = await RedirectListener.open(setup.redirectUri);
   const { redirectUri } = listener;
@@ -79,7 +82,7 @@ export async function signIn(
   }
 }
 
-/** Keeps what the address already has, such as Auth0's `audience`. */
+/** Builds an authorization request. It keeps the URL's own parameters, such as Auth0's `audience`. */
 function attemptAt(setup: LoginSetup, endpoint: Endpoint, redirectUri: string, verifier?: string): Attempt {
   const state = randomBytes(16).toString('base64url');
   const query = {

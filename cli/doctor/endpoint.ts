@@ -1,28 +1,37 @@
 import { type ClientAuth, formPost } from '../../lambda/identity/client-auth.ts';
-import type { Exchange, Wire } from './exchange.ts';
+import type { Exchange, TimedClient } from './exchange.ts';
 import type { EndpointSetup } from './setup.ts';
 
 type Fields = Readonly<Record<string, string>>;
 
-/** A server that looks for credentials in the other place says `invalid_client` or `invalid_request`. */
+/**
+ * Whether the server refused the client's credentials, as opposed to the token.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc6749#section-5.2
+ */
 export function refusesClient({ status, fields: { error } }: Exchange): boolean {
   if (error === 'invalid_client' || error === 'unauthorized_client') return true;
   return status === 401 && error !== 'invalid_grant';
 }
 
-/** An OAuth endpoint and our client at it. Unless it was told the style of authentication, it finds out. */
+/**
+ * An OAuth endpoint, with our client's credentials. Unless `clientAuth` is given, it tries HTTP Basic and then the
+ * body.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc6749#section-2.3.1
+ */
 export class Endpoint {
   readonly setup: EndpointSetup;
-  readonly #wire: Wire;
+  readonly #timedClient: TimedClient;
   #clientAuth: ClientAuth | undefined;
 
-  constructor(setup: EndpointSetup, wire: Wire) {
+  constructor(setup: EndpointSetup, timedClient: TimedClient) {
     this.setup = setup;
-    this.#wire = wire;
+    this.#timedClient = timedClient;
     this.#clientAuth = setup.clientAuth;
   }
 
-  /** For people. It leaves out the query, which may hold a key. */
+  /** The URL for messages. It leaves out the query, which may hold a key. */
   get name(): string {
     const { origin, pathname } = new URL(this.setup.url);
     return origin + pathname;
@@ -47,10 +56,13 @@ export class Endpoint {
 
   withSecret(clientSecret: string): Endpoint {
     const client = { ...this.setup.client, clientSecret };
-    return new Endpoint({ ...this.setup, client, clientAuth: this.#clientAuth ?? 'basic' }, this.#wire);
+    return new Endpoint(
+      { ...this.setup, client, clientAuth: this.#clientAuth ?? 'basic' },
+      this.#timedClient,
+    );
   }
 
   #send(fields: Fields, style: ClientAuth): Promise<Exchange> {
-    return this.#wire.send({ url: this.setup.url, ...formPost(fields, this.setup.client, style) });
+    return this.#timedClient.send({ url: this.setup.url, ...formPost(fields, this.setup.client, style) });
   }
 }

@@ -9,9 +9,9 @@ import { checkAccessTokenTtl } from './checks/access-token-ttl.ts';
 import { checkErrorShape } from './checks/error-shape.ts';
 import {
   checkInactivityExpiry,
+  IDLE_CHECK_GAP,
   idleLimitIn,
   mayBeShortIdleLimit,
-  TELLING_GAP,
 } from './checks/inactivity-expiry.ts';
 import { checkOldAccessToken } from './checks/old-access-token.ts';
 import { checkPkce } from './checks/pkce.ts';
@@ -21,7 +21,7 @@ import { checkResponseTime } from './checks/response-time.ts';
 import { checkRotationGrace } from './checks/rotation-grace.ts';
 import { checkUserClaim } from './checks/user-claim.ts';
 import type { Endpoint } from './endpoint.ts';
-import type { Wire } from './exchange.ts';
+import type { TimedClient } from './exchange.ts';
 import type { Inspector } from './inspector.ts';
 import {
   echoesAccessToken,
@@ -45,16 +45,16 @@ export interface Examination {
   readonly login?: Login;
   readonly previous?: { readonly endpoint: Endpoint; readonly link?: Link };
   readonly inspector: Inspector;
-  readonly wire: Wire;
+  readonly timedClient: TimedClient;
   readonly progress: Progress;
   readonly clock: Clock;
 }
 
 /** What the first refresh shows of how long tokens live. */
-interface Lives {
+interface TokenLifetimes {
   readonly access?: Lifetime;
   readonly refresh?: Lifetime;
-  /** Introspection's word on a refresh token is left out. */
+  /** Introspection gave the refresh token the access token's expiry, so that answer was ignored. */
   readonly introspectionEchoes: boolean;
 }
 
@@ -63,21 +63,21 @@ const DEAD_TOKEN =
 const NEW_TOKEN_REFUSED =
   'The server refuses the refresh token that it has just issued. Check that the client may use the refresh token grant';
 
-/** Runs the checks from the harmless to the harmful, so that one fault fails one check. */
+/** Runs the checks with the destructive ones last, so that a revoked token does not fail the others. */
 export async function examine(examination: Examination): Promise<Findings> {
   const { setup, link, login, previous, inspector, progress, clock } = examination;
   const pkce = checkPkce(login, setup.start.pkce);
   progress.step('Refreshing');
   const atStart = [
     ...(login ? refreshLifetimesIn(login.exchange) : []),
-    ...(await lifetimesOf(link.held, 'refresh_token', inspector, clock.now())),
+    ...(await lifetimesOf(link.latestToken, 'refresh_token', inspector, clock.now())),
   ];
   const first = await link.refresh();
   if (first.failure?.kind === 'timeout') return { pkce, 'response-time': checkResponseTime([first]) };
   if (!succeeded(first)) throw cannotRun(link.endpoint, first, login ? NEW_TOKEN_REFUSED : DEAD_TOKEN);
 
-  const lives = await livesAt(first, atStart, inspector);
-  const { second, findings } = await refreshAgain(first, lives, examination);
+  const tokenLifetimes = await tokenLifetimesAt(first, atStart, inspector);
+  const { second, findings } = await refreshAgain(first, tokenLifetimes, examination);
   progress.step('Provoking errors');
   const errorShape = await checkErrorShape(link);
   progress.step('Trying the previous server');
@@ -85,12 +85,12 @@ export async function examine(examination: Examination): Promise<Findings> {
     ? await checkPreviousServer(previous.endpoint, previous.link)
     : unknown('No previous server was named. If nothing has ever changed, the rule does not apply.');
   progress.step('Looking for rotation');
-  const refreshTokenLife = lives.refresh && lengthOf(lives.refresh);
+  const refreshTokenLife = tokenLifetimes.refresh && lengthOf(tokenLifetimes.refresh);
   const rotationGrace = await checkRotationGrace(second, { ...examination, refreshTokenLife });
   return {
     ...findings,
     pkce,
-    'refresh-token-ttl': checkRefreshTokenTtl(lives.refresh, lives.introspectionEchoes),
+    'refresh-token-ttl': checkRefreshTokenTtl(tokenLifetimes.refresh, tokenLifetimes.introspectionEchoes),
     'error-shape': errorShape,
     'previous-server': previousServer,
     'rotation-grace': rotationGrace,
@@ -98,37 +98,41 @@ export async function examine(examination: Examination): Promise<Findings> {
   };
 }
 
-async function livesAt(first: Refreshed, atStart: readonly Lifetime[], inspector: Inspector): Promise<Lives> {
+async function tokenLifetimesAt(
+  first: Refreshed,
+  atStart: readonly Lifetime[],
+  inspector: Inspector,
+): Promise<TokenLifetimes> {
   const ofAccess = await lifetimesOf(first.accessToken, 'access_token', inspector, first.sentAt);
   const ofRefresh = await refreshLifetimes(first, inspector);
   const introspectionEchoes = echoesAccessToken(ofRefresh, ofAccess);
-  const isTelling = (life: Lifetime): boolean => !(introspectionEchoes && isByIntrospection(life));
-  const earlier = atStart.filter(isTelling);
-  // Where an idle limit is stated, the token's own end is that limit over again.
+  const isReliable = (life: Lifetime): boolean => !(introspectionEchoes && isByIntrospection(life));
+  const earlier = atStart.filter(isReliable);
+  // With an idle limit, the token's own `exp` only repeats that limit, and says nothing of its full lifetime.
   const refresh = idleLimitIn(first)
     ? shortest(refreshLifetimesIn(first))
-    : (shortest(ofRefresh.filter(isTelling), earlier) ?? shortest(earlier));
+    : (shortest(ofRefresh.filter(isReliable), earlier) ?? shortest(earlier));
   return { access: shortest(ofAccess), refresh, introspectionEchoes };
 }
 
 /** The checks that compare the tokens before and after an ordinary refresh. */
 async function refreshAgain(
   first: Refreshed,
-  { access: accessLife, refresh: refreshLife }: Lives,
-  { setup, link, inspector, wire, progress, clock }: Examination,
+  { access: accessLife, refresh: refreshLife }: TokenLifetimes,
+  { setup, link, inspector, timedClient, progress, clock }: Examination,
 ): Promise<{ second: Refresh; findings: Findings }> {
   const token = first.accessToken;
   const lasts = Math.min(
     fromSeconds(first.fields.expires_in) || Infinity,
     accessLife ? lengthOf(accessLife) : Infinity,
   );
-  const hasRunOut = (): boolean => clock.now() >= first.sentAt + lasts - SECOND;
-  const old = { token, hasRunOut, standings: await inspector.use(token) };
-  // It comes last in the report, but needs a token that no other check has harmed.
+  const hasExpired = (): boolean => clock.now() >= first.sentAt + lasts - SECOND;
+  const old = { token, hasExpired, verdicts: await inspector.use(token) };
+  // `user-claim` is last in the report, but runs here because it needs a token that no other check has invalidated.
   const { clientId } = setup.token.client;
-  const userClaim = await checkUserClaim(token, { ...setup, clientId, inspector, wire, hasRunOut });
+  const userClaim = await checkUserClaim(token, { ...setup, clientId, inspector, timedClient, hasExpired });
 
-  const gap = mayBeShortIdleLimit(refreshLife) ? TELLING_GAP : SECOND;
+  const gap = mayBeShortIdleLimit(refreshLife) ? IDLE_CHECK_GAP : SECOND;
   await progress.waitUntil(first.sentAt + gap, 'Waiting to refresh again');
   const second = await link.refresh();
   const laterLife = succeeded(second) ? shortest(await refreshLifetimes(second, inspector)) : undefined;
@@ -142,6 +146,6 @@ async function refreshAgain(
 }
 
 async function refreshLifetimes(refresh: Refresh, inspector: Inspector): Promise<Lifetime[]> {
-  const ofToken = await lifetimesOf(refresh.held, 'refresh_token', inspector, refresh.sentAt);
+  const ofToken = await lifetimesOf(refresh.latestToken, 'refresh_token', inspector, refresh.sentAt);
   return [...refreshLifetimesIn(refresh), ...ofToken];
 }

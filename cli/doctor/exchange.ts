@@ -6,7 +6,7 @@ import { SECOND } from '../../protocol/durations.ts';
 import { isObject, tryParseJson } from '../../protocol/json.ts';
 
 /** Far more than Alexa allows, so that the other rules can be checked on a slow server. */
-export const PATIENCE = 25 * SECOND;
+export const REQUEST_TIMEOUT = 25 * SECOND;
 const MAX_BYTES = 1024 * 1024;
 
 const OAUTH_ERRORS = [
@@ -34,13 +34,13 @@ export interface Exchange extends Pick<HttpResponse, 'status' | 'headers'> {
 }
 
 /** Sends requests, times them, and reads answers in whatever form they come. */
-export class Wire {
+export class TimedClient {
   readonly clock: Clock;
   readonly http: HttpClient;
 
   constructor(clock: Clock) {
     this.clock = clock;
-    // A connection that the server closes during a wait must not look like an outage.
+    // Keep idle connections only briefly: one that the server closes during a wait would look like an outage.
     this.http = new HttpClient(clock, new NodeTransport(clock, SECOND));
   }
 
@@ -52,7 +52,7 @@ export class Wire {
       ...request.headers,
     };
     const outcome = await this.http
-      .send({ ...request, headers, deadline: sentAt + PATIENCE, maxBytes: MAX_BYTES })
+      .send({ ...request, headers, deadline: sentAt + REQUEST_TIMEOUT, maxBytes: MAX_BYTES })
       .then(({ body, ...head }) => ({ ...head, ...readBody(body.toString()) }), unanswered);
     return { ...outcome, sentAt, took: this.clock.now() - sentAt };
   }
@@ -67,7 +67,7 @@ export function oauthError({ error }: Claims): (typeof OAUTH_ERRORS)[number] | u
   return OAUTH_ERRORS.find((code) => code === error);
 }
 
-/** Says nothing about the request: the server is down, busy or out of reach. */
+/** Whether the server was down, busy or unreachable, so that its answer says nothing about the request. */
 export function isOutage({ status }: Exchange): boolean {
   return status === 0 || status === 408 || status === 429 || status >= 500;
 }

@@ -10,7 +10,7 @@ export interface Mode {
   readonly claims: Claims;
 }
 
-/** From the best to the least safe: a JWT goes nowhere, and userinfo names no client. */
+/** The modes that could apply, safest first: a JWT is checked locally, and userinfo cannot check the client. */
 export async function modesFor(token: string, clientId: string, inspector: Inspector): Promise<Mode[]> {
   const { introspection, userinfoUrl } = inspector;
   const modes: Mode[] = [];
@@ -35,7 +35,7 @@ export async function modesFor(token: string, clientId: string, inspector: Inspe
   return modes;
 }
 
-/** As it goes into `identityServers`. An address's query is left out, as it may hold a key. */
+/** The entry as source code for `identityServers`. A URL's query is left out, as it may hold a key. */
 export function asSource(entry: ServerSettings): string {
   const members = Object.entries(entry).flatMap(([name, value]) => {
     if (value === undefined) return [];

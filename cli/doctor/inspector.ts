@@ -1,13 +1,13 @@
 import { saysInvalidToken } from '../../lambda/identity/ask.ts';
 import type { Claims } from '../../lambda/identity/token.ts';
 import { Endpoint } from './endpoint.ts';
-import { describe, type Exchange, type Wire } from './exchange.ts';
+import { describe, type Exchange, type TimedClient } from './exchange.ts';
 import type { Setup } from './setup.ts';
 
 export type Place = 'introspection' | 'userinfo';
 
-/** What one place says of an access token. */
-export interface Standing {
+/** What the introspection or userinfo endpoint says of an access token. */
+export interface TokenVerdict {
   readonly place: Place;
   /** Absent if there was no verdict. */
   readonly valid?: boolean;
@@ -16,22 +16,26 @@ export interface Standing {
   readonly claims: Claims;
 }
 
-export const acceptedAt = (standings: readonly Standing[]): Place[] =>
-  standings.filter(({ valid }) => valid).map(({ place }) => place);
+export const acceptedAt = (verdicts: readonly TokenVerdict[]): Place[] =>
+  verdicts.filter(({ valid }) => valid).map(({ place }) => place);
 
-export const evidenceOf = (standings: readonly Standing[]): string =>
-  standings.map(({ evidence }) => evidence).join(', and ');
+export const evidenceOf = (verdicts: readonly TokenVerdict[]): string =>
+  verdicts.map(({ evidence }) => evidence).join(', and ');
 
-/** Asks the server about tokens. To some servers, asking about an access token is a use of it. */
+/**
+ * Asks the server about tokens. Some servers count that as a use of the access token.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc7662#section-2
+ */
 export class Inspector {
   readonly userinfoUrl: string | undefined;
   readonly introspection: Endpoint | undefined;
-  readonly #wire: Wire;
+  readonly #timedClient: TimedClient;
 
-  constructor({ userinfoUrl, introspection }: Setup, wire: Wire) {
+  constructor({ userinfoUrl, introspection }: Setup, timedClient: TimedClient) {
     this.userinfoUrl = userinfoUrl;
-    this.introspection = introspection && new Endpoint(introspection, wire);
-    this.#wire = wire;
+    this.introspection = introspection && new Endpoint(introspection, timedClient);
+    this.#timedClient = timedClient;
   }
 
   /** The claims of an active token. */
@@ -41,25 +45,30 @@ export class Inspector {
   }
 
   /**
-   * Uses an access token as the skill would, at each place that was given. Each has tokens that it cannot
-   * judge, such as those for another API, so a refusal means something only where the token was once accepted.
+   * Uses an access token as the skill would, at each endpoint that was given. An endpoint may refuse a good token,
+   * such as one for another API, so a refusal counts only where the token was accepted before.
    */
-  async use(token: string, places: readonly Place[] = ['introspection', 'userinfo']): Promise<Standing[]> {
-    const standings: Standing[] = [];
+  async use(
+    token: string,
+    places: readonly Place[] = ['introspection', 'userinfo'],
+  ): Promise<TokenVerdict[]> {
+    const verdicts: TokenVerdict[] = [];
     if (this.introspection && places.includes('introspection')) {
-      standings.push(
+      verdicts.push(
         byIntrospection(await this.introspection.post({ token, token_type_hint: 'access_token' })),
       );
     }
     if (this.userinfoUrl && places.includes('userinfo')) {
       const headers = { authorization: `Bearer ${token}` };
-      standings.push(byUserinfo(await this.#wire.send({ url: this.userinfoUrl, method: 'GET', headers })));
+      verdicts.push(
+        byUserinfo(await this.#timedClient.send({ url: this.userinfoUrl, method: 'GET', headers })),
+      );
     }
-    return standings;
+    return verdicts;
   }
 }
 
-function byIntrospection(answer: Exchange): Standing {
+function byIntrospection(answer: Exchange): TokenVerdict {
   const { active } = answer.fields;
   const about = { place: 'introspection', claims: answer.fields } as const;
   return answer.status === 200 && typeof active === 'boolean'
@@ -67,7 +76,7 @@ function byIntrospection(answer: Exchange): Standing {
     : { ...about, evidence: `introspection gave ${describe(answer)} and no verdict` };
 }
 
-function byUserinfo(answer: Exchange): Standing {
+function byUserinfo(answer: Exchange): TokenVerdict {
   const { status, headers, fields, format } = answer;
   const about = { place: 'userinfo', claims: fields, evidence: `userinfo gave ${describe(answer)}` } as const;
   if (status === 200 && format !== 'html' && !fields.error) return { ...about, valid: true };

@@ -16,7 +16,7 @@ export interface Lifetime {
 
 const REFRESH_SECONDS = /^(x?refresh(token)?|rt|re)(expires?in|lifetime|ttl)$|^authorizationexpiresin$/;
 const REFRESH_END = /^x?refresh(token)?(expires?(at|on)?|expiry|expiration)$/;
-/** As seconds left, this is over 31 years. As a time, it is the year 2001. */
+/** Tells a timestamp from a duration: as a duration this is over 31 years, and as a timestamp the year 2001. */
 const EARLIEST_EPOCH = 1e9 * SECOND;
 const SAME_END_WITHIN = MINUTE;
 

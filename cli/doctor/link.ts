@@ -4,9 +4,9 @@ import type { Exchange } from './exchange.ts';
 
 export interface Refresh extends Exchange {
   /** The refresh token that was sent. */
-  readonly used: string;
-  /** The one that Alexa would hold afterwards. */
-  readonly held: string;
+  readonly sentToken: string;
+  /** The refresh token that Alexa would keep afterwards: the new one if it was rotated. */
+  readonly latestToken: string;
   /** Absent if the refresh failed. */
   readonly accessToken?: string;
 }
@@ -24,24 +24,24 @@ export function tokenIn({ status, fields }: Exchange, name: string): string | un
 export class Link {
   readonly endpoint: Endpoint;
   readonly refreshes: Refresh[] = [];
-  #held: string;
+  #latestToken: string;
 
   constructor(endpoint: Endpoint, refreshToken: string) {
     this.endpoint = endpoint;
-    this.#held = refreshToken;
+    this.#latestToken = refreshToken;
   }
 
-  get held(): string {
-    return this.#held;
+  get latestToken(): string {
+    return this.#latestToken;
   }
 
-  async refresh({ token = this.#held, at = this.endpoint } = {}): Promise<Refresh> {
+  async refresh({ token = this.#latestToken, at = this.endpoint } = {}): Promise<Refresh> {
     const exchange = await at.post({ grant_type: 'refresh_token', refresh_token: token });
-    this.#held = tokenIn(exchange, 'refresh_token') ?? this.#held;
+    this.#latestToken = tokenIn(exchange, 'refresh_token') ?? this.#latestToken;
     const refresh = {
       ...exchange,
-      used: token,
-      held: this.#held,
+      sentToken: token,
+      latestToken: this.#latestToken,
       accessToken: tokenIn(exchange, 'access_token'),
     };
     if (at === this.endpoint) this.refreshes.push(refresh);

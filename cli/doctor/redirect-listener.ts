@@ -3,7 +3,11 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { UsageError } from '../usage-error.ts';
 
-/** The loopback address to which a login server sends the browser back. */
+/**
+ * The loopback address to which a login server sends the browser back.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc8252#section-7.3
+ */
 export class RedirectListener {
   readonly redirectUri: string;
   readonly #server: Server;

@@ -8,7 +8,7 @@ export function checksOf(findings: Findings, setup: Setup): Check[] {
   return (Object.keys(RULES) as RuleId[]).map((id) => {
     const { rule, consequence, fix, byHand }: Rule = RULES[id];
     const { status, ...seen } = findings[id] ?? unknown('The server gave no tokens to examine.');
-    // Half of `error-shape` is never seen, whatever its status.
+    // `error-shape` always needs a check by hand, as the doctor cannot see what the server does in an outage.
     const isPartlyUnseen = status === 'unknown' || id === 'error-shape';
     return {
       id,

@@ -4,12 +4,16 @@ export interface Rule {
   readonly rule: string;
   /** What happens to customers if it is broken. */
   readonly consequence: string;
-  /** A function where it names flags, so that it asks for none that was given. */
+  /** How to check the rule by hand. It is a function where the advice depends on the flags that were given. */
   readonly byHand: string | ((setup: Setup) => string);
   readonly fix: Readonly<Record<'Any server' | 'Cognito' | 'Auth0' | 'Keycloak', string>>;
 }
 
-/** Amazon's rules and then the skill's own, in the order of the report. */
+/**
+ * Amazon's rules and then the skill's own, in the order of the report.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/account-linking/requirements-account-linking.html
+ */
 export const RULES = {
   'access-token-ttl': {
     rule: 'Access tokens last at least 1 hour',

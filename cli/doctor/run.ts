@@ -1,70 +1,71 @@
 import { report } from '../checks/report.ts';
+import { type ProcessContext, thisProcess } from '../process-context.ts';
 import { Progress } from '../progress.ts';
-import { type Surroundings, thisProcess } from '../surroundings.ts';
 import { signIn } from './browser-login.ts';
 import { Endpoint } from './endpoint.ts';
 import { type Examination, examine, type Findings } from './examine.ts';
-import { Wire } from './exchange.ts';
+import { TimedClient } from './exchange.ts';
 import { Inspector } from './inspector.ts';
 import { Link } from './link.ts';
 import { checksOf } from './report.ts';
 import { type DoctorFlags, readSetup, type Setup } from './setup.ts';
 
 /** Prints the report and sets the exit code. Throws `UsageError` if the checks cannot run. */
-export async function runDoctor(flags: DoctorFlags, surroundings: Surroundings = thisProcess): Promise<void> {
-  const { env, clock, stderr } = surroundings;
+export async function runDoctor(flags: DoctorFlags, context: ProcessContext = thisProcess): Promise<void> {
+  const { env, clock, stderr } = context;
   const setup = readSetup(flags, env);
   const progress = new Progress(stderr, clock);
-  const wire = new Wire(clock);
+  const timedClient = new TimedClient(clock);
   progress.note('Use a test account: a check may revoke its refresh token, which unlinks that account.');
-  const findings = await visit(setup, wire, progress, surroundings).finally(() => {
+  const findings = await runChecks(setup, timedClient, progress, context).finally(() => {
     progress.clear();
-    return wire.close();
+    return timedClient.close();
   });
 
-  report(checksOf(findings, setup), flags, surroundings);
+  report(checksOf(findings, setup), flags, context);
 }
 
-async function visit(
+async function runChecks(
   setup: Setup,
-  wire: Wire,
+  timedClient: TimedClient,
   progress: Progress,
-  surroundings: Surroundings,
+  context: ProcessContext,
 ): Promise<Findings> {
   const { start } = setup;
-  const endpoint = new Endpoint(setup.token, wire);
+  const endpoint = new Endpoint(setup.token, timedClient);
   const { refreshToken, login } =
     'refreshToken' in start
       ? { ...start, login: undefined }
-      : await signIn(start, endpoint, progress, surroundings).then((login) => ({ ...login, login }));
+      : await signIn(start, endpoint, progress, context).then((login) => ({ ...login, login }));
   const link = new Link(endpoint, refreshToken);
-  const previous = previousOf(setup, link, wire);
-  const inspector = new Inspector(setup, wire);
+  const previous = previousOf(setup, link, timedClient);
+  const inspector = new Inspector(setup, timedClient);
   const findings = await examine({
     setup,
     link,
     login,
     previous,
     inspector,
-    wire,
+    timedClient,
     progress,
-    clock: surroundings.clock,
+    clock: context.clock,
   });
 
   if (endpoint.refusedBasic) {
     progress.note('The server refused HTTP Basic. In the skill, choose "Credentials in request body".');
   }
-  if (!login && link.held !== refreshToken) {
+  if (!login && link.latestToken !== refreshToken) {
     progress.note('The server rotated DOCTOR_REFRESH_TOKEN, so another run needs a new one.');
   }
   return findings;
 }
 
-function previousOf({ previous }: Setup, current: Link, wire: Wire): Examination['previous'] {
+function previousOf({ previous }: Setup, current: Link, timedClient: TimedClient): Examination['previous'] {
   if (!previous) return undefined;
-  const endpoint = new Endpoint(previous, wire);
+  const endpoint = new Endpoint(previous, timedClient);
   if (previous.refreshToken === undefined) return { endpoint };
-  // One token given twice is one link. Sending it again after its rotation could revoke the lot.
-  const isSameLink = previous.refreshToken === current.held;
+  // If both variables have the same token, share one link. Reusing a rotated token could revoke all of its
+  // successors.
+  const isSameLink = previous.refreshToken === current.latestToken;
   return { endpoint, link: isSameLink ? current : new Link(endpoint, previous.refreshToken) };
 }

@@ -1,6 +1,6 @@
 import type { ClientAuth, ClientCredentials } from '../../lambda/identity/client-auth.ts';
 import { faultInAddress } from '../../lambda/identity/server-faults.ts';
-import type { Surroundings } from '../surroundings.ts';
+import type { ProcessContext } from '../process-context.ts';
 import { UsageError } from '../usage-error.ts';
 
 export interface DoctorFlags {
@@ -24,7 +24,7 @@ export interface DoctorFlags {
 export interface EndpointSetup {
   readonly url: string;
   readonly client: ClientCredentials;
-  /** Absent if it is to be found out. */
+  /** Absent if the doctor is to detect it. */
   readonly clientAuth?: ClientAuth;
 }
 
@@ -46,7 +46,7 @@ export interface Setup {
   readonly previous?: EndpointSetup & { readonly refreshToken?: string };
 }
 
-type Env = Surroundings['env'];
+type Env = ProcessContext['env'];
 
 /** Checks the flags and the environment before anything is sent. */
 export function readSetup(flags: DoctorFlags, env: Env): Setup {

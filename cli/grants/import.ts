@@ -1,8 +1,8 @@
 import { BATCH_SIZE, type Outcome } from '../../lambda/operator/contract.ts';
 import { Admin } from '../admin/admin.ts';
 import { Verdicts } from '../import/verdicts.ts';
+import type { ProcessContext } from '../process-context.ts';
 import { Progress } from '../progress.ts';
-import type { Surroundings } from '../surroundings.ts';
 import { UsageError } from '../usage-error.ts';
 import type { ImportOptions } from './options.ts';
 import { type Line, readTokenFile } from './token-file/read.ts';
@@ -18,18 +18,18 @@ interface Run {
 export async function importGrants(
   path: string,
   options: ImportOptions,
-  surroundings: Surroundings,
+  context: ProcessContext,
 ): Promise<void> {
   const lines = await readTokenFile(path, options);
   const run: Run = {
     options,
-    verdicts: new Verdicts(['userId'], options, surroundings.stdout),
+    verdicts: new Verdicts(['userId'], options, context.stdout),
     unsaved: new UnsavedFile(path),
-    progress: new Progress(surroundings.stderr, surroundings.clock),
+    progress: new Progress(context.stderr, context.clock),
   };
   const { verdicts, progress } = run;
   await Admin.use(options, async (admin) => {
-    // No token is sent until the far end has answered as an admin function.
+    // Send an empty dry run first, so that no token goes to something that is not the admin function.
     await admin.import({ entries: [], dryRun: true, alongside: false });
     progress.note(
       `${options.dryRun ? 'Checking' : 'Importing'} ${lines.length} row${lines.length === 1 ? '' : 's'} with ${admin.name}`,
@@ -42,7 +42,7 @@ export async function importGrants(
   for (const line of lines.slice(verdicts.total)) verdicts.add({ verdict: 'not-tried', ...line });
   verdicts.end();
   for (const note of closingNotes(run)) progress.note(note);
-  surroundings.setExitCode(verdicts.exitCode);
+  context.setExitCode(verdicts.exitCode);
 }
 
 async function importAll(admin: Admin, lines: readonly Line[], run: Run): Promise<void> {
@@ -61,7 +61,7 @@ async function importBatch(admin: Admin, lines: readonly Line[], run: Run): Prom
   const entries = lines.flatMap((line) => ('entry' in line ? [line.entry] : []));
   const { outcomes } =
     entries.length > 0 ? await admin.import({ entries, dryRun, alongside }) : { outcomes: [] };
-  // Before anything is printed: a closed pipe must not cost a token.
+  // Save rotated tokens before printing anything: a closed pipe would end the process and lose them.
   for (const [index, entry] of entries.entries()) {
     const refreshToken = outcomes[index]?.unsaved;
     if (refreshToken) await run.unsaved.add({ ...entry, refreshToken });

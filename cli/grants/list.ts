@@ -7,8 +7,8 @@ import {
 import { ALEXA_REGIONS } from '../../protocol/alexa/regions.ts';
 import { Admin } from '../admin/admin.ts';
 import { columns, csvLine, jsonText } from '../printing.ts';
+import type { ProcessContext } from '../process-context.ts';
 import { Progress } from '../progress.ts';
-import type { Surroundings } from '../surroundings.ts';
 import type { ListOptions } from './options.ts';
 
 interface Report {
@@ -26,7 +26,7 @@ const STATUSES = ['active', 'suspended', 'revoked'] as const;
 /** Prints nothing unless every page was read, so a list is never partial. */
 export async function listGrants(
   options: ListOptions,
-  { stdout, stderr, clock }: Surroundings,
+  { stdout, stderr, clock }: ProcessContext,
 ): Promise<void> {
   const progress = new Progress(stderr, clock);
   const pages = await Admin.use(options, async (admin) => {

@@ -18,7 +18,7 @@ export class UnsavedFile {
     const append = (): Promise<void> =>
       appendFile(this.path, `${JSON.stringify(entry)}\n`, { mode: OWNER_ONLY });
     await append().catch(async () => {
-      // The export may be in a folder that takes no writes.
+      // The export's folder may be read-only, so fall back to a temporary one.
       this.path = join(await mkdtemp(join(tmpdir(), 'grants-')), 'unsaved.jsonl');
       await append();
     });

@@ -9,7 +9,7 @@ import { UsageError } from '../usage-error.ts';
 const WORKBOOKS = ['504b0304', 'd0cf11e0'];
 const MARKDOWN_FENCE = /^```\w*$/gm;
 const GZIP = '1f8b';
-const MARK_BYTES = 4;
+const MAGIC_BYTES = 4;
 const READ_FAULTS: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
@@ -28,7 +28,8 @@ function decodeWhole(bytes: Buffer, decoder: TextDecoder, path: string): string 
   try {
     return decoder.decode(bytes);
   } catch {
-    // A guessed code page would give a grant to a misspelt user.
+    // Fail, and do not guess the encoding: a wrong guess would change a user id, and give the grant to the wrong
+    // user.
     const line = new TextDecoder(decoder.encoding).decode(bytes).split('\uFFFD')[0]?.split('\n').length;
     throw new UsageError(
       `line ${line} of ${path} is not ${decoder.encoding}: name the file's encoding, such as --encoding windows-1252`,
@@ -36,23 +37,23 @@ function decodeWhole(bytes: Buffer, decoder: TextDecoder, path: string): string 
   }
 }
 
-/** The same, piece by piece. A byte that does not fit the encoding becomes U+FFFD, and spoils only its line. */
+/** `readText` as a stream. A byte that does not fit the encoding becomes U+FFFD, and invalidates only its line. */
 export async function* streamText(path: string, encoding: string | undefined): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
-  let held = '';
+  let carried = '';
   for await (const bytes of bytesOf(path)) {
     decoder ??= decoderFor(bytes, path, encoding, { fatal: false });
-    const text = held + decoder.decode(bytes, { stream: true });
-    // Its \n may start the next piece.
-    held = text.endsWith('\r') ? '\r' : '';
-    yield plain(text.slice(0, text.length - held.length));
+    const text = carried + decoder.decode(bytes, { stream: true });
+    // Carry a final \r over, as the \n of a \r\n may start the next piece.
+    carried = text.endsWith('\r') ? '\r' : '';
+    yield plain(text.slice(0, text.length - carried.length));
   }
-  yield plain(held + (decoder?.decode() ?? ''));
+  yield plain(carried + (decoder?.decode() ?? ''));
 }
 
 async function* bytesOf(path: string): AsyncGenerator<Buffer> {
   try {
-    const raw = withWholeMark(path === '-' ? process.stdin : createReadStream(path));
+    const raw = withWholeMagic(path === '-' ? process.stdin : createReadStream(path));
     const { value: first = Buffer.alloc(0) } = await raw.next();
     const all = (async function* (): AsyncGenerator<Buffer> {
       yield first;
@@ -66,12 +67,15 @@ async function* bytesOf(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** A pipe may deliver a file's first bytes one by one. */
-async function* withWholeMark(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer, undefined> {
+/**
+ * Joins the first pieces until they cover the magic number or byte-order mark, which a pipe may deliver byte by
+ * byte.
+ */
+async function* withWholeMagic(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer, undefined> {
   let start: Buffer | undefined = Buffer.alloc(0);
   for await (const piece of pieces) {
     const bytes: Buffer = start ? Buffer.concat([start, piece]) : piece;
-    start = start && bytes.length < MARK_BYTES ? bytes : undefined;
+    start = start && bytes.length < MAGIC_BYTES ? bytes : undefined;
     if (!start) yield bytes;
   }
   if (start) yield start;
@@ -83,7 +87,7 @@ function decoderFor(
   encoding: string | undefined,
   options: { fatal: boolean },
 ): TextDecoder {
-  if (WORKBOOKS.includes(start.toString('hex', 0, MARK_BYTES)))
+  if (WORKBOOKS.includes(start.toString('hex', 0, MAGIC_BYTES)))
     throw new UsageError(`${path} is a workbook or an archive: save it as CSV or JSON`);
   try {
     return new TextDecoder(markedEncoding(start) ?? encoding ?? 'utf-8', options);

@@ -1,6 +1,6 @@
 import type { DeviceOutcome, Outcome } from '../../lambda/operator/contract.ts';
 import { csvLine, type FormatOptions, printable } from '../printing.ts';
-import type { Output } from '../surroundings.ts';
+import type { Output } from '../process-context.ts';
 
 type Verdict =
   | Outcome['verdict']
@@ -23,7 +23,7 @@ export interface Result {
 type Id = 'userId' | 'deviceId';
 type Options = FormatOptions & { readonly dryRun?: boolean };
 
-const TROUBLE: readonly Verdict[] = ['invalid', 'revoked', 'no-room', 'failed', 'throttled', 'not-tried'];
+const FAILURES: readonly Verdict[] = ['invalid', 'revoked', 'no-room', 'failed', 'throttled', 'not-tried'];
 const IN_A_DRY_RUN: Partial<Record<Verdict, Verdict>> = {
   imported: 'would-import',
   replaced: 'would-replace',
@@ -39,7 +39,7 @@ export class Verdicts {
   readonly #options: Options;
   readonly #output: Output;
 
-  /** @param ids What names the subject of a verdict. */
+  /** @param ids The ids that are printed with each verdict. */
   constructor(ids: readonly Id[], options: Options, output: Output) {
     this.#ids = ids;
     this.#options = options;
@@ -52,7 +52,7 @@ export class Verdicts {
   }
 
   get exitCode(): number {
-    return TROUBLE.some((verdict) => this.counts[verdict]) ? 1 : 0;
+    return FAILURES.some((verdict) => this.counts[verdict]) ? 1 : 0;
   }
 
   add({ line, userId, deviceId, verdict: given, detail, warnings }: Result): void {

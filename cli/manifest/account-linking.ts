@@ -7,7 +7,10 @@ export type AccountLinking = v1.skill.accountLinking.AccountLinkingRequestPayloa
 
 const SCHEMES = { basic: 'HTTP_BASIC', body: 'REQUEST_BODY_CREDENTIALS' } as const;
 
-/** A flag comes first, then the stack's output, then what the file had. With none of them, `undefined`. */
+/**
+ * Builds the account-linking request. A flag overrides the stack's output, which overrides the existing file. With
+ * none of them, it gives `undefined`.
+ */
 export function accountLinking(
   current: AccountLinking,
   outputs: StackOutputs,

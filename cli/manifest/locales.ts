@@ -17,21 +17,21 @@ export function chooseLocales(
   present: readonly string[],
   served: readonly AlexaRegion[],
 ): string[] {
-  const chosen = asked?.length ? asked.map((locale) => spelt(locale, present)) : present;
-  const stranded = chosen.flatMap((locale) => {
+  const chosen = asked?.length ? asked.map((locale) => canonicalLocale(locale, present)) : present;
+  const unserved = chosen.flatMap((locale) => {
     const region = regionOfLocale(locale);
     return region && !served.includes(region) ? [`${locale} needs ${region}`] : [];
   });
-  if (stranded.length > 0) {
+  if (unserved.length > 0) {
     throw new UsageError(
-      `${stranded.join(', ')}, but the outputs have only ${served.join(', ')}, so those customers would find no ` +
+      `${unserved.join(', ')}, but the outputs have only ${served.join(', ')}, so those customers would find no ` +
         'devices: add to alexaRegions and deploy with --all, or choose other --locales',
     );
   }
   return chosen.length > 0 ? [...new Set(chosen)] : served.map((region) => LOCALES[region][0]);
 }
 
-function spelt(locale: string, present: readonly string[]): string {
+function canonicalLocale(locale: string, present: readonly string[]): string {
   const known = [...new Set([...Object.values(LOCALES).flat(), ...present])];
   const found = known.find((each) => each.toLowerCase() === locale.toLowerCase().replace('_', '-'));
   if (!found) throw new UsageError(`--locales: ${locale} is not one of ${known.join(', ')}`);

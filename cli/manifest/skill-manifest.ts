@@ -11,7 +11,7 @@ type Endpoint = { readonly endpoint: { readonly uri: string } };
 const SEND_EVENTS = 'alexa::async_event:write';
 const SKILL_EVENTS = ['SKILL_ACCOUNT_LINKED', 'SKILL_DISABLED'] as const;
 
-/** Amazon replaces a manifest whole, so all that `current` has beyond the backend's part stays. */
+/** Updates the backend's part of `current`, and keeps the rest: an upload replaces the whole manifest. */
 export function skillManifest(
   current: SkillManifest,
   outputs: StackOutputs,

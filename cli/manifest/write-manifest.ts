@@ -91,7 +91,7 @@ function describeLinking(file: string, linking: AccountLinking | undefined, outp
   ];
 }
 
-/** By way of another name, so that a full disk cannot cut short the maker's own file. */
+/** Writes a temporary file and renames it, so that a full disk cannot truncate the maker's own file. */
 async function save(path: string, json: unknown, mode?: number): Promise<void> {
   const draft = `${path}.${process.pid}.tmp`;
   try {

@@ -4,7 +4,7 @@ import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { LOCAL_SKILL_ID } from '../local-settings.ts';
 import type { Account, Accounts } from './accounts.ts';
-import { acceptGrant, discover, type Order, toEndpoint, tokenIn } from './directives.ts';
+import { acceptGrant, discover, type EndpointDirective, toEndpoint, tokenIn } from './directives.ts';
 import type { SimulatedLwa } from './lwa.ts';
 import { accountLinked, skillDisabled } from './skill-events.ts';
 
@@ -50,7 +50,7 @@ export class SimulatedAlexa {
     return this.#direct(account, discover(account.makerToken));
   }
 
-  send(account: Account, order: Order): Promise<AlexaMessage> {
+  send(account: Account, order: EndpointDirective): Promise<AlexaMessage> {
     return this.#direct(account, toEndpoint(account.makerToken, order));
   }
 

@@ -4,7 +4,7 @@ import { dig } from '../dig.ts';
 
 // Directives as Alexa words them.
 
-export interface Order {
+export interface EndpointDirective {
   readonly endpointId: string;
   readonly namespace: string;
   readonly name: string;
@@ -31,7 +31,7 @@ export function discover(token: string): JsonObject {
 
 export function toEndpoint(
   token: string,
-  { endpointId, namespace, name, instance, payload = {} }: Order,
+  { endpointId, namespace, name, instance, payload = {} }: EndpointDirective,
 ): JsonObject {
   const correlationToken = randomBytes(18).toString('base64');
   return {

@@ -6,19 +6,19 @@ import type { Evidence } from '../examine.ts';
 import { isOutcome, succeeded, type Trial } from '../trial.ts';
 import { type Fault, faultOf } from './faults.ts';
 
-// The checks on real commands. Each reports its own faults, or else how much it saw.
+// The checks on real commands. Each reports the faults that belong to it, or else how many answers it checked.
 
-/** Half of the deadline. */
+/** Half of a command's deadline. A slower answer gets a warning. */
 const SLOW = 3 * SECOND;
-const MOST_QUOTED = 3;
+const MAX_QUOTED = 3;
 const NOTHING_SENT = unknown('No command was answered.');
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
-function listed(sentences: readonly string[], most = MOST_QUOTED): string {
+function listed(sentences: readonly string[], max = MAX_QUOTED): string {
   const distinct = [...new Set(sentences)].map((each) => each.replace(/\.?$/, '.'));
-  const more = distinct.length > most ? [`And ${distinct.length - most} more.`] : [];
-  return [...distinct.slice(0, most), ...more].join(' ');
+  const more = distinct.length > max ? [`And ${distinct.length - max} more.`] : [];
+  return [...distinct.slice(0, max), ...more].join(' ');
 }
 
 function faultsUnder(check: Fault['check'], trials: readonly Trial[]): Finding | undefined {
@@ -31,10 +31,10 @@ function faultsUnder(check: Fault['check'], trials: readonly Trial[]): Finding |
   return worst.length > 0 ? { status, saw: listed(worst) } : undefined;
 }
 
-export function directives({ trials, heldBack }: Evidence): Finding {
-  const unsent = groupBy(heldBack, ({ deviceId, reason }) => `${deviceId}\n${reason}`).map(
+export function directives({ trials, skipped }: Evidence): Finding {
+  const unsent = groupBy(skipped, ({ deviceId, reason }) => `${deviceId}\n${reason}`).map(
     (group) =>
-      `Not sent to ${group[0]?.deviceId}, as ${group[0]?.reason}: ${[...new Set(group.map(({ directive }) => directive))].join(', ')}`,
+      `Not sent to ${group[0]?.deviceId}, as ${group[0]?.reason}: ${[...new Set(group.map(({ title }) => title))].join(', ')}`,
   );
   const done = trials.filter(succeeded).length;
   const isWhole = done > 0 && done === trials.length && unsent.length === 0;

@@ -3,22 +3,28 @@ import { parseState } from '../../../protocol/alexa/properties.ts';
 import { SECOND } from '../../../protocol/durations.ts';
 import { isObject, type JsonObject, sameJson } from '../../../protocol/json.ts';
 import { dig } from '../../../simulator/dig.ts';
-import { DEFERRED_PATIENCE, type Trial } from '../trial.ts';
+import { DEFERRED_TIMEOUT, type Trial } from '../trial.ts';
 import { faultInMedia } from './media.ts';
 
-/** What went wrong with a directive, and the one check that answers for it. */
+/** What went wrong with a directive, and the one check that reports it. */
 export interface Fault {
   readonly check: 'directives' | 'answer-form' | 'state' | 'payloads' | 'late-outcomes' | 'response-time';
   readonly status: 'fail' | 'warn';
   readonly saw: string;
 }
 
-/** Errors that deny what the device declared. Any other may be true of it just now. */
+/**
+ * Errors that contradict what the device declared, and so fail the check. Any other may be true at the moment, and
+ * only warns.
+ */
 const DENIALS = /^(INVALID_|NO_SUCH_ENDPOINT|INTERNAL_ERROR|UNSUPPORTED_)|OUT_OF_RANGE$/;
 
 const failed = (check: Fault['check'], saw: string): Fault => ({ check, status: 'fail', saw });
 
-/** The handlers judge the answer. This only finds which part of it they objected to. */
+/**
+ * Finds the fault in a trial, if any. The real handlers have judged the answer, and this works out which part they
+ * refused.
+ */
 export function faultOf(trial: Trial): Fault | undefined {
   const { call, command, body, error, isLate } = trial;
   if (!call || !command)
@@ -53,7 +59,7 @@ export function faultOf(trial: Trial): Fault | undefined {
 function faultInOutcome({ outcome, call, answer, command }: Trial): string | undefined {
   const isDeferred = answer.event.header.name === 'DeferredResponse';
   if (!outcome)
-    return `no outcome followed the 202${isDeferred ? ` within ${DEFERRED_PATIENCE / SECOND} s` : ' by the deadline'}`;
+    return `no outcome followed the 202${isDeferred ? ` within ${DEFERRED_TIMEOUT / SECOND} s` : ' by the deadline'}`;
   if (outcome.status !== 202) return `its outcome got ${outcome.status}: ${dig(outcome.response, 'detail')}`;
   const isOverdue = !isDeferred && outcome.startedAt > Date.parse(command?.deadline ?? '');
   return isOverdue
@@ -85,7 +91,7 @@ function staleState({ device, body, command, before }: Trial): Fault | undefined
     ) ?? [];
   if (key === undefined) return undefined;
   const saw = `it succeeded with ${key} still ${JSON.stringify(value)}, not ${JSON.stringify(desired[key])}`;
-  // A device may round a number to where it stood.
+  // An unchanged number only warns: a device with coarse steps may round it back to its old value.
   return {
     check: 'state',
     status: typeof value === 'string' || typeof value === 'boolean' ? 'fail' : 'warn',

@@ -4,7 +4,7 @@ import type { Trial } from '../trial.ts';
 
 const STREAM_MEMBERS = ['protocol', 'authorizationType', 'videoCodec', 'audioCodec'];
 
-/** What the handlers pass on as well formed, and a screen still could not play. */
+/** Finds a camera's answer that is well formed, so that the handlers pass it on, but that a screen could not play. */
 export function faultInMedia({ command, answer, call }: Trial): string | undefined {
   const { payload } = answer.event;
   if (command?.name === 'InitiateSessionWithOffer')

@@ -3,7 +3,7 @@ import type { Json } from '../../../protocol/json.ts';
 import { dig } from '../../../simulator/dig.ts';
 import { each, fixed, type Script, type Scripts, setBy } from './script.ts';
 
-// It has no candidates, so no camera can connect to it.
+// An SDP offer with no ICE candidates, so that no camera can really connect.
 const OFFER = [
   'v=0',
   'o=- 1 1 IN IP4 0.0.0.0',
@@ -32,7 +32,7 @@ function media(kind: string, format: number, codec: string): string[] {
 }
 
 const cameraStreams: Script = {
-  traceless: ['InitializeCameraStreams'],
+  readOnly: ['InitializeCameraStreams'],
   steps: ({ capability }) => {
     const first = (list: string): Json | undefined =>
       (dig((capability.cameraStreamConfigurations as Json[])[0], list) as Json[] | undefined)?.[0];
@@ -48,7 +48,7 @@ const cameraStreams: Script = {
 };
 
 const rtcSession: Script = {
-  traceless: ['InitiateSessionWithOffer', 'SessionConnected', 'SessionDisconnected'],
+  readOnly: ['InitiateSessionWithOffer', 'SessionConnected', 'SessionDisconnected'],
   steps: () => {
     const sessionId = randomUUID();
     return [
@@ -62,7 +62,7 @@ const rtcSession: Script = {
 export const CAMERAS: Scripts = {
   CameraStreamController: cameraStreams,
   DataController: {
-    traceless: ['ReportData'],
+    readOnly: ['ReportData'],
     steps: () => {
       // An id that names nothing, so that nothing is deleted.
       const query = { queryType: 'QUERY_BY_IDENTIFIER', query: { ids: [randomUUID()] } };
@@ -74,7 +74,7 @@ export const CAMERAS: Scripts = {
   },
   RTCSessionController: rtcSession,
   'SmartVision.ObjectDetectionSensor': {
-    // All of them, which is what a camera reports until the customer chooses.
+    // Select every class, which is what a camera reports until the customer chooses.
     steps: ({ capability }) => {
       const classes = each(dig(capability, 'configuration', 'objectDetectionConfiguration'), 'imageNetClass');
       return [
@@ -84,7 +84,7 @@ export const CAMERAS: Scripts = {
         ],
       ];
     },
-    putBack: setBy('SetObjectDetectionClasses', 'objectDetectionClasses'),
+    restore: setBy('SetObjectDetectionClasses', 'objectDetectionClasses'),
   },
-  'SmartVision.SnapshotProvider': { ...fixed(['GetSnapshot']), traceless: ['GetSnapshot'] },
+  'SmartVision.SnapshotProvider': { ...fixed(['GetSnapshot']), readOnly: ['GetSnapshot'] },
 };

@@ -7,7 +7,7 @@ import { each, either, fixed, otherThan, type Script, type Scripts, setBy } from
 const HOME_SCREEN = { name: 'Home', identifier: 'amzn1.alexa-ask-target.shortcut.33122' };
 
 const speaker: Script = {
-  // Never much louder than it was.
+  // Turn the volume down where there is room, so that the test is never loud.
   steps: ({ value, limits }) => {
     const { min, max } = limits('volume') ?? PERCENT;
     const volume = Number(value('volume') ?? min);
@@ -17,7 +17,7 @@ const speaker: Script = {
       ['SetMute', { mute: !value('muted') }],
     ];
   },
-  putBack: { ...setBy('SetVolume', 'volume'), muted: (mute) => ['SetMute', { mute }] },
+  restore: { ...setBy('SetVolume', 'volume'), muted: (mute) => ['SetMute', { mute }] },
 };
 
 const equalizer: Script = {
@@ -36,7 +36,7 @@ const equalizer: Script = {
       ],
     ];
   },
-  putBack: { ...setBy('SetBands', 'bands'), ...setBy('SetMode', 'mode') },
+  restore: { ...setBy('SetBands', 'bands'), ...setBy('SetMode', 'mode') },
 };
 
 export const ENTERTAINMENT: Scripts = {
@@ -45,7 +45,7 @@ export const ENTERTAINMENT: Scripts = {
       ['SkipChannels', { channelCount: 1 }],
       ['ChangeChannel', { channel: value('channel') ?? { number: '1' }, channelMetadata: {} }],
     ],
-    putBack: setBy('ChangeChannel', 'channel'),
+    restore: setBy('ChangeChannel', 'channel'),
   },
   EqualizerController: equalizer,
   InputController: {
@@ -55,16 +55,16 @@ export const ENTERTAINMENT: Scripts = {
         { input: otherThan(value('input'), each(capability.inputs, 'name')) ?? value('input') ?? 'HDMI 1' },
       ],
     ],
-    putBack: setBy('SelectInput', 'input'),
+    restore: setBy('SelectInput', 'input'),
   },
   KeypadController: {
     steps: ({ capability }) => [['SendKeystroke', { keystroke: each(capability.keys, 'name')[0] }]],
   },
   Launcher: {
     ...fixed(['LaunchTarget', HOME_SCREEN]),
-    putBack: { target: (target) => ['LaunchTarget', target as JsonObject] },
+    restore: { target: (target) => ['LaunchTarget', target as JsonObject] },
   },
-  // With no way back: a recording that was made, or broken off, stays so.
+  // No `restore`: a recording that was made or stopped cannot be undone.
   RecordController: {
     steps: either('RecordingState', { RECORDING: 'StartRecording', NOT_RECORDING: 'StopRecording' }).steps,
   },

@@ -10,14 +10,14 @@ function level(property: string, title: string): Script {
       [`Set${title}`, { [property]: farFrom(value(property), limits(property) ?? PERCENT) }],
       [`Adjust${title}`, { [`${property}Delta`]: 20 }],
     ],
-    putBack: setBy(`Set${title}`, property),
+    restore: setBy(`Set${title}`, property),
   };
 }
 
 const colorTemperature: Script = {
   steps: ({ value, limits }) => {
     const range = limits('colorTemperatureInKelvin') ?? KELVIN;
-    // Nearly every white lamp has both, whether or not it declares its limits.
+    // Nearly every white lamp can show 2700 K and 4000 K, whether or not it declares its limits.
     const shade = Number(value('colorTemperatureInKelvin')) > 3300 ? 2700 : 4000;
     return [
       ['SetColorTemperature', { colorTemperatureInKelvin: Math.min(Math.max(shade, range.min), range.max) }],
@@ -25,7 +25,7 @@ const colorTemperature: Script = {
       ['DecreaseColorTemperature'],
     ];
   },
-  putBack: setBy('SetColorTemperature', 'colorTemperatureInKelvin'),
+  restore: setBy('SetColorTemperature', 'colorTemperatureInKelvin'),
 };
 
 const range: Script = {
@@ -38,7 +38,7 @@ const range: Script = {
       ['AdjustRangeValue', { rangeValueDelta: -declared('precision'), rangeValueDeltaDefault: false }],
     ];
   },
-  putBack: setBy('SetRangeValue', 'rangeValue'),
+  restore: setBy('SetRangeValue', 'rangeValue'),
 };
 
 const mode: Script = {
@@ -49,7 +49,7 @@ const mode: Script = {
     ],
     ['AdjustMode', { modeDelta: 1 }],
   ],
-  putBack: setBy('SetMode', 'mode'),
+  restore: setBy('SetMode', 'mode'),
 };
 
 const color = (hue: number): JsonObject => ({ color: { hue, saturation: 1, brightness: 1 } });
@@ -58,7 +58,7 @@ export const LIGHTS_AND_SWITCHES: Scripts = {
   BrightnessController: level('brightness', 'Brightness'),
   ColorController: {
     steps: ({ value }) => [['SetColor', color(dig(value('color'), 'hue') === 240 ? 120 : 240)]],
-    putBack: setBy('SetColor', 'color'),
+    restore: setBy('SetColor', 'color'),
   },
   ColorTemperatureController: colorTemperature,
   ModeController: mode,

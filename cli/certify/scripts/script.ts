@@ -5,8 +5,8 @@ import type { Json, JsonObject } from '../../../protocol/json.ts';
 /** A directive, as its name and payload. */
 export type Step = readonly [name: string, payload?: JsonObject];
 
-/** One capability of one device, as it was found. Properties go by Alexa's name. */
-export interface Found {
+/** One capability of one device, before any directive is sent. Properties are looked up by Alexa's name. */
+export interface InitialState {
   readonly capability: Capability;
   value(property: string): Json | undefined;
   limits(property: string): Limits | undefined;
@@ -15,15 +15,15 @@ export interface Found {
 /** How to try one interface. A step that the device does not declare is dropped. */
 export interface Script {
   /** Every kind of directive, with values that make the device move. */
-  steps(found: Found): readonly Step[];
-  /** By property, the directive that gives it a value again. Without one, a change to it cannot be undone. */
-  readonly putBack?: Readonly<Record<string, (value: Json) => Step | undefined>>;
-  /** No directive to a device with this interface is safe. */
-  readonly isGuarded?: boolean;
-  /** Its directives that only ask, and so are safe on any device. */
-  readonly traceless?: readonly string[];
+  steps(found: InitialState): readonly Step[];
+  /** By property: the directive that restores a value. A change to a property without one cannot be undone. */
+  readonly restore?: Readonly<Record<string, (value: Json) => Step | undefined>>;
+  /** A device with this interface gets no directive without `--risky`, except the `readOnly` ones. */
+  readonly isRisky?: boolean;
+  /** The directives that change nothing, and so are safe on any device. */
+  readonly readOnly?: readonly string[];
   /** Its steps make the device safe, so they come last, even in a run that is cut short. */
-  readonly isClosing?: boolean;
+  readonly runsLast?: boolean;
 }
 
 /** A value well away from the present one, so that a device with coarse steps moves too. */
@@ -42,7 +42,7 @@ export function each(list: unknown, member: string): Json[] {
 }
 
 /** For a directive whose payload names the value as the property does. */
-export const setBy = (name: string, property: string): Script['putBack'] => ({
+export const setBy = (name: string, property: string): Script['restore'] => ({
   [property]: (value) => [name, { [property]: value }],
 });
 
@@ -58,7 +58,7 @@ export function either(property: string, names: Readonly<Record<string, string>>
       Object.entries(names)
         .toSorted(([a], [b]) => Number(a === value(property)) - Number(b === value(property)))
         .map(([, name]) => [name]),
-    putBack: { [property]: stepTo },
+    restore: { [property]: stepTo },
   };
 }
 

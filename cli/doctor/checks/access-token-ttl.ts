@@ -7,7 +7,7 @@ import type { Refresh, Refreshed } from '../link.ts';
 /** Servers round down, and clocks differ: 3599 s is an hour. */
 const ROUNDING = MINUTE;
 
-/** `real` is what the first access token, or introspection, says of its life. */
+/** @param real The first access token's lifetime, by its own claims or by introspection. */
 export function checkAccessTokenTtl(first: Refreshed, second: Refresh, real: Lifetime | undefined): Finding {
   const announced = fromSeconds(first.fields.expires_in);
   if (real && announced && announced >= lengthOf(real) + ROUNDING) {
@@ -15,17 +15,17 @@ export function checkAccessTokenTtl(first: Refreshed, second: Refresh, real: Lif
       `expires_in promises ${inWords(announced)}, but by ${real.source} the token lasts ${inWords(lengthOf(real))}. Alexa would go on sending it after its end.`,
     );
   }
-  // Such a server's expires_in is only what is left of a token of unknown age.
-  const isHandedOutAgain =
+  // Some servers return the same token on each refresh. Their expires_in is the time left, not the lifetime.
+  const isSameToken =
     second.accessToken === first.accessToken && second.fields.expires_in !== first.fields.expires_in;
-  const length = real && (isHandedOutAgain || !announced) ? lengthOf(real) : announced;
+  const length = real && (isSameToken || !announced) ? lengthOf(real) : announced;
   if (!length) return unknown('The answer has no usable expires_in, and the token does not show its end.');
 
   const saw = `An access token lasts ${inWords(length)}, by ${length === announced ? 'expires_in' : real?.source}.`;
   if (length > HOUR - ROUNDING) {
     return announced ? pass(saw) : warn(`${saw} The answer has no expires_in to tell Alexa when to refresh.`);
   }
-  return isHandedOutAgain && !real
+  return isSameToken && !real
     ? unknown(`Each refresh returns the same access token, which has ${inWords(length)} left.`)
     : fail(saw);
 }

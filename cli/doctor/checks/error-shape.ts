@@ -5,10 +5,14 @@ import { type Link, succeeded } from '../link.ts';
 
 const WORST_FIRST = ['fail', 'warn', 'unknown'] as const;
 
-/** An outage cannot be caused from outside, so this provokes the errors that can. */
+/**
+ * Provokes errors with a made-up token and a wrong secret, and checks their form. An outage cannot be provoked.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc6749#section-5.2
+ */
 export async function checkErrorShape(link: Link): Promise<Finding> {
   const { endpoint, refreshes } = link;
-  // A server that never writes JSON has one fault, and `response-time` reports it.
+  // Accept errors in the format of the server's successes. If that is not JSON, `response-time` already reports it.
   const usualFormat = refreshes[0]?.format;
   const judge = (request: string, answer: Exchange): Finding => judgeShape(request, answer, usualFormat);
 
@@ -41,7 +45,7 @@ function judgeShape(request: string, answer: Exchange, usualFormat: Exchange['fo
   const { status, format, fields } = answer;
   const saw = `${request} got ${describe(answer)}`;
   if (blamesTokenForOutage(answer)) return fail(`${saw}: a fault of the server's must not blame the token.`);
-  // A 500 is how the server treats this request. The others come from a proxy or a limiter.
+  // A 500 is the server's own answer to this request. Any other outage status comes from a proxy or a rate limiter.
   if (isOutage(answer) && status !== 500) return unknown(`${saw}.`);
   if (status < 400 || status >= 500) return fail(`${saw}, where OAuth has 400 or 401.`);
   if (typeof fields.error !== 'string' || (format !== 'json' && format !== usualFormat)) {

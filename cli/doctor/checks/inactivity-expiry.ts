@@ -5,15 +5,21 @@ import type { Exchange } from '../exchange.ts';
 import { inWords, type Lifetime, lengthOf, YEAR } from '../lifetime.ts';
 import { isLongEnough } from './refresh-token-ttl.ts';
 
-/** Between two refreshes, enough to tell an end that moves from one that is rounded. */
-export const TELLING_GAP = 4 * SECOND;
+/** The wait between two refreshes: long enough to tell a sliding expiry from rounding. */
+export const IDLE_CHECK_GAP = 4 * SECOND;
 
-/** A shorter life fails `refresh-token-ttl`, and a longer one is enough even if it is an idle limit. */
+/**
+ * Whether the lifetime is from 180 days to a year. A shorter one fails `refresh-token-ttl`, and a longer one passes
+ * even as an idle limit.
+ */
 export function mayBeShortIdleLimit(life: Lifetime | undefined): life is Lifetime {
   return life !== undefined && isLongEnough(life) && lengthOf(life) < YEAR - MINUTE;
 }
 
-/** From the IETF's draft on refresh token expiration. It is no idle limit where the authorization's end caps it. */
+/**
+ * The idle limit in `refresh_token_timeout`, from the IETF's draft on refresh token expiration. A timeout that only
+ * reflects the end of the authorization is not an idle limit.
+ */
 export function idleLimitIn({ fields }: Exchange): number | undefined {
   const timeout = fromSeconds(fields.refresh_token_timeout);
   return timeout && timeout < (fromSeconds(fields.authorization_expires_in) ?? Infinity)
@@ -28,7 +34,7 @@ export function checkInactivityExpiry(answer: Exchange, before?: Lifetime, after
     const saw = `An unused refresh token ends after ${inWords(idleLimit)}, by refresh_token_timeout.`;
     return idleLimit >= YEAR ? pass(saw) : fail(saw);
   }
-  if (mayBeShortIdleLimit(before) && after && after.until - before.until >= TELLING_GAP / 2) {
+  if (mayBeShortIdleLimit(before) && after && after.until - before.until >= IDLE_CHECK_GAP / 2) {
     return warn(
       `Each refresh gives the token another ${inWords(lengthOf(before))}, by ${before.source}, so that seems to be an idle limit.`,
     );

@@ -1,24 +1,27 @@
 import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
 import { describe } from '../exchange.ts';
-import { acceptedAt, evidenceOf, type Inspector, type Standing } from '../inspector.ts';
+import { acceptedAt, evidenceOf, type Inspector, type TokenVerdict } from '../inspector.ts';
 import { type Refresh, succeeded } from '../link.ts';
 
 export interface OldAccessToken {
   readonly token: string;
-  /** From before the refresh that replaced it. */
-  readonly standings: readonly Standing[];
-  hasRunOut(): boolean;
+  /** What the server said of the token before the refresh that replaced it. */
+  readonly verdicts: readonly TokenVerdict[];
+  hasExpired(): boolean;
 }
 
-/** In Alexa's order: a directive with the old token may arrive before the first with the new one, or after it. */
+/**
+ * Tries the old token both before and after the new one is first used, as Alexa's directives may arrive in either
+ * order.
+ */
 export async function checkOldAccessToken(
   old: OldAccessToken,
   refresh: Refresh,
   inspector: Inspector,
 ): Promise<Finding> {
-  const places = acceptedAt(old.standings);
+  const places = acceptedAt(old.verdicts);
   if (places.length === 0) {
-    const why = evidenceOf(old.standings) || 'neither --userinfo-url nor --introspection-url was given';
+    const why = evidenceOf(old.verdicts) || 'neither --userinfo-url nor --introspection-url was given';
     return unknown(`A new access token could not be tried: ${why}.`);
   }
   if (!succeeded(refresh)) return unknown(`The second refresh got ${describe(refresh)}.`);
@@ -41,7 +44,7 @@ export async function checkOldAccessToken(
         )
       : unknown(`After a refresh, ${evidenceOf(afterUse)}.`);
   }
-  if (old.hasRunOut()) return unknown('The access token ran out by itself before it could be tried again.');
+  if (old.hasExpired()) return unknown('The access token ran out by itself before it could be tried again.');
   return afterRefresh.every(({ valid }) => valid)
     ? fail(`The earlier access token outlived a refresh, but ended when ${use}: ${evidenceOf(refusals)}.`)
     : fail(`A refresh ended the earlier access token, even before ${use}: ${evidenceOf(refusals)}.`);

@@ -2,7 +2,7 @@ import { DAY, HOUR } from '../../../protocol/durations.ts';
 import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
 import { inWords, type Lifetime, lengthOf } from '../lifetime.ts';
 
-/** The hour is for the time between signing in and running the doctor. */
+/** Whether a refresh token lasts 180 days, less an hour for the time between signing in and running the doctor. */
 export const isLongEnough = (life: Lifetime): boolean => lengthOf(life) >= 180 * DAY - HOUR;
 
 export function checkRefreshTokenTtl(life: Lifetime | undefined, introspectionEchoes: boolean): Finding {

@@ -1,7 +1,7 @@
 import { isSuccess } from '../../../lambda/platform/http.ts';
 import { SECOND } from '../../../protocol/durations.ts';
 import { type Finding, fail, pass, warn } from '../../checks/finding.ts';
-import { type Exchange, PATIENCE } from '../exchange.ts';
+import { type Exchange, REQUEST_TIMEOUT } from '../exchange.ts';
 
 export const TIME_LIMIT = 4.5 * SECOND;
 
@@ -10,7 +10,7 @@ export const inSeconds = (length: number): string => `${(length / SECOND).toFixe
 /** Judges the requests that Alexa would make too. How errors are written is for `error-shape`. */
 export function checkResponseTime(exchanges: readonly Exchange[]): Finding {
   if (exchanges.some(({ failure }) => failure?.kind === 'timeout')) {
-    return fail(`A refresh had no answer after ${PATIENCE / SECOND} s.`);
+    return fail(`A refresh had no answer after ${REQUEST_TIMEOUT / SECOND} s.`);
   }
   const answers = exchanges.filter(({ failure }) => !failure);
   const slowest = Math.max(...answers.map(({ took }) => took));

@@ -17,15 +17,19 @@ export interface RotationTools {
   readonly refreshTokenLife?: number;
 }
 
-/** May revoke the link, so it comes last. `latest` is the outcome of using a token that a refresh left us. */
+/**
+ * This check may revoke the link, so it runs last.
+ *
+ * @param latest The result of refreshing with the token that an earlier refresh returned.
+ */
 export async function checkRotationGrace(latest: Refresh, tools: RotationTools): Promise<Finding> {
   const { link, refreshTokenLife = Infinity } = tools;
-  const rotates = link.refreshes.some(({ used, held }) => used !== held);
+  const rotates = link.refreshes.some(({ sentToken, latestToken }) => sentToken !== latestToken);
   if (!rotates && succeeded(latest)) {
     return pass('Refresh tokens are not rotated: the same one worked twice.');
   }
   if (refreshTokenLife <= 2 * GRACE) return unknown('Refresh tokens run out too soon to try a grace period.');
-  // Auth0 forgives only the token before the newest, so the clock starts at a rotation of its own.
+  // Rotate once more, and time the grace period from then: Auth0 allows reuse only of the token before the newest.
   const rotation = succeeded(latest) ? await link.refresh() : latest;
   if (succeeded(rotation)) return reuseAfter(rotation, tools);
   return refused(
@@ -40,25 +44,25 @@ async function reuseAfter(
   rotation: Refreshed,
   { link, inspector, progress }: RotationTools,
 ): Promise<Finding> {
-  if (rotation.used === rotation.held) {
+  if (rotation.sentToken === rotation.latestToken) {
     return unknown('The server rotates refresh tokens only now and then, and did not when it was watched.');
   }
-  // Alexa uses a new access token at once, and to some servers that ends the old refresh token.
+  // Use the new access token at once, as Alexa does. On some servers that ends the old refresh token.
   const places = acceptedAt(await inspector.use(rotation.accessToken));
   await progress.waitUntil(rotation.sentAt + GRACE - MARGIN, 'Waiting to use the old refresh token again');
-  const reuse = await link.refresh({ token: rotation.used });
+  const reuse = await link.refresh({ token: rotation.sentToken });
   await progress.waitUntil(rotation.sentAt + GRACE, 'Waiting out the grace period');
   const ended = (await inspector.use(rotation.accessToken, places)).filter(({ valid }) => valid === false);
-  const successor = await link.refresh({ token: rotation.held });
+  const successor = await link.refresh({ token: rotation.latestToken });
 
   if (!succeeded(reuse)) {
     const lateness = reuse.sentAt + reuse.took - (rotation.sentAt + rotation.took + GRACE);
     if (lateness > 0)
       return unknown('The old refresh token was refused, but it may have arrived after 30 s.');
     const revoked = !succeeded(successor) && !isOutage(successor);
-    const sequel = revoked ? ' Its reuse revoked the new one too.' : '';
+    const suffix = revoked ? ' Its reuse revoked the new one too.' : '';
     const use = places.length > 0 ? ` The new access token had been used at ${places.join(' and ')}.` : '';
-    return refused(reuse, 'Within 30 s of its rotation, the old refresh token', sequel + use);
+    return refused(reuse, 'Within 30 s of its rotation, the old refresh token', suffix + use);
   }
   if (!succeeded(successor)) {
     return refused(successor, 'The old refresh token worked again, but after that the new one');
@@ -69,7 +73,10 @@ async function reuseAfter(
   return pass('The old refresh token still worked at the end of 30 s, and so did the new one after that.');
 }
 
-/** Not if any refresh ends the access token before it, or the token ran out: those are other rules' faults. */
+/**
+ * Whether the reuse is what ended the access token. If any refresh does that, or the token expired, another rule
+ * reports it.
+ */
 async function reuseIsToBlame(
   rotation: Refreshed,
   places: readonly Place[],
@@ -81,7 +88,7 @@ async function reuseIsToBlame(
   return (await inspector.use(earlier.accessToken, places)).every(({ valid }) => valid);
 }
 
-function refused(refresh: Refresh, subject: string, sequel = ''): Finding {
-  const saw = `${subject} got ${describe(refresh)}.${sequel}`;
+function refused(refresh: Refresh, subject: string, suffix = ''): Finding {
+  const saw = `${subject} got ${describe(refresh)}.${suffix}`;
   return isOutage(refresh) ? unknown(saw) : fail(saw);
 }

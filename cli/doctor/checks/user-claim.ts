@@ -5,26 +5,26 @@ import { Doubt, type DoubtReason, type VerifierDependencies } from '../../../lam
 import type { MakerToken } from '../../../protocol/alexa/directive.ts';
 import { faultInId } from '../../../protocol/maker/ids.ts';
 import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
-import { PATIENCE, type Wire } from '../exchange.ts';
+import { REQUEST_TIMEOUT, type TimedClient } from '../exchange.ts';
 import { asSource, type Mode, modesFor } from '../identity-entries.ts';
 import type { Inspector } from '../inspector.ts';
 
-/** Where servers put the user, those that cannot change first. */
+/** The claims in which servers name the user, with the immutable ones first. */
 const LIKELY_CLAIMS = ['sub', 'user_id', 'resource_owner_id', 'uid', 'oid', 'id', 'username'];
-const PASSING: readonly DoubtReason[] = ['throttled', 'server-error', 'timeout', 'unreachable'];
+const TRANSIENT: readonly DoubtReason[] = ['throttled', 'server-error', 'timeout', 'unreachable'];
 
 export interface UserClaimTools {
   readonly clientId: string;
   readonly userClaim: string | undefined;
   readonly inspector: Inspector;
-  readonly wire: Wire;
-  hasRunOut(): boolean;
+  readonly timedClient: TimedClient;
+  hasExpired(): boolean;
 }
 
 interface Trial {
   readonly entry: ServerSettings;
   /** Absent if the skill found the user. */
-  readonly doubt?: Doubt;
+  readonly failure?: Doubt;
 }
 
 /** Hands a live access token to the code that the directive Lambda runs, in each mode that could apply. */
@@ -36,25 +36,26 @@ export async function checkUserClaim(token: string, tools: UserClaimTools): Prom
   }
   const attempt = (entry: ServerSettings): Promise<Trial> => tryEntry(entry, token, tools);
   const trials = await Promise.all(modes.map(({ entry }) => attempt({ ...entry, userClaim })));
-  const troubles = trials.flatMap(({ entry, doubt }) =>
-    doubt ? [`By ${entry.kind}: ${doubt.message}.`] : [],
+  const failures = trials.flatMap(({ entry, failure }) =>
+    failure ? [`By ${entry.kind}: ${failure.message}.`] : [],
   );
 
-  const working = trials.find(({ doubt }) => !doubt)?.entry;
+  const working = trials.find(({ failure }) => !failure)?.entry;
   if (working) {
     const found = `The skill finds the user by ${working.kind}, in the claim ${userClaim ?? 'sub'}.`;
-    return { ...pass([found, ...troubles].join(' ')), identityServer: asSource(working) };
+    return { ...pass([found, ...failures].join(' ')), identityServer: asSource(working) };
   }
-  if (tools.hasRunOut()) return unknown('The access token ran out by itself before the skill could try it.');
-  if (trials.some(({ doubt }) => doubt && PASSING.includes(doubt.reason))) return unknown(troubles.join(' '));
-  // Such a JWT may be one that the skill is to ask the server about, or to check with a `jwksUrl`.
-  if (trials.every(({ entry, doubt }) => entry.kind === 'jwt' && doubt?.reason !== 'no-subject')) {
-    return unknown(`${troubles.join(' ')} There is nowhere to ask about the token.`);
+  if (tools.hasExpired()) return unknown('The access token ran out by itself before the skill could try it.');
+  if (trials.some(({ failure }) => failure && TRANSIENT.includes(failure.reason)))
+    return unknown(failures.join(' '));
+  // Not a failure: a JWT that could not be verified may work with introspection, or with a `jwksUrl`.
+  if (trials.every(({ entry, failure }) => entry.kind === 'jwt' && failure?.reason !== 'no-subject')) {
+    return unknown(`${failures.join(' ')} There is nowhere to ask about the token.`);
   }
 
-  const saw = `The skill finds no user. ${troubles.join(' ')}`;
+  const saw = `The skill finds no user. ${failures.join(' ')}`;
   for (const entry of otherClaimsIn(modes)) {
-    if ((await attempt(entry)).doubt) continue;
+    if ((await attempt(entry)).failure) continue;
     const advice = `The claim ${entry.userClaim} would work, if it never changes and users cannot set it.`;
     return { ...fail(`${saw} ${advice}`), identityServer: asSource(entry) };
   }
@@ -68,7 +69,7 @@ function otherClaimsIn(modes: readonly Mode[]): ServerSettings[] {
 }
 
 async function tryEntry(entry: ServerSettings, token: string, tools: UserClaimTools): Promise<Trial> {
-  const { http, clock } = tools.wire;
+  const { http, clock } = tools.timedClient;
   const deps: VerifierDependencies = {
     http,
     clock,
@@ -78,13 +79,13 @@ async function tryEntry(entry: ServerSettings, token: string, tools: UserClaimTo
   const server = new LoginServer(entry, deps, false);
   const verdict = await server.judge(
     readToken(token as MakerToken, 'the only token'),
-    clock.now() + PATIENCE,
+    clock.now() + REQUEST_TIMEOUT,
   );
-  if (verdict instanceof Doubt) return { entry, doubt: verdict };
+  if (verdict instanceof Doubt) return { entry, failure: verdict };
   if (verdict.kind === 'refused') {
     const cause = `The server's own new token is refused (${verdict.ground})`;
-    return { entry, doubt: new Doubt('unconfirmed-refusal', cause) };
+    return { entry, failure: new Doubt('unconfirmed-refusal', cause) };
   }
   const fault = faultInId(verdict.subject);
-  return { entry, doubt: fault ? new Doubt('no-subject', `The user id ${fault}`) : undefined };
+  return { entry, failure: fault ? new Doubt('no-subject', `The user id ${fault}`) : undefined };
 }

@@ -13,11 +13,11 @@ interface Layout {
   readonly columns: Readonly<Record<Field, number>>;
 }
 
-// Never a bar: every token has one.
+// `|` cannot be a delimiter, as every Amazon token contains one.
 const DELIMITERS = [',', ';', '\t'];
 const HEADER_WITHIN = 30;
 const NULL = /^(NULL|null|\\N|#N\/A)$/;
-const RESPELT_NUMBER = /^\d([.,]\d+)?E\+\d+$|^\d+[.,]00?$/i;
+const SPREADSHEET_NUMBER = /^\d([.,]\d+)?E\+\d+$|^\d+[.,]00?$/i;
 
 export function csvRows(text: string, options: FileOptions): Row[] {
   const lines = text.split('\n');
@@ -35,7 +35,7 @@ export function csvRows(text: string, options: FileOptions): Row[] {
 function faultIn(cells: readonly string[], width: number, user = ''): string | undefined {
   if (cells.slice(width).some(Boolean))
     return 'It has more cells than there are columns: is a quote missing?';
-  if (RESPELT_NUMBER.test(user))
+  if (SPREADSHEET_NUMBER.test(user))
     return 'The user id looks like a number that a spreadsheet rewrote. Export it as text, or as JSON.';
   return undefined;
 }
@@ -45,11 +45,11 @@ function findLayout(lines: readonly string[], options: FileOptions): Layout {
   const [first] = lines.filter(trimmed);
   for (const [index, line] of lines.entries()) {
     const isRow = looksLikeToken(line);
-    // Below a header that was not understood, a guess would overrule it.
+    // A row below an unrecognized header: stop, because guessing the columns could contradict that header.
     if (isRow && line !== first) break;
     for (const delimiter of DELIMITERS) {
       const cells = cellsOf(line, delimiter);
-      const columns = isRow ? byLook(cells, options) : byName(cells, options);
+      const columns = isRow ? byContent(cells, options) : byName(cells, options);
       const start = isRow ? { skipped: index } : { skipped: index + 1, header: cells };
       if (columns) return { delimiter, width: cells.length, columns, ...start };
     }
@@ -67,8 +67,8 @@ function byName(cells: readonly string[], options: FileOptions): Layout['columns
   return { user, token, region };
 }
 
-/** With no header, a token and a region are known by their look, and a single other column is the user. */
-function byLook(cells: readonly string[], options: FileOptions): Layout['columns'] | undefined {
+/** With no header, the token and the region are recognized by their form, and the one other column is the user. */
+function byContent(cells: readonly string[], options: FileOptions): Layout['columns'] | undefined {
   if (FIELDS.some((field) => options[`${field}Column`] !== undefined)) return undefined;
   const token = cells.findIndex((cell) => /^Atzr(\||%7C)/.test(cell));
   const region = cells.findIndex((cell) => parseRegion(cell));

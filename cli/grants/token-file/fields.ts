@@ -10,7 +10,7 @@ export interface Row extends Partial<Record<Field, string>> {
   readonly fault?: string;
 }
 
-// In order of preference. A bare `id` is left out: it is as often the row's own.
+// The usual names of each field, best first. `id` is left out, as it is often the row's id and not the user's.
 const NAMES: Readonly<Record<Field, readonly RegExp[]>> = {
   user: [/^userid$/, /^(user|customerid|accountid|sub|subject|uid)$/],
   token: [/^(lwa|amazon|alexa)refreshtoken$/, /^refreshtoken$/, /^token$/],
@@ -19,7 +19,7 @@ const NAMES: Readonly<Record<Field, readonly RegExp[]>> = {
 
 const plain = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
-/** Where a field is among the names of columns or members, or -1. `a.b` also answers to `b`. */
+/** The index of a field among the names of columns or members, or -1. The name `a.b` also matches `b`. */
 export function indexOfField(names: readonly string[], field: Field, options: FileOptions): number {
   const chosen = options[`${field}Column`];
   const tests =

@@ -25,13 +25,13 @@ export async function readTokenFile(path: string, options: FileOptions): Promise
   const rows = isJson ? jsonRows(text, options) : csvRows(text, options);
 
   if (rows.length === 0) throw new UsageError(`${path} has no rows`);
-  const sound = rows.filter(({ fault }) => !fault);
+  const wellFormed = rows.filter(({ fault }) => !fault);
   for (const field of [
     'user',
     'token',
     ...(fallback && !options.regionColumn ? [] : (['region'] as const)),
   ] as const) {
-    if (sound.length === 0 || sound.some((row) => row[field] !== undefined)) continue;
+    if (wellFormed.length === 0 || wellFormed.some((row) => row[field] !== undefined)) continue;
     const orFlag = field === 'region' ? 'pass --region NA, EU or FE, or ' : '';
     throw new UsageError(`no line has a ${field}: ${orFlag}say where it is with --${field}-column`);
   }
@@ -67,23 +67,26 @@ function faultInToken(token: string): string | undefined {
     : 'The refresh token has a blank, a quote or another stray character in it.';
 }
 
-/** A token that two users or two regions claim goes to neither: it would send one's devices to the other's Alexa. */
+/**
+ * Marks repeated tokens. One that is given for two users or regions is imported for neither, as it could send one
+ * user's devices to the other's Alexa.
+ */
 function withoutRepeats(lines: readonly Line[]): Line[] {
   const first = new Map<string, { readonly line: number; readonly entry: Entry }>();
-  const rivals = new Map<string, number>();
+  const conflicts = new Map<string, number>();
   for (const each of lines) {
     if (!('entry' in each)) continue;
     const { refreshToken, userId, region } = each.entry;
     const earlier = first.get(refreshToken)?.entry;
     if (!earlier) first.set(refreshToken, each);
-    else if (earlier.userId !== userId || earlier.region !== region) rivals.set(refreshToken, each.line);
+    else if (earlier.userId !== userId || earlier.region !== region) conflicts.set(refreshToken, each.line);
   }
   return lines.map((each) => {
     if (!('entry' in each)) return each;
     const { line, userId, entry } = each;
-    const [original, rival] = [first.get(entry.refreshToken)?.line, rivals.get(entry.refreshToken)];
-    if (rival) {
-      const detail = `Lines ${original} and ${rival} give this token to different users or regions.`;
+    const [original, conflict] = [first.get(entry.refreshToken)?.line, conflicts.get(entry.refreshToken)];
+    if (conflict) {
+      const detail = `Lines ${original} and ${conflict} give this token to different users or regions.`;
       return { line, userId, verdict: 'invalid', detail };
     }
     return line === original

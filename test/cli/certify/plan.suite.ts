@@ -60,7 +60,7 @@ export function planSuite() {
       planFor(body, { risky: true }),
     );
     const sent = plans
-      .flatMap(({ orders, closing }) => [...orders, ...closing])
+      .flatMap(({ directives, finalDirectives }) => [...directives, ...finalDirectives])
       .map(({ namespace, name }) => `${namespace}.${name}`);
     // An interface with no script has its turn too, as long as its directives need no payload.
     const namespaces = [
@@ -115,16 +115,16 @@ export function planSuite() {
     ],
     ['an interface without a script', { capabilities: ['TimeHoldController'] }, 'it cannot be undone'],
   ])('nothing goes unasked to %s', (_what, body, reason) => {
-    const { orders, heldBack } = planFor(body);
-    expect([orders, [...new Set(heldBack.map((each) => each.reason))]]).toEqual([[], [reason]]);
+    const { directives, skipped } = planFor(body);
+    expect([directives, [...new Set(skipped.map((each) => each.reason))]]).toEqual([[], [reason]]);
   });
 
   test('a lamp is switched last, after the colour or the white that it showed', () => {
     const [lamp] = home('lamp-1');
     const back = (saturation) =>
       planFor({ ...lamp, state: { ...lamp.state, color: { ...lamp.state.color, saturation } } })
-        .wayBack(new Set(Object.keys(lamp.state)))
-        .orders.slice(-2)
+        .restoreSteps(new Set(Object.keys(lamp.state)))
+        .directives.slice(-2)
         .map(titleOf);
     expect(back(1)).toEqual(['ColorController.SetColor', 'PowerController.TurnOff']);
     expect(back(0)).toEqual(['ColorTemperatureController.SetColorTemperature', 'PowerController.TurnOff']);

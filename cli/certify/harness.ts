@@ -15,10 +15,10 @@ import type { Setup } from './setup.ts';
 
 const DEFAULT_PORT = 4300;
 
-/** The real handlers on this machine, with the maker's webhook behind them and all that passes on record. */
-export class Stage {
+/** Runs the real handlers on this machine against the maker's webhook, and records every exchange. */
+export class Harness {
   readonly exchanges: Exchange[] = [];
-  /** Why the last directive that failed did, as the log has it. */
+  /** The reason that the log gave for the last failed directive. */
   lastRefusal = '';
   system!: System;
   readonly #stateApi = new Service((request) => this.system.stateApi(request));
@@ -29,22 +29,22 @@ export class Stage {
     this.#clock = clock;
   }
 
-  static async use<T>(setup: Setup, clock: Clock, work: (stage: Stage) => Promise<T>): Promise<T> {
-    // The SDK warns that its later versions will need a newer Node. Ours is pinned.
+  static async use<T>(setup: Setup, clock: Clock, work: (harness: Harness) => Promise<T>): Promise<T> {
+    // Silence the AWS SDK's warning that its later versions need a newer Node: the SDK's version is pinned.
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-    const stage = new Stage(clock);
-    stage.system = await System.start({
+    const harness = new Harness(clock);
+    harness.system = await System.start({
       clock,
       webhookUrl: setup.deviceCloudUrl,
       webhookSecret: `whsec_${setup.key.toString('base64')}`,
-      log: (_lambda, line) => stage.#read(tryParseJson(line)),
+      log: (_lambda, line) => harness.#read(tryParseJson(line)),
     });
     try {
-      await stage.#open(setup);
-      return await work(stage);
+      await harness.#open(setup);
+      return await work(harness);
     } finally {
-      await stage.#stateApi.close();
-      await stage.system.stop();
+      await harness.#stateApi.close();
+      await harness.system.stop();
     }
   }
 

@@ -4,8 +4,8 @@ import { dig } from '../../../simulator/dig.ts';
 import {
   each,
   either,
-  type Found,
   fixed,
+  type InitialState,
   otherThan,
   type Script,
   type Scripts,
@@ -13,7 +13,7 @@ import {
   setBy,
 } from './script.ts';
 
-function thermostatSteps({ capability, value, limits }: Found): Step[] {
+function thermostatSteps({ capability, value, limits }: InitialState): Step[] {
   const known = SETPOINTS.filter(value).map((name) => [name, value(name)]);
   // Alexa sends a target or a band, never both.
   const present = Object.fromEntries(known.length === SETPOINTS.length ? known.slice(0, 1) : known);
@@ -33,9 +33,9 @@ function thermostatSteps({ capability, value, limits }: Found): Step[] {
 }
 
 const thermostat: Script = {
-  isGuarded: true,
+  isRisky: true,
   steps: thermostatSteps,
-  putBack: Object.assign(
+  restore: Object.assign(
     {
       thermostatMode: (value: Json): Step => [
         'SetThermostatMode',
@@ -47,7 +47,7 @@ const thermostat: Script = {
 };
 
 const securityPanel: Script = {
-  isGuarded: true,
+  isRisky: true,
   // With no PIN, as when Alexa has checked a voice code itself.
   steps: ({ capability }) => {
     const declared = each(dig(capability, 'configuration', 'supportedArmStates'), 'value');
@@ -55,19 +55,19 @@ const securityPanel: Script = {
     const armState = otherThan('ARMED_AWAY', armed) ?? 'ARMED_STAY';
     return [['Disarm'], ['Arm', { armState }]];
   },
-  putBack: { armState: (armState) => (armState === 'DISARMED' ? ['Disarm'] : ['Arm', { armState }]) },
+  restore: { armState: (armState) => (armState === 'DISARMED' ? ['Disarm'] : ['Arm', { armState }]) },
 };
 
 /** The lowest temperature that the device declares, or else one that only keeps food warm. */
-function lukewarm({ limits }: Found, property: string): Json {
+function lukewarm({ limits }: InitialState, property: string): Json {
   const { min = 60, scale = 'CELSIUS' } = limits(property) ?? {};
   return { value: min, scale };
 }
 
-const cooking = (steps: Script['steps']): Script => ({ isGuarded: true, steps });
+const cooking = (steps: Script['steps']): Script => ({ isRisky: true, steps });
 
-export const GUARDED: Scripts = {
-  Cooking: { ...cooking(() => [['SetCookingMode', { cookingMode: 'OFF' }]]), isClosing: true },
+export const RISKY: Scripts = {
+  Cooking: { ...cooking(() => [['SetCookingMode', { cookingMode: 'OFF' }]]), runsLast: true },
   'Cooking.FoodTemperatureController': cooking((found) => [
     ['CookByFoodTemperature', { targetFoodTemperature: lukewarm(found, 'targetFoodTemperature') }],
   ]),
@@ -80,8 +80,8 @@ export const GUARDED: Scripts = {
     ['CookByTime', { cookTime: 'PT10S' }],
     ['AdjustCookTime', { cookTimeDelta: 'PT5S' }],
   ]),
-  LockController: { ...either('lockState', { LOCKED: 'Lock', UNLOCKED: 'Unlock' }), isGuarded: true },
-  SceneController: { ...fixed(['Activate'], ['Deactivate']), isGuarded: true },
+  LockController: { ...either('lockState', { LOCKED: 'Lock', UNLOCKED: 'Unlock' }), isRisky: true },
+  SceneController: { ...fixed(['Activate'], ['Deactivate']), isRisky: true },
   SecurityPanelController: securityPanel,
   ThermostatController: thermostat,
 };

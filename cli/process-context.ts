@@ -7,8 +7,8 @@ export interface Output {
   write(text: string): unknown;
 }
 
-/** All that a command takes from its process, or does to it. */
-export interface Surroundings {
+/** A command's access to its process, which tests replace. */
+export interface ProcessContext {
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly clock: Clock;
   readonly stdout: Output;
@@ -24,7 +24,7 @@ const OPENERS: Partial<Record<NodeJS.Platform, readonly string[]>> = {
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 };
 
-export const thisProcess: Surroundings = {
+export const thisProcess: ProcessContext = {
   env: process.env,
   clock: systemClock,
   stdout: process.stdout,

@@ -6,11 +6,11 @@ import type {
 } from '../../lambda/operator/inspection.ts';
 import { columns, escaped, printable } from '../printing.ts';
 
-type Owed = NonNullable<Standing['owed']>;
+type Undelivered = NonNullable<Standing['owed']>;
 
 // These keep the answer on one screen.
-const MOST_LINES = { shares: 5, devices: 15 };
-const LONGEST_CELL = 56;
+const MAX_LINES = { shares: 5, devices: 15 };
+const MAX_CELL_LENGTH = 56;
 
 const STATUSES: Record<Inspection['status'], string> = {
   unknown:
@@ -20,13 +20,13 @@ const STATUSES: Record<Inspection['status'], string> = {
   suspended: 'is linked, but the gateway refuses their events.',
   'being-erased': 'has been deleted, and Alexa is being told.',
 };
-const WHATS: Record<Owed['what'], string> = {
+const WHATS: Record<Undelivered['what'], string> = {
   state: '',
   definition: 'the definition',
   removal: 'a DeleteReport',
   everything: 'the device and all its state',
 };
-const WHYS: Record<Owed['why'], string> = {
+const WHYS: Record<Undelivered['why'], string> = {
   queued: 'waiting in the queue',
   suspended: 'the grant is suspended',
   'gateway-failing': "held while Alexa's gateway fails",
@@ -36,14 +36,14 @@ const WHYS: Record<Owed['why'], string> = {
 const short = (time: string | undefined): string => time?.replace(/\.\d+Z$/, 'Z') ?? '';
 const nameOf = (grantId: string): string => grantId.slice(0, 8);
 const cut = (text: string): string =>
-  text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL - 1)}…` : text;
+  text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH - 1)}…` : text;
 const table = (rows: readonly (readonly string[])[]): string =>
   rows.length > 0 ? columns(rows.map((row) => ['', ...row.map(printable)])) : '';
-const firstOf = (rows: readonly (readonly string[])[], most: number): string =>
-  table(rows.slice(0, most)) + (rows.length > most ? `  and ${rows.length - most} more\n` : '');
+const firstOf = (rows: readonly (readonly string[])[], max: number): string =>
+  table(rows.slice(0, max)) + (rows.length > max ? `  and ${rows.length - max} more\n` : '');
 const line = (text: string): string => `${printable(text)}\n`;
 
-export function storyOf(inspection: Inspection, deviceId: string | undefined): string {
+export function formatInspection(inspection: Inspection, deviceId: string | undefined): string {
   const { userId, status, lastDirectiveAt, grants, logs } = inspection;
   const asks = lastDirectiveAt ? ` Alexa sent a directive at ${short(lastDirectiveAt)}.` : '';
   return [
@@ -73,18 +73,18 @@ function sharesOf({ members, memberOf }: Inspection): string {
     ...memberOf.map(({ ownerId, deviceIds }) => [`from ${cut(ownerId)}`, which(deviceIds)]),
     ...members.map(({ memberId, deviceIds }) => [`to ${cut(memberId)}`, which(deviceIds)]),
   ];
-  return rows.length > 0 ? `Shares\n${firstOf(rows, MOST_LINES.shares)}` : '';
+  return rows.length > 0 ? `Shares\n${firstOf(rows, MAX_LINES.shares)}` : '';
 }
 
 function devicesOf({ devices }: Inspection, deviceId: string | undefined): string[] {
   if (devices.length === 0)
     return [line(deviceId === undefined ? 'They have no devices.' : `They have no device ${deviceId}.`)];
   const lines = devices.reduce((sum, { values, reports }) => sum + 1 + values.length + reports.length, 0);
-  if (deviceId !== undefined || devices.length === 1 || lines <= MOST_LINES.devices)
+  if (deviceId !== undefined || devices.length === 1 || lines <= MAX_LINES.devices)
     return devices.map(inFull);
-  const sorted = devices.toSorted((a, b) => Number(troubleOf(b) !== '') - Number(troubleOf(a) !== ''));
-  const rows = sorted.map((device) => [headingOf(device), troubleOf(device)]);
-  return [`${devices.length} devices. Name one for its values.\n${firstOf(rows, MOST_LINES.devices)}`];
+  const sorted = devices.toSorted((a, b) => Number(problemsOf(b) !== '') - Number(problemsOf(a) !== ''));
+  const rows = sorted.map((device) => [headingOf(device), problemsOf(device)]);
+  return [`${devices.length} devices. Name one for its values.\n${firstOf(rows, MAX_LINES.devices)}`];
 }
 
 function headingOf({ deviceId, endpointId = deviceId, ownerId, friendlyName }: InspectedDevice): string {
@@ -98,10 +98,10 @@ function headingOf({ deviceId, endpointId = deviceId, ownerId, friendlyName }: I
     .join(', ');
 }
 
-function troubleOf({ values, reports }: InspectedDevice): string {
+function problemsOf({ values, reports }: InspectedDevice): string {
   const owed = reports.find((each) => each.owed)?.owed;
   const isOffline = values.some(({ key, value }) => key === 'connectivity' && value === 'UNREACHABLE');
-  return [isOffline && 'unreachable', owed && owedText(owed)].filter(Boolean).join(', ');
+  return [isOffline && 'unreachable', owed && undeliveredText(owed)].filter(Boolean).join(', ');
 }
 
 function inFull(device: InspectedDevice): string {
@@ -115,10 +115,10 @@ function inFull(device: InspectedDevice): string {
   const reports = device.reports.map(({ grantId, toldUpTo, owed }) => [
     nameOf(grantId),
     toldUpTo ? `told up to ${short(toldUpTo)}` : owed ? '' : 'no report since the link',
-    owed ? owedText(owed) : 'owed nothing',
+    owed ? undeliveredText(owed) : 'owed nothing',
   ]);
   return line(headingOf(device)) + table(values) + table(reports);
 }
 
-const owedText = ({ what, keys, why }: Owed): string =>
+const undeliveredText = ({ what, keys, why }: Undelivered): string =>
   `owed ${[WHATS[what], ...keys].filter(Boolean).join(', ') || 'a report'}: ${WHYS[why]}`;
