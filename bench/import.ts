@@ -68,7 +68,7 @@ try {
   ];
   for (const size of sizes) {
     const row = await measure(join(folder, `${rows.length}.jsonl`), size);
-    // A later size may fail.
+    // Print each row at once, so that it is not lost if a later size fails.
     console.error(row.join(', '));
     rows.push(row);
   }

@@ -61,7 +61,7 @@ const consolePage = (): Promise<Metafile> =>
 async function lambdas(): Promise<Metafile> {
   await bundleLambdas(join(DIST, 'lambda'));
   const entryPoints = Object.keys(SETTINGS).map((lambda) => `lambda/${lambda}.ts`);
-  // Once more, only to learn whose code is in them.
+  // Bundle the Lambdas again without writing, only to get the metafile for the third-party notices.
   return bundle({ entryPoints, outdir: DIST, format: 'esm', splitting: true, external: [], write: false });
 }
 

@@ -56,7 +56,7 @@ function stateOf(definitions: readonly AlexaInterface[]): z.ZodMiniType {
     .flatMap(({ properties = {}, versions = ['3'] }) =>
       Object.entries(properties).map(([name, { key = name, value }]) => [
         key,
-        // The latest version with no configuration has every value.
+        // The latest version with no configuration accepts every value that any device can have.
         z.nullish(value({ version: versions.toSorted().at(-1) ?? '3' }, undefined)),
       ]),
     );

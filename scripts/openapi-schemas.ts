@@ -96,7 +96,7 @@ export function componentSchemas(): object {
   const registry = z.registry<{ id: string }>();
   const named: Record<string, Described> = { ...SCHEMAS, ...interfaceSchemas() };
   for (const [id, [schema]] of Object.entries(named)) registry.add(schema, { id });
-  // As input, an answer stays open to members that a later release adds.
+  // `io: 'input'` leaves responses open to the members that a later release adds.
   const { schemas } = z.toJSONSchema(registry, {
     uri,
     io: 'input',

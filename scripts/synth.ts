@@ -18,7 +18,7 @@ const cdk = createRequire(import.meta.url).resolve('aws-cdk/bin/cdk');
 const context = Object.entries(EXAMPLE).flatMap(([key, value]) => ['--context', `${key}=${value}`]);
 const flags = ['--quiet', '--strict', '--no-notices', '--no-lookups', '--no-ec2creds'];
 
-// With credentials at hand the CLI would ask AWS whose they are, so it is shown none.
+// Hide any AWS credentials from the CDK CLI, which would otherwise call AWS to look up the account.
 const withoutAws = Object.entries(process.env).filter(([name]) => !name.startsWith('AWS_'));
 const { status } = spawnSync(
   process.execPath,

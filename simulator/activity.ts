@@ -3,7 +3,7 @@ import { HttpClient, type HttpRequest, type HttpResponse } from '../lambda/platf
 import type { Transport } from '../lambda/platform/transport/transport.ts';
 import { tryParseJson } from '../protocol/json.ts';
 
-/** Calls into the system, then calls out of it. */
+/** Who a call was with. `directive` and `state-api` are calls into the system, and the rest are calls out of it. */
 export type Channel = 'directive' | 'state-api' | 'webhook' | 'lwa' | 'gateway' | 'enablement' | 'login';
 
 /** One call and its answer, as they were: tokens and PINs are not masked. */
@@ -37,7 +37,10 @@ export class Activity {
   }
 }
 
-/** The Lambdas' own HTTP client, watched. So calls show up whether their far end is simulated or the maker's. */
+/**
+ * The Lambdas' HTTP client, which also publishes each call. So a call is seen whether its server is simulated or
+ * the maker's.
+ */
 export class WatchedHttpClient extends HttpClient {
   readonly #clock: Clock;
   readonly #activity: Activity;

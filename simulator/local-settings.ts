@@ -14,7 +14,7 @@ export const SECRET_IDS = {
 } as const;
 export const LOCAL_SKILL_ID = 'amzn1.ask.skill.00000000-0000-4000-8000-000000000000';
 
-/** Where the Lambdas' neighbours are, simulated or not. */
+/** The addresses of the services that the Lambdas call, simulated or not. */
 export interface Neighbours {
   readonly webhookUrl: string;
   readonly lwaUrl: string;

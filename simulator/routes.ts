@@ -67,7 +67,7 @@ export async function linkAccount({ options, login, alexa }: System, body: unkno
   }
   const { account, answer } = await alexa.link(makerToken, regionOf(region), { linkedEvent });
   if (!account) throw new Problem(502, `Alexa got ${answer.event.payload.type}. The runner's log says why.`);
-  await alexa.survey(account);
+  await alexa.discoverWithState(account);
   return account;
 }
 

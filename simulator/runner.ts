@@ -34,7 +34,7 @@ export class Runner {
         ...consoleRoutes(system, this.url),
         ['GET /healthz', () => json(200, { status: 'ready' })],
       ]);
-      await remindAlexa(system);
+      await rediscoverDevices(system);
       system.eventSource.start();
       await prepare?.(system);
       askForStateOfNewDevices(system);
@@ -57,12 +57,12 @@ export class Runner {
   }
 }
 
-/** Accounts outlive a restart in the data folder, and what Alexa knew of their devices does not. */
-async function remindAlexa({ alexa, options }: System): Promise<void> {
+/** The data folder keeps accounts across a restart, but not Alexa's view of their devices, so Alexa discovers again. */
+async function rediscoverDevices({ alexa, options }: System): Promise<void> {
   // The maker's own tokens may have expired since, and the simulated Alexa cannot refresh them.
   if (options.identity) return;
   for (const account of alexa.accounts)
-    if (account.skill === 'enabled' && account.makerToken) await alexa.survey(account);
+    if (account.skill === 'enabled' && account.makerToken) await alexa.discoverWithState(account);
 }
 
 /** A new device's first state sends no report, so Alexa asks for it. */

@@ -13,21 +13,21 @@ export const DEMO_LAMP = 'lamp-1';
 
 type Print = (line: string) => void;
 
-const PATIENCE = 20 * SECOND;
+const REPORT_TIMEOUT = 20 * SECOND;
 
 const powerIn = (properties: readonly ReportedProperty[] = []): unknown =>
   properties.find(({ name }) => name === 'powerState')?.value;
 const outcomeOf = ({ event }: AlexaMessage): string => String(event.payload.type ?? event.header.name);
 
-/** A customer links and switches a lamp. Each line tells what the system really answered. */
+/** The demo: a customer links and switches a lamp. Each printed line shows what the system really answered. */
 export async function playStory(system: System, print: Print): Promise<void> {
   const { alexa, backend, clock } = system;
   let step = 0;
   const tell = (what: string, result: string): void => print(`  ${++step}. ${what.padEnd(42)} ${result}`);
 
-  tell("The maker's backend adds its devices", await furnish(system));
+  tell("The maker's backend adds its devices", await addDevices(system));
   const account = await link(system, tell);
-  await alexa.survey(account);
+  await alexa.discoverWithState(account);
   const lamp = account.view.devices.get(DEMO_LAMP)?.endpoint.friendlyName;
   tell('Alexa discovers them', `${account.view.devices.size} devices, among them "${lamp}"`);
 
@@ -49,7 +49,7 @@ export async function playStory(system: System, print: Print): Promise<void> {
     state: { powerState: 'OFF' },
   });
   tell('Someone switches it off at the wall', `POST …/${DEMO_LAMP}/state: ${status}`);
-  const arrived = await byDeadline(clock, startedAt + PATIENCE, report).catch(() => undefined);
+  const arrived = await byDeadline(clock, startedAt + REPORT_TIMEOUT, report).catch(() => undefined);
   const result =
     arrived &&
     `${outcomeOf(arrived)}: ${powerIn(changedProperties(arrived))}, ${clock.now() - startedAt} ms after the post`;
@@ -57,7 +57,7 @@ export async function playStory(system: System, print: Print): Promise<void> {
 }
 
 /** Devices that a data folder already holds keep their state. */
-async function furnish({ backend }: System): Promise<string> {
+async function addDevices({ backend }: System): Promise<string> {
   const { devices } = (await backend.call('GET', `${userPath(DEMO_USER)}/devices`)).body;
   const stored = new Set((devices as readonly { deviceId: string }[]).map(({ deviceId }) => deviceId));
   const missing = CATALOGUE.filter(({ deviceId }) => !stored.has(deviceId));

@@ -12,7 +12,7 @@ export interface Growth {
 
 type Pair<T> = readonly [small: T, large: T];
 
-/** Times the two by turns, so that the machine's moods hit both alike. The first third only warms up. */
+/** Times the two sizes alternately, so that noise on the machine affects both alike. The first third only warms up. */
 async function growth(turns: number, time: (size: 0 | 1, turn: number) => Promise<number>): Promise<Growth> {
   const times: [number[], number[]] = [[], []];
   for (let turn = 0; turn < turns; turn++) {

@@ -20,8 +20,8 @@ const megabytesOf = ({ peakBytes }: Result): number => peakBytes / 2 ** 20;
 const inTurn = (turn: number): Side[] => (turn % 2 === 0 ? ['ours', 'baseline'] : ['baseline', 'ours']);
 
 /**
- * Fresh processes of ours and of the baseline by turns, so that the machine's moods hit both alike. Only one lives at
- * a time: Node goes on compiling in the background after an answer.
+ * Starts fresh processes of ours and of the baseline alternately, so that noise on the machine affects both alike.
+ * Only one lives at a time, as Node goes on compiling in the background after an answer.
  */
 export async function compareCold(
   world: World,

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { AlexaView } from './alexa-view.ts';
 
-/** An Amazon account that has enabled the skill. Tokens from Login with Amazon are held as digests. */
+/** An Amazon account that has enabled the skill. Only digests of its Login with Amazon tokens are stored. */
 export interface Account {
   readonly id: string;
   readonly region: AlexaRegion;

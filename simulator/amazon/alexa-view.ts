@@ -28,7 +28,7 @@ export class AlexaView {
   /** By endpoint id. */
   readonly devices = new Map<string, KnownDevice>();
 
-  hear(message: AlexaMessage): void {
+  receive(message: AlexaMessage): void {
     const { header, endpoint, payload } = message.event;
     if (header.namespace === 'Alexa.Discovery') {
       for (const listed of payload.endpoints as readonly Endpoint[]) {

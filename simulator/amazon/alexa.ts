@@ -50,8 +50,8 @@ export class SimulatedAlexa {
     return this.#direct(account, discover(account.makerToken));
   }
 
-  send(account: Account, order: EndpointDirective): Promise<AlexaMessage> {
-    return this.#direct(account, toEndpoint(account.makerToken, order));
+  send(account: Account, directive: EndpointDirective): Promise<AlexaMessage> {
+    return this.#direct(account, toEndpoint(account.makerToken, directive));
   }
 
   askForState(account: Account, endpointId: string): Promise<AlexaMessage> {
@@ -59,7 +59,7 @@ export class SimulatedAlexa {
   }
 
   /** What Alexa does after a link: it discovers the devices, and asks each for its state. */
-  async survey(account: Account): Promise<void> {
+  async discoverWithState(account: Account): Promise<void> {
     await this.discover(account);
     for (const endpointId of account.view.devices.keys()) await this.askForState(account, endpointId);
   }
@@ -76,7 +76,7 @@ export class SimulatedAlexa {
     for (const { event, region } of this.#unacknowledged.splice(0)) await this.#publish(event, region);
   }
 
-  /** Sends any directive or skill event. The account that holds its token, if there is one, takes in the answer. */
+  /** Sends any directive or skill event. If an account has its token, the answer updates that account's view. */
   async deliver(
     event: unknown,
     region: AlexaRegion,
@@ -84,7 +84,7 @@ export class SimulatedAlexa {
   ): Promise<AnswerToAlexa> {
     const answer = await this.#invoke(event, region);
     if (!('event' in answer)) return answer;
-    account?.view.hear(answer);
+    account?.view.receive(answer);
     if (account && isCredentialError(String(answer.event.payload.type)))
       this.accounts.change(account, { skill: 'unlinked' });
     return answer;

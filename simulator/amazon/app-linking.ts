@@ -18,7 +18,7 @@ import { Service } from '../http/service.ts';
 import type { SimulatedAlexa } from './alexa.ts';
 import { consentPage } from './consent-page.ts';
 
-/** Not the pair for events: Amazon does not say that they are the same. */
+/** Different from `LWA_CLIENT` on purpose: Amazon does not say that the two pairs are the same. */
 export const APP_LINK_CLIENT = {
   clientId: 'amzn1.application-oa2-client.simulator-app-link',
   clientSecret: 'simulator-app-link-secret',
@@ -36,7 +36,7 @@ interface Consent {
   readonly region: AlexaRegion;
   readonly redirectUri: string;
   readonly challenge?: string;
-  /** Of the code, and then of the token that it was exchanged for. */
+  /** When the authorization code expires, and after its exchange, when the access token does. */
   expiresAt: number;
   isLinked: boolean;
 }
@@ -66,7 +66,10 @@ const enablementSchema = z.strictObject({
 /** Amazon's side of a link from the maker's app: the consent page, the exchange of its code, and the enablement. */
 export class SimulatedAppLinking {
   readonly service = new Service((request) => this.#answer(request));
-  /** Amazon does not say whether AcceptGrant comes before its answer. While this is set, it waits for it. */
+  /**
+   * While set, AcceptGrant is sent only after this promise resolves. Amazon does not say whether it comes before or
+   * after the enablement's response, so tests need both orders.
+   */
   grantAwaits: Promise<unknown> | undefined;
   readonly #byCode = new Map<string, Consent>();
   readonly #byToken = new Map<string, Consent>();
@@ -135,9 +138,9 @@ export class SimulatedAppLinking {
     const grant = async (): Promise<void> => {
       const { account } = await alexa.link(makerToken, consent.region, { linkedEvent: 'after' });
       if (!account) throw new Problem(400, 'The skill refused AcceptGrant');
-      await alexa.survey(account);
+      await alexa.discoverWithState(account);
     };
-    // A late AcceptGrant that fails is in the directive Lambda's log, and Amazon has nobody left to tell.
+    // If a late AcceptGrant fails there is no request left to answer. The directive Lambda logs the failure.
     if (this.grantAwaits) void this.grantAwaits.then(grant).catch(() => undefined);
     else await grant();
     consent.isLinked = true;

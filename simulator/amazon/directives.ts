@@ -2,7 +2,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import type { JsonObject } from '../../protocol/json.ts';
 import { dig } from '../dig.ts';
 
-// Directives as Alexa words them.
+// Builds directives as Alexa sends them.
 
 export interface EndpointDirective {
   readonly endpointId: string;

@@ -4,7 +4,9 @@ import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { InvalidInput, parseInput } from '../../protocol/invalid-input.ts';
 import { changedProperties, propertyKey } from './alexa-view.ts';
 
-// What the event gateway requires. It is stated apart from the code that builds events, so that it can catch it out.
+// What the event gateway requires. These rules share no schema with the code that builds events, so that they can
+// catch its mistakes.
+// https://developer.amazon.com/docs/smarthome/send-events-to-the-alexa-event-gateway.html
 
 const text = (longest: number): z.ZodMiniString => z.string().check(z.minLength(1), z.maxLength(longest));
 const matching = (pattern: RegExp): z.ZodMiniString => z.string().check(z.regex(pattern));
@@ -132,7 +134,11 @@ const envelope = z.strictObject({
   context: z.optional(z.strictObject({ properties })),
 });
 
-/** Gives the event, or throws `InvalidInput`. */
+/**
+ * Validates an event as the gateway would.
+ *
+ * @throws InvalidInput
+ */
 export function parseEvent(body: unknown, token: string): AlexaMessage {
   const { namespace, name } = parseInput(envelope, body).event.header;
   const message = body as AlexaMessage;

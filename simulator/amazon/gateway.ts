@@ -54,7 +54,7 @@ export class SimulatedGateway {
     } catch (error) {
       return gatewayError(400, 'INVALID_REQUEST_EXCEPTION', (error as Error).message);
     }
-    account.view.hear(event);
+    account.view.receive(event);
     for (const listener of this.#listeners) listener(account, event);
     return { status: 202 };
   }

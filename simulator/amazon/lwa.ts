@@ -41,7 +41,7 @@ export class SimulatedLwa {
     return code;
   }
 
-  /** A refresh token such as a maker's earlier backend holds. */
+  /** Issues a refresh token without a code exchange, like one that a maker's earlier backend has stored. */
   issueRefreshToken(account: Account): string {
     const token = newToken('Atzr');
     this.#accounts.change(account, { refreshTokens: [...account.refreshTokens, digest(token)] });
@@ -53,7 +53,7 @@ export class SimulatedLwa {
     const wanted = digest(accessToken);
     const now = this.#clock.now();
     return this.#accounts.find(({ accessTokens }) =>
-      accessTokens.some((held) => held.digest === wanted && held.expiresAt > now),
+      accessTokens.some((issued) => issued.digest === wanted && issued.expiresAt > now),
     );
   }
 

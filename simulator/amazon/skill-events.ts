@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { JsonObject } from '../../protocol/json.ts';
 import type { Account } from './accounts.ts';
 
-// Skill events as Alexa words them.
+// Builds skill events as Alexa sends them.
 
 export function accountLinked(skillId: string, account: Account): JsonObject {
   return skillEvent(skillId, account, 'SkillAccountLinked', { accessToken: account.makerToken });

@@ -66,7 +66,7 @@ function definitions({ options, gateway, lwa, login, home, clock }: System): Rec
   };
 }
 
-/** Breaks the simulated neighbours on purpose. The handlers meet each fault over HTTP, as they would a real one. */
+/** Injects faults into the simulated services. The handlers meet each over HTTP, as they would a real one. */
 export class Faults {
   readonly #system: System;
   readonly #definitions: Record<FaultId, Definition>;
@@ -85,13 +85,13 @@ export class Faults {
     return { id, label, effect, unavailable, isOn: service.interceptor === interceptor };
   }
 
-  /** A service has one fault at a time, so one that is switched on takes the place of the other. */
+  /** Switches a fault on or off. A service has one fault at a time, so a new one replaces the old. */
   set(id: FaultId, isOn: boolean): void {
     const { service, interceptor, unavailable } = this.#definitions[id];
     if (unavailable) throw new Problem(409, unavailable);
     if (isOn === this.describe(id).isOn) return;
     service.interceptor = isOn ? interceptor : undefined;
-    // Otherwise nothing would call LWA for an hour.
+    // Expire the access tokens, or nothing would call LWA for an hour and the fault would not show.
     if (isOn && id === 'lwa-down')
       for (const account of this.#system.alexa.accounts) this.#system.lwa.expireAccessTokens(account);
   }

@@ -6,7 +6,7 @@ import type { Changes, Parts, Patch, View } from './protocol.ts';
 
 /** However busy the system is, patches are at least this far apart. */
 const PAUSE = 80;
-/** Some things change with no exchange, such as the time until a retry. */
+/** The view is also polled this often, as some figures, such as the time until a retry, change with no exchange. */
 const IDLE_PAUSE = SECOND;
 
 /** Remembers what a page has been sent of one collection. */
@@ -27,11 +27,11 @@ class Sent {
 export class Feed {
   readonly #stream = new PassThrough();
   readonly #sent = { parts: new Sent(), cards: new Sent(), causes: new Sent() };
-  readonly #look: () => Promise<View>;
-  #isWanted = false;
+  readonly #readView: () => Promise<View>;
+  #isDirty = false;
 
-  constructor(look: () => Promise<View>, onClose: () => void) {
-    this.#look = look;
+  constructor(readView: () => Promise<View>, onClose: () => void) {
+    this.#readView = readView;
     this.#stream.on('close', onClose);
     void this.#run();
   }
@@ -42,16 +42,16 @@ export class Feed {
   }
 
   /** Something may have changed. */
-  nudge(): void {
-    this.#isWanted = true;
+  markDirty(): void {
+    this.#isDirty = true;
   }
 
   async #run(): Promise<void> {
     for (let idle = IDLE_PAUSE; !this.#stream.destroyed; idle += PAUSE) {
-      // A page that does not read is sent nothing more, and later gets the sum of what it missed.
-      if ((this.#isWanted || idle >= IDLE_PAUSE) && !this.#stream.writableNeedDrain) {
-        [this.#isWanted, idle] = [false, 0];
-        // The page reconnects, and starts afresh.
+      // Send nothing to a page that is not reading. Its next patch covers all that it missed.
+      if ((this.#isDirty || idle >= IDLE_PAUSE) && !this.#stream.writableNeedDrain) {
+        [this.#isDirty, idle] = [false, 0];
+        // On a failure, close the stream: the page reconnects and gets the whole view.
         await this.#send().catch(() => this.#stream.destroy());
       }
       await pause(PAUSE, undefined, { ref: false });
@@ -59,7 +59,7 @@ export class Feed {
   }
 
   async #send(): Promise<void> {
-    const view = await this.#look();
+    const view = await this.#readView();
     const parts = this.#sent.parts.changesTo(
       Object.entries(view.parts).map(([id, value]) => ({ id, value })),
     );
@@ -68,12 +68,12 @@ export class Feed {
       cards: this.#sent.cards.changesTo(view.cards),
       causes: this.#sent.causes.changesTo(view.causes),
     };
-    const hasNews = [parts, patch.cards, patch.causes].some(
+    const hasChanges = [parts, patch.cards, patch.causes].some(
       (each) => each.changed.length + each.gone.length > 0,
     );
-    if (!hasNews) return;
+    if (!hasChanges) return;
     this.#stream.write(`data: ${JSON.stringify(patch)}\n\n`);
-    // A message leaves the queue just after its last exchange.
-    this.nudge();
+    // Look again soon: a message leaves the queue only just after its last exchange.
+    this.markDirty();
   }
 }

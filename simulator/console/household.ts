@@ -11,12 +11,12 @@ export type SeenDevice = PresentDevice & { readonly sharedFrom?: DeviceAddress }
 export function devicesSeenBy({ users }: TableMirror, userId: string): Map<string, SeenDevice> {
   const user = users.get(userId);
   const seen = new Map<string, SeenDevice>(user?.devices);
-  for (const [id, seat] of user?.seats ?? []) {
-    const owner = users.get(seat.ownerId);
-    const [record, share] = [owner?.devices.get(seat.deviceId), owner?.shares.get(userId)];
-    if (!record || !share || sharedSince(share, seat.deviceId) === undefined) continue;
-    const device = underId(record.device, seat.endpointId);
-    seen.set(seen.has(id) ? `${id} (shared)` : id, { ...record, device, sharedFrom: sourceOf(seat) });
+  for (const [id, entry] of user?.sharedEntries ?? []) {
+    const owner = users.get(entry.ownerId);
+    const [record, share] = [owner?.devices.get(entry.deviceId), owner?.shares.get(userId)];
+    if (!record || !share || sharedSince(share, entry.deviceId) === undefined) continue;
+    const device = underId(record.device, entry.endpointId);
+    seen.set(seen.has(id) ? `${id} (shared)` : id, { ...record, device, sharedFrom: sourceOf(entry) });
   }
   return seen;
 }

@@ -1,4 +1,4 @@
-// What the runner and the page say to each other. The page's build reads this too, so it imports nothing.
+// The messages between the runner and the page. The page is built with this file, so it must import nothing.
 
 /** Who a control acts as: Alexa, with a directive, or the device, with a post to the state API. */
 export type Side = 'alexa' | 'device';
@@ -41,8 +41,8 @@ export interface Button {
   readonly side: Side;
 }
 
-/** How Alexa's view of a device stands to the stored one. `unseen`: there is no Alexa account to compare with. */
-export type Standing = 'agrees' | 'differs' | 'undiscovered' | 'redefined' | 'removed' | 'unseen';
+/** How Alexa's view of a device compares with the stored one. `unseen`: there is no Alexa account to compare with. */
+export type SyncStatus = 'agrees' | 'differs' | 'undiscovered' | 'redefined' | 'removed' | 'unseen';
 
 export interface Card {
   /** The maker's device id. */
@@ -51,7 +51,7 @@ export interface Card {
   readonly ownerId?: string;
   readonly name: string;
   readonly category: string;
-  readonly standing: Standing;
+  readonly syncStatus: SyncStatus;
   readonly rows: readonly Row[];
   readonly buttons: readonly Button[];
   /** What Alexa announces, given the state that it was told. */
@@ -68,7 +68,7 @@ export interface Link {
   readonly skill?: 'enabled' | 'disabled' | 'unlinked';
 }
 
-/** Whose home a page shows, and through which link. What it leaves open is chosen for it. */
+/** Whose home a page shows, and through which link. The runner chooses whichever is left out. */
 export interface Focus {
   readonly userId?: string;
   readonly linkId?: string;
@@ -186,7 +186,7 @@ export interface Outcome {
   readonly ok: boolean;
   readonly message?: string;
   readonly errors?: readonly { readonly field: string; readonly message: string }[];
-  /** Of a new link. */
+  /** The user and id of a link that the action made. */
   readonly home?: { readonly userId: string; readonly linkId: string };
 }
 

@@ -23,10 +23,10 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
     timeline: new Timeline(),
   };
   const feeds = new Set<Feed>();
-  const nudge = (): void => {
-    for (const feed of feeds) feed.nudge();
+  const markDirty = (): void => {
+    for (const feed of feeds) feed.markDirty();
   };
-  watch(context, nudge);
+  watch(context, markDirty);
 
   const openFeed = ({ query }: Request): Reply => {
     const focus = { userId: query.get('user') ?? undefined, linkId: query.get('link') ?? undefined };
@@ -37,7 +37,7 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
     feeds.add(feed);
     return feed.reply;
   };
-  // `null` for one that has left the history, which is no fault of the page's.
+  // An exchange that has left the history gives `null` and not 404, which the page would take for a dead runner.
   const detail = ({ query }: Request): Reply =>
     json(200, context.timeline.detail(Number(query.get('id')), runnerUrl) ?? null);
 
@@ -48,7 +48,7 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
     ['GET /console/catalogue', () => json(200, CATALOGUE)],
     ...Object.entries(ACTIONS).map(([name, act]): [string, Route] => [
       `POST /console/${name}`,
-      async (request) => json(200, await act(context, jsonOf(request)).finally(nudge)),
+      async (request) => json(200, await act(context, jsonOf(request)).finally(markDirty)),
     ]),
   ]);
 }

@@ -16,16 +16,16 @@ export type PresentDevice = DeviceRecord & { readonly device: Device };
 export interface StoredUser {
   /** By device id. */
   readonly devices: Map<string, PresentDevice>;
-  /** By the id that each has taken. */
-  readonly seats: Map<string, Seat>;
+  /** The shared-device entries, by the id that each has among this user's devices. */
+  readonly sharedEntries: Map<string, Seat>;
   /** By member. */
   readonly shares: Map<string, Share>;
   grants: readonly Grant[];
 }
 
 /**
- * The users in the two tables. It scans once, when first asked, and from then on reads only the items that were
- * written. It goes straight to the engine, so its reads are no part of the system's activity.
+ * An in-memory copy of the users in the two tables. It scans once, on first use, and then rereads only the items
+ * that were written. It reads the engine directly, so its reads do not show as the system's activity.
  */
 export class TableMirror {
   readonly users = new Map<string, StoredUser>();
@@ -41,7 +41,7 @@ export class TableMirror {
     return this.#reading !== undefined;
   }
 
-  /** Takes note of a call that the engine has answered. */
+  /** Records which item a finished DynamoDB call wrote, so that `catchUp` rereads it. */
   notice({ action, resource, input }: AwsCall): void {
     const setsDocument =
       isObject(input.ExpressionAttributeValues) && ':doc' in input.ExpressionAttributeValues;
@@ -59,7 +59,7 @@ export class TableMirror {
 
   async #scan(): Promise<void> {
     for (const table of Object.values(TABLES))
-      for (const item of await this.#tables.scan(table)) this.#take(item, item);
+      for (const item of await this.#tables.scan(table)) this.#apply(item, item);
   }
 
   async #readWritten(): Promise<void> {
@@ -67,17 +67,17 @@ export class TableMirror {
     this.#written.clear();
     await forEachConcurrently(written, async (input) => {
       const { Item } = await this.#tables.call<{ Item?: Attributes }>('GetItem', input);
-      this.#take(input.Key, Item);
+      this.#apply(input.Key, Item);
     });
   }
 
-  #take(key: Attributes, item: Attributes | undefined): void {
+  #apply(key: Attributes, item: Attributes | undefined): void {
     const { partition, sort } = keyOf(unmarshall(key));
     if (!partition.startsWith(USER_PREFIX)) return;
     const userId = partition.slice(USER_PREFIX.length);
     const user: StoredUser = this.users.get(userId) ?? {
       devices: new Map(),
-      seats: new Map(),
+      sharedEntries: new Map(),
       shares: new Map(),
       grants: [],
     };
@@ -90,16 +90,16 @@ export class TableMirror {
       const record = item && fromStored(toItem<DeviceRecord>(unmarshall(item)).document);
       if (record?.device) user.devices.set(deviceId, { ...record, device: record.device });
       else user.devices.delete(deviceId);
-      const seat = record && heldSeat(record);
-      if (seat) user.seats.set(deviceId, seat);
-      else user.seats.delete(deviceId);
+      const entry = record && heldSeat(record);
+      if (entry) user.sharedEntries.set(deviceId, entry);
+      else user.sharedEntries.delete(deviceId);
     } else if (sort.startsWith(MEMBER_PREFIX)) {
       const memberId = sort.slice(MEMBER_PREFIX.length);
       const share = item && toItem<Share>(unmarshall(item)).document;
       if (share && isLive(share)) user.shares.set(memberId, share);
       else user.shares.delete(memberId);
     }
-    if (user.devices.size + user.seats.size + user.shares.size + user.grants.length > 0)
+    if (user.devices.size + user.sharedEntries.size + user.shares.size + user.grants.length > 0)
       this.users.set(userId, user);
     else this.users.delete(userId);
   }

@@ -5,7 +5,7 @@ import { devicesSeenBy, householdOf } from './household.ts';
 import { accountOf, linkOf } from './links.ts';
 import type { Focus, View } from './protocol.ts';
 import { setupOf } from './setup.ts';
-import type { Subject } from './timeline/gist.ts';
+import type { Subject } from './timeline/summary.ts';
 
 export async function viewOf(context: Context, focus: Focus): Promise<View> {
   const { system, mirror, backlog, faults, timeline } = context;
@@ -36,7 +36,7 @@ export async function viewOf(context: Context, focus: Focus): Promise<View> {
         linkId: shown?.grant.id,
       },
       figures: {
-        agreeing: cards.filter(({ standing }) => standing === 'agrees').length,
+        agreeing: cards.filter(({ syncStatus }) => syncStatus === 'agrees').length,
         compared: shown ? cards.length : 0,
         reportMs: timeline.reportMs,
         ...backlog.figures,

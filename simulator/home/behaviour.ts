@@ -2,13 +2,13 @@ import { isObject, type JsonObject } from '../../protocol/json.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
 
 interface Reaction {
-  /** Laid over `desired`. */
+  /** Overrides the command's `desired` values. */
   readonly state?: JsonObject;
   readonly payload?: JsonObject;
   readonly error?: JsonObject;
   /** The device is slow: the outcome follows after this long. */
   readonly takesMs?: number;
-  /** What the device gets to by itself, a little later. */
+  /** The state that the device reaches by itself a little later, as when an oven has heated up. */
   readonly laterState?: JsonObject;
 }
 
@@ -33,7 +33,8 @@ const STREAM = {
   audioCodec: 'AAC',
   idleTimeoutSeconds: 30,
 };
-// It turns the video down (port 0), since there is none to send.
+// An SDP answer that rejects the video (port 0), since there is none to send:
+// https://www.rfc-editor.org/rfc/rfc3264#section-6
 const SDP_ANSWER = 'v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nt=0 0\r\nm=video 0 UDP/TLS/RTP/SAVPF 96\r\n';
 
 const REACTIONS = new Map<string, (payload: JsonObject, state: JsonObject, desired?: JsonObject) => Reaction>(

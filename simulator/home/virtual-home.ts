@@ -15,19 +15,19 @@ interface Dependencies {
 
 const LATER_MS = 5000;
 
-/** The maker's device cloud. Its devices are whichever have been put, so a maker's own behave too. */
+/** Stands in for the maker's device cloud. It serves whichever devices have been put, a maker's own included. */
 export class VirtualHome {
   readonly service = new Service((request) => this.#answer(request));
   readonly #deps: Dependencies;
-  /** Cancels what is yet to be posted, by its path. */
-  readonly #moving = new Map<string, () => void>();
+  /** By path, the function that cancels a post which has not been sent yet. */
+  readonly #pendingPosts = new Map<string, () => void>();
 
   constructor(deps: Dependencies) {
     this.#deps = deps;
   }
 
   close(): Promise<void> {
-    for (const cancel of this.#moving.values()) cancel();
+    for (const cancel of this.#pendingPosts.values()) cancel();
     return this.service.close();
   }
 
@@ -48,7 +48,7 @@ export class VirtualHome {
     const { state = {} } = (await this.#deps.backend.call('GET', path)).body;
     const { takesMs, laterState, ...outcome } = behave(command, state as JsonObject);
     // A washer that is switched off does not go on to finish.
-    if (laterState || outcome.state) this.#moving.get(`${path}/state`)?.();
+    if (laterState || outcome.state) this.#pendingPosts.get(`${path}/state`)?.();
     if (laterState) this.#postLater(`${path}/state`, { state: laterState }, LATER_MS);
     if (!takesMs) return json(200, outcome);
     this.#postLater(`${path}/commands/${command.id}`, outcome, takesMs);
@@ -58,9 +58,9 @@ export class VirtualHome {
   #postLater(path: string, body: object, afterMs: number): void {
     const { backend, clock } = this.#deps;
     const cancel = clock.at(clock.now() + afterMs, () => {
-      this.#moving.delete(path);
+      this.#pendingPosts.delete(path);
       backend.call('POST', path, body).catch(() => undefined);
     });
-    this.#moving.set(path, cancel);
+    this.#pendingPosts.set(path, cancel);
   }
 }

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream';
 import { Problem, problemOf } from '../../lambda/state-api/problem.ts';
 import { type Handler, json, type Reply, type Request } from './messages.ts';
 
-/** Stands before a service's own handler, to fail a request before or after `proceed`, or to hold it. */
+/** Wraps a service's handler, to fail or delay a request before or after `proceed`. */
 export type Interceptor = (
   request: Request,
   proceed: () => Promise<Reply | 'hang up'>,

@@ -10,7 +10,7 @@ import { toEndpoint } from '../../amazon/directives.ts';
 import { devicePath } from '../../home/backend.ts';
 import type { Context } from '../context.ts';
 import { pressesOf } from '../home/buttons.ts';
-import type { Wish } from '../home/control-kinds.ts';
+import type { DirectiveCall } from '../home/control-kinds.ts';
 import { controlFor } from '../home/controls.ts';
 import { devicesSeenBy, type SeenDevice } from '../household.ts';
 import type { Outcome } from '../protocol.ts';
@@ -35,9 +35,9 @@ export const setProperty = action(
     const control = controlFor(property, sampleOf(record, key)?.value ?? undefined);
     const wanted = control.toState(value);
     if (side === 'device') return asDevice(context, to, 'state', { state: { [key]: wanted } });
-    const wish = control.ask?.(wanted);
-    if (!wish) throw new Problem(409, 'No directive asks for that. Only the device can do it.');
-    return asAlexa(context, to, property.capability, wish);
+    const call = control.ask?.(wanted);
+    if (!call) throw new Problem(409, 'No directive asks for that. Only the device can do it.');
+    return asAlexa(context, to, property.capability, call);
   },
 );
 
@@ -76,11 +76,11 @@ async function asAlexa(
   context: Context,
   { userId, deviceId, linkId }: Target,
   { interface: namespace, instance }: Pick<Capability, 'interface' | 'instance'>,
-  [name, payload]: Wish,
+  [name, payload]: DirectiveCall,
 ): Promise<Outcome> {
   const { alexa, login } = context.system;
   const account = requireAccount(context, userId, linkId);
-  // The Lambda trusts a token that it has checked for a minute. An outage meets the ones that Alexa has just renewed.
+  // The Lambda caches a checked token for a minute, so send a new one, or the login server's outage would not show.
   const token = context.faults.describe('login-down').isOn ? login.signIn(userId) : account.makerToken;
   const directive = toEndpoint(token, {
     endpointId:

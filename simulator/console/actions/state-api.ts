@@ -7,7 +7,7 @@ import type { Context } from '../context.ts';
 import type { Outcome } from '../protocol.ts';
 import { DONE } from './action.ts';
 
-/** An empty id would make the path of something else. */
+/** @throws InvalidInput for an invalid id. An empty one would address another resource. */
 export function requireIds(ids: Readonly<Record<string, string>>): void {
   const faults = Object.entries(ids).flatMap(([field, id]) => {
     const message = faultInId(id);

@@ -5,13 +5,16 @@ import { toDeviceId } from '../../../protocol/alexa/endpoint-id.ts';
 import { sameJson } from '../../../protocol/json.ts';
 import { type AlexaView, type KnownDevice, propertyKey } from '../../amazon/alexa-view.ts';
 import type { SeenDevice } from '../household.ts';
-import type { Card, Row, Standing } from '../protocol.ts';
+import type { Card, Row, SyncStatus } from '../protocol.ts';
 import type { PresentDevice } from '../table-mirror.ts';
 import { announcementsOf } from './announcements.ts';
 import { pressesOf } from './buttons.ts';
 import { controlFor } from './controls.ts';
 
-/** Comparing definitions is the slow part of a card, and neither side changes one in place. */
+/**
+ * Caches that two definitions are equal, as comparing them is slow. Identity is enough: neither is changed in
+ * place.
+ */
 const lastEqual = new WeakMap<Endpoint, Endpoint>();
 
 /** Each stored device beside what Alexa believes of it, then those that only Alexa still has. */
@@ -23,7 +26,7 @@ export function cardsOf(devices: ReadonlyMap<string, SeenDevice>, alexa: AlexaVi
     return {
       ...headingOf(id, endpoint),
       ownerId: record.sharedFrom?.userId,
-      standing: alexa ? standingOf(endpoint, known, rows) : 'unseen',
+      syncStatus: alexa ? syncStatusOf(endpoint, known, rows) : 'unseen',
       rows,
       buttons: pressesOf(endpoint).map(({ id, label, side }) => ({ id, label, side })),
       announcements: known && announcementsOf(known),
@@ -35,7 +38,7 @@ export function cardsOf(devices: ReadonlyMap<string, SeenDevice>, alexa: AlexaVi
     const id = devices.has(deviceId) ? `${deviceId} (${endpointId})` : deviceId;
     return shown.has(endpointId)
       ? []
-      : [{ ...headingOf(id, endpoint), standing: 'removed', rows: [], buttons: [] }];
+      : [{ ...headingOf(id, endpoint), syncStatus: 'removed', rows: [], buttons: [] }];
   });
   return [...stored, ...leftOver];
 }
@@ -51,7 +54,8 @@ function rowsOf(record: PresentDevice, known: KnownDevice | undefined): Row[] {
     const { label, input, read, ask } = controlFor(property, value);
     const stored = value === undefined ? undefined : (definition.toAlexa?.(value) ?? value);
     const address = { namespace: capability.interface, instance: capability.instance, name };
-    // A setting is Alexa's own word, and is never reported back.
+    // An undeclared setting comes from Alexa and is never reported back, so Alexa is taken to have the stored
+    // value.
     const believed = isDeclared ? known?.properties.get(propertyKey(address))?.value : known && stored;
     return {
       key,
@@ -66,7 +70,7 @@ function rowsOf(record: PresentDevice, known: KnownDevice | undefined): Row[] {
   });
 }
 
-function standingOf(endpoint: Endpoint, known: KnownDevice | undefined, rows: readonly Row[]): Standing {
+function syncStatusOf(endpoint: Endpoint, known: KnownDevice | undefined, rows: readonly Row[]): SyncStatus {
   if (!known) return 'undiscovered';
   if (lastEqual.get(endpoint) !== known.endpoint && !sameJson(endpoint, known.endpoint)) return 'redefined';
   lastEqual.set(endpoint, known.endpoint);

@@ -10,18 +10,18 @@ import type { Choice, Input, Plain, Reading } from '../protocol.ts';
 import { type Colour, fromHex, toHex } from './colour.ts';
 import { inWords } from './wording.ts';
 
-export type Wish = readonly [directive: string, payload?: JsonObject];
+export type DirectiveCall = readonly [directive: string, payload?: JsonObject];
 
 /** How the page shows and sets one property. */
 export interface Control {
   readonly label?: string;
   readonly input: Input;
-  /** Takes the value in Alexa's form. */
+  /** Formats a value that is in Alexa's form. */
   read(value: Json): Reading;
   /** Gives the value in the state API's form. */
   toState(plain: Plain): Json;
   /** The directive that asks for a value, given in the state API's form. Absent where only the device sets it. */
-  readonly ask?: (value: Json) => Wish | undefined;
+  readonly ask?: (value: Json) => DirectiveCall | undefined;
 }
 
 const SYMBOLS: Readonly<Record<Scale, string>> = { CELSIUS: '°C', FAHRENHEIT: '°F', KELVIN: 'K' };

@@ -21,15 +21,15 @@ import {
 import { objectClassesControl } from './object-classes.ts';
 import { inWords, nameIn } from './wording.ts';
 
-type Fit = (property: DeviceProperty, stored: Json | undefined) => Control;
+type ControlFactory = (property: DeviceProperty, stored: Json | undefined) => Control;
 
 const setBy = (directive: string, member: string, control: Control, label?: string): Control => ({
   ...control,
   label,
   ask: (value) => [directive, { [member]: value }],
 });
-const orElse = (listed: readonly unknown[], usual: readonly string[]): readonly string[] =>
-  listed.length > 0 ? listed.map(String) : usual;
+const orElse = (listed: readonly unknown[], defaults: readonly string[]): readonly string[] =>
+  listed.length > 0 ? listed.map(String) : defaults;
 
 const switched = (label?: string): Control => ({
   ...onOff('ON', 'OFF'),
@@ -37,19 +37,19 @@ const switched = (label?: string): Control => ({
   ask: (value) => [value === 'ON' ? 'TurnOn' : 'TurnOff'],
 });
 const level =
-  (directive: string): Fit =>
+  (directive: string): ControlFactory =>
   ({ name, limits }) =>
     setBy(directive, name, slider(limits ?? PERCENT, '%'));
 const setpoint =
-  (label: string): Fit =>
+  (label: string): ControlFactory =>
   ({ name, limits }, stored) =>
     setBy('SetTargetTemperature', name, degrees(stored, limits), label);
-const alarm: Fit = ({ name }) => ({
+const alarm: ControlFactory = ({ name }) => ({
   ...wrappedIn('value', onOff('ALARM', 'OK', ['Alarm', 'OK'])),
   label: inWords(name.replace('Alarm', '')),
 });
 
-const range: Fit = ({ capability: { configuration } }) => {
+const range: ControlFactory = ({ capability: { configuration } }) => {
   const bound = (name: string): number => Number(dig(configuration, 'supportedRange', name));
   const unit = dig(configuration, 'unitOfMeasure') === 'Alexa.Unit.Percent' ? '%' : '';
   const limits = { min: bound('minimumValue'), max: bound('maximumValue') };
@@ -57,7 +57,7 @@ const range: Fit = ({ capability: { configuration } }) => {
 };
 
 /** Of a ModeController, or of an equalizer. */
-const mode: Fit = ({ capability }) => {
+const mode: ControlFactory = ({ capability }) => {
   const modes = listAt(capability, 'configuration', 'supportedModes').map((each) => {
     const value = String(dig(each, 'value'));
     return { value, label: nameIn(dig(each, 'modeResources'), value) };
@@ -67,7 +67,7 @@ const mode: Fit = ({ capability }) => {
   return setBy('SetMode', 'mode', oneOf(choices));
 };
 
-const thermostatMode: Fit = ({ capability }) => ({
+const thermostatMode: ControlFactory = ({ capability }) => ({
   ...oneOf(
     orElse(listAt(capability, 'configuration', 'supportedModes'), ['HEAT', 'COOL', 'AUTO', 'ECO', 'OFF']),
   ),
@@ -75,13 +75,13 @@ const thermostatMode: Fit = ({ capability }) => ({
   ask: (value) => ['SetThermostatMode', { thermostatMode: { value } }],
 });
 
-const lockState: Fit = () => ({
+const lockState: ControlFactory = () => ({
   ...oneOf(['LOCKED', 'UNLOCKED', { value: 'JAMMED', label: 'Jammed', deviceOnly: true }]),
   label: 'Lock',
   ask: (value) => (value === 'JAMMED' ? undefined : [value === 'LOCKED' ? 'Lock' : 'Unlock']),
 });
 
-const armState: Fit = ({ capability }) => {
+const armState: ControlFactory = ({ capability }) => {
   const listed = listAt(capability, 'configuration', 'supportedArmStates').map((each) => dig(each, 'value'));
   return {
     ...oneOf([...new Set([...orElse(listed, ARMED), 'DISARMED'])]),
@@ -91,13 +91,13 @@ const armState: Fit = ({ capability }) => {
   };
 };
 
-const input: Fit = ({ capability }) => {
+const input: ControlFactory = ({ capability }) => {
   const names = listAt(capability, 'inputs').map((each) => String(dig(each, 'name')));
   const control = names.length > 0 ? oneOf(names.map((value) => ({ value, label: value }))) : ANY_VALUE;
   return setBy('SelectInput', 'input', control);
 };
 
-const cookingMode: Fit = ({ capability }) => {
+const cookingMode: ControlFactory = ({ capability }) => {
   const nameOf = (each: unknown): string => String(dig(each, 'value') ?? each);
   const control = oneOf([
     ...new Set(listAt(capability, 'configuration', 'supportedCookingModes').map(nameOf)),
@@ -110,16 +110,16 @@ const cookingMode: Fit = ({ capability }) => {
   );
 };
 const cookingTarget =
-  (directive: string, label: string): Fit =>
+  (directive: string, label: string): ControlFactory =>
   ({ name, limits }, stored) =>
     setBy(directive, name, degrees(stored, limits ?? COOKING_RANGE), label);
 const cookingSensor =
-  (label: string): Fit =>
+  (label: string): ControlFactory =>
   (_property, stored) => ({ ...degrees(stored, COOKING_RANGE), label });
 
 /** By Alexa's name for the property. */
-const FITS = new Map<string, Fit>(
-  Object.entries<Fit>({
+const CONTROL_FACTORIES = new Map<string, ControlFactory>(
+  Object.entries<ControlFactory>({
     powerState: () => switched('Power'),
     toggleState: () => switched(),
     brightness: level('SetBrightness'),
@@ -174,8 +174,8 @@ const FITS = new Map<string, Fit>(
 /** The control that fits a property. `stored` is its present value, which gives a thermostat's scale. */
 export function controlFor(property: DeviceProperty, stored: Json | undefined): Control & { label: string } {
   const { name, key, capability, definition } = property;
-  const fitting = definition === FOREIGN_PROPERTY ? undefined : FITS.get(name);
-  const control = fitting?.(property, stored) ?? ANY_VALUE;
+  const factory = definition === FOREIGN_PROPERTY ? undefined : CONTROL_FACTORIES.get(name);
+  const control = factory?.(property, stored) ?? ANY_VALUE;
   return {
     ...control,
     label: control.label ?? nameIn(capability.capabilityResources, key),

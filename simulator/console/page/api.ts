@@ -21,7 +21,7 @@ async function post(action: string, body: object): Promise<Outcome> {
 
 export type Act = (action: string, body?: object) => Promise<Outcome>;
 
-/** Runs actions on one thing, which `common` names, and holds the outcome of the last. */
+/** Runs actions with `common` merged into each body, and keeps the outcome of the last. */
 export function useAction(common: object = {}): { act: Act; outcome?: Outcome; isBusy: boolean } {
   const [outcome, setOutcome] = useState<Outcome>();
   const [running, setRunning] = useState(0);

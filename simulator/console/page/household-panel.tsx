@@ -43,7 +43,7 @@ export function HouseholdPanel({ home: { userId, household }, cards, onFocus }: 
     ...household.members.map((each) => item(each, true)),
     ...household.owners.map((each) => item(each, false)),
   ];
-  const own = cards.filter(({ ownerId, standing }) => ownerId === undefined && standing !== 'removed');
+  const own = cards.filter(({ ownerId, syncStatus }) => ownerId === undefined && syncStatus !== 'removed');
   return (
     <section id="household" class="panel links" aria-labelledby="household-title">
       <div class="heading">

@@ -4,9 +4,9 @@ import { isObject } from '../../../protocol/json.ts';
 import type { Exchange } from '../../activity.ts';
 import { userOfToken } from '../../home/login.ts';
 import type { Detail } from '../protocol.ts';
-import { masked, type StandIn } from './masking.ts';
+import { masked, type Placeholder } from './masking.ts';
 
-/** A fixed list, so that no text of a user's can name a variable of the shell. */
+/** The shell variable for each secret. The list is fixed, so that a user's text cannot name a variable. */
 const VARIABLES = new Map([
   ['token', 'TOKEN'],
   ['code', 'CODE'],
@@ -37,7 +37,7 @@ export function curlOf(exchange: Exchange, runnerUrl: string): Pick<Detail, 'cur
         return `"$${part}"`;
       })
       .join('');
-  const standIn: StandIn = (name, secret) => {
+  const placeholder: Placeholder = (name, secret) => {
     // The simulated login takes `sim:alice` for alice, so that line needs no secret at all.
     if (name === 'token' && typeof secret === 'string' && userOfToken(secret))
       return secret.split(':', 2).join(':');
@@ -46,7 +46,7 @@ export function curlOf(exchange: Exchange, runnerUrl: string): Pick<Detail, 'cur
     return isObject(secret) ? { type: 'FOUR_DIGIT_PIN', value: variable(known) } : variable(known);
   };
 
-  const { channel, method, url, request } = masked(exchange, standIn);
+  const { channel, method, url, request } = masked(exchange, placeholder);
   const body = (): string[] => {
     if (request === undefined) return [];
     if ((channel === 'lwa' || channel === 'login') && isObject(request))

@@ -3,7 +3,7 @@ import { isObject } from '../../../protocol/json.ts';
 import type { Exchange } from '../../activity.ts';
 
 /** Gives what to show in place of the secret in a member of this name. */
-export type StandIn = (name: string, secret: unknown) => unknown;
+export type Placeholder = (name: string, secret: unknown) => unknown;
 
 const SIMULATED_TOKEN = /sim:[^:\s"]+:[\da-f]{12}/g;
 const URL_CREDENTIALS = /(?<=:\/\/)[^\s/@"]+(?=@)/g;
@@ -29,7 +29,7 @@ function secretsIn(value: unknown, name = ''): string[] {
 }
 
 /** Masks secrets by their name and their look, and wherever else in the exchange one is quoted. */
-export function masked(exchange: Exchange, standIn: StandIn = () => MASK): Exchange {
+export function masked(exchange: Exchange, placeholder: Placeholder = () => MASK): Exchange {
   const { request, response, url } = exchange;
   const secrets = secretsIn([request, response]).filter(({ length }) => length >= SHORTEST_SECRET);
   const scrub = (text: string): string =>
@@ -38,7 +38,7 @@ export function masked(exchange: Exchange, standIn: StandIn = () => MASK): Excha
       .replace(SIMULATED_TOKEN, MASK)
       .replace(URL_CREDENTIALS, MASK);
   const mask = (value: unknown, name = ''): unknown => {
-    if (isSecret(name, value)) return standIn(name, value);
+    if (isSecret(name, value)) return placeholder(name, value);
     if (typeof value === 'string') {
       const isUnparsed = value === request || value === response || value.includes('://');
       return scrub(isUnparsed ? value.replace(NAMED_IN_TEXT, `$1${MASK}`) : value);

@@ -2,25 +2,25 @@ import { nestsDeeperThan } from '../../../protocol/json.ts';
 import type { Exchange } from '../../activity.ts';
 import type { Cause, Detail, Figures } from '../protocol.ts';
 import { type Chain, causeOf, chainsOf, type Entry, reportOf } from './causes.ts';
+import { correlationOf } from './correlation.ts';
 import { curlOf } from './curl.ts';
-import { gistOf, type Subject } from './gist.ts';
 import { masked } from './masking.ts';
-import { tiesOf } from './threads.ts';
+import { type Subject, summaryOf } from './summary.ts';
 
 export const HISTORY = { exchanges: 1000, characters: 16_000_000, causes: 100 } as const;
-const LONGEST_BODY = 2_000_000;
-const DEEPEST_BODY = 64;
+const MAX_BODY_LENGTH = 2_000_000;
+const MAX_BODY_DEPTH = 64;
 const REPORTS_IN_MEDIAN = 20;
 
-interface Kept {
+interface Recorded {
   readonly exchange: Exchange;
   readonly size: number;
   entry?: Entry;
 }
 
-/** The recent exchanges. Recording is cheap: they are worded, masked and grouped only when a page asks. */
+/** The recent exchanges. Recording is cheap: they are summarized, masked and grouped only when a page asks. */
 export class Timeline {
-  readonly #kept = new Map<number, Kept>();
+  readonly #recorded = new Map<number, Recorded>();
   #notes: Cause[] = [];
   #chains: Chain[] | undefined;
   #size = 0;
@@ -29,15 +29,15 @@ export class Timeline {
   record(exchange: Exchange): void {
     const [request, response] = [bounded(exchange.request), bounded(exchange.response)];
     const size = request.size + response.size;
-    this.#kept.set(++this.#lastId, {
+    this.#recorded.set(++this.#lastId, {
       exchange: { ...exchange, request: request.body, response: response.body },
       size,
     });
     this.#size += size;
     this.#chains = undefined;
-    for (const [id, oldest] of this.#kept) {
-      if (this.#kept.size <= HISTORY.exchanges && this.#size <= HISTORY.characters) break;
-      this.#kept.delete(id);
+    for (const [id, oldest] of this.#recorded) {
+      if (this.#recorded.size <= HISTORY.exchanges && this.#size <= HISTORY.characters) break;
+      this.#recorded.delete(id);
       this.#size -= oldest.size;
     }
   }
@@ -68,7 +68,7 @@ export class Timeline {
   }
 
   detail(id: number, runnerUrl: string): Detail | undefined {
-    const exchange = this.#kept.get(id)?.exchange;
+    const exchange = this.#recorded.get(id)?.exchange;
     if (!exchange) return undefined;
     const { method, url, status, request, response } = masked(exchange);
     const shown = (body: unknown): string =>
@@ -85,10 +85,15 @@ export class Timeline {
 
   get #allChains(): Chain[] {
     this.#chains ??= chainsOf(
-      Array.from(this.#kept, ([id, kept]) => {
-        const { exchange } = kept;
-        kept.entry ??= { id, exchange, gist: gistOf(exchange), ties: tiesOf(exchange) };
-        return kept.entry;
+      Array.from(this.#recorded, ([id, recorded]) => {
+        const { exchange } = recorded;
+        recorded.entry ??= {
+          id,
+          exchange,
+          summary: summaryOf(exchange),
+          correlation: correlationOf(exchange),
+        };
+        return recorded.entry;
       }),
     );
     return this.#chains;
@@ -96,6 +101,6 @@ export class Timeline {
 }
 
 function bounded(body: unknown): { body: unknown; size: number } {
-  const size = nestsDeeperThan(body, DEEPEST_BODY) ? Infinity : (JSON.stringify(body)?.length ?? 0);
-  return size > LONGEST_BODY ? { body: '[too large to keep]', size: 0 } : { body, size };
+  const size = nestsDeeperThan(body, MAX_BODY_DEPTH) ? Infinity : (JSON.stringify(body)?.length ?? 0);
+  return size > MAX_BODY_LENGTH ? { body: '[too large to keep]', size: 0 } : { body, size };
 }

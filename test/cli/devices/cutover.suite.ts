@@ -57,7 +57,7 @@ export function cutoverSuite(rig, operator) {
     const customer = operator.earlierCustomer({ region: 'EU' });
     const { userId, account } = customer;
     const discovery = earlierDiscovery();
-    account.view.hear(discovery);
+    account.view.receive(discovery);
     const speak = async () => {
       for (const directive of DIRECTIVES) {
         expect(nameOf(await customer.say(...directive))).toBe('Response');

@@ -53,7 +53,7 @@ describe('with every part simulated', () => {
     await rig.call('PUT', devicePath('a/b', 'my lamp'), LAMP);
     await until(() => view.cards.has('my lamp'));
     expect(view.parts.users).toEqual(['a/b']);
-    expect(view.cards.get('my lamp').standing).toBe('unseen');
+    expect(view.cards.get('my lamp').syncStatus).toBe('unseen');
     expect(view.sides('my lamp', 'brightness')).toBe('50% / undefined');
 
     await rig.call('DELETE', '/v1/users/a%2Fb');
@@ -125,8 +125,8 @@ describe('with every part simulated', () => {
     const act = await home({ lamp: bodyOf('camera-2') });
     expect(await act.set('alexa', 'objectDetectionClasses', '["person"]')).toEqual(OK);
     await until(() => view.sides('lamp', 'objectDetectionClasses') === 'Person / Person');
-    const { standing, buttons } = view.cards.get('lamp');
-    expect(standing).toBe('agrees');
+    const { syncStatus, buttons } = view.cards.get('lamp');
+    expect(syncStatus).toBe('agrees');
     await act('press', { button: buttons.find(({ label }) => label === 'See a person').id });
     await until(() => view.causes[0].title === 'ObjectDetection: person' && view.causes[0].steps.length > 1);
     expect(stepsOf(view.causes[0])).toEqual(['POST event 202', 'ObjectDetection 202']);
@@ -144,8 +144,13 @@ describe('with every part simulated', () => {
       return view.cards.has('new') && waiting >= 4 && nextTryInSeconds > 0;
     });
 
-    const standings = () => Object.fromEntries([...view.cards].map(([id, card]) => [id, card.standing]));
-    expect(standings()).toEqual({ lamp: 'differs', other: 'agrees', gone: 'removed', new: 'undiscovered' });
+    const syncStatuses = () => Object.fromEntries([...view.cards].map(([id, card]) => [id, card.syncStatus]));
+    expect(syncStatuses()).toEqual({
+      lamp: 'differs',
+      other: 'agrees',
+      gone: 'removed',
+      new: 'undiscovered',
+    });
     expect([view.sides('lamp', 'powerState'), view.sides('other', 'powerState')]).toEqual([
       'On / Off',
       'On / On',
@@ -154,7 +159,7 @@ describe('with every part simulated', () => {
 
     await fault('gateway-down', false);
     await inTime(() => view.parts.figures.waiting === 0 && view.parts.figures.agreeing === 3);
-    expect(standings()).toEqual({ lamp: 'agrees', other: 'agrees', new: 'agrees' });
+    expect(syncStatuses()).toEqual({ lamp: 'agrees', other: 'agrees', new: 'agrees' });
     const steps = stepsOf(view.causes.find(({ title }) => title === 'powerState ON'));
     expect([...new Set(steps)]).toEqual(['POST state 202', 'ChangeReport 503', 'ChangeReport 202']);
   });

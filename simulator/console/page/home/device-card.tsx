@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Card, Side, Standing } from '../../protocol.ts';
+import type { Card, Side, SyncStatus } from '../../protocol.ts';
 import { useAction } from '../api.ts';
 import { Icon, IconButton } from '../ui/icon.tsx';
 import { Remark } from '../ui/remark.tsx';
@@ -13,7 +13,7 @@ interface Props {
   readonly acting: Acting;
 }
 
-const DIFFERENCES: Partial<Record<Standing, string>> = {
+const DIFFERENCES: Partial<Record<SyncStatus, string>> = {
   differs: 'Alexa’s view differs',
   undiscovered: 'Not yet known to Alexa',
   redefined: 'Alexa has an old definition',
@@ -21,20 +21,20 @@ const DIFFERENCES: Partial<Record<Standing, string>> = {
 };
 const ONLY: Record<Side, string> = { alexa: 'Only as Alexa', device: 'Only at the device' };
 
-/** In a home of 300 devices, a change to one draws only that one. */
+/** Memoized, so that a change to one of 300 devices renders only its own card. */
 export function DeviceCard({ card, acting }: Props): VNode {
   return useMemo(() => <Contents card={card} acting={acting} />, [card, acting]);
 }
 
 function Contents({ card, acting }: Props): VNode {
-  const { id, ownerId, name, category, standing, buttons, announcements = [] } = card;
+  const { id, ownerId, name, category, syncStatus, buttons, announcements = [] } = card;
   const { userId, linkId, side, unavailable } = acting;
   const { act, outcome, isBusy } = useAction({ userId, linkId, deviceId: id });
   const network = card.rows.find(({ key }) => key === 'connectivity');
   const isOffline = network?.stored?.plain === false;
   const isOn = !isOffline && card.rows.some(({ key, stored }) => key === 'powerState' && stored?.plain);
   const rows = card.rows.filter((row) => row !== network || isOffline || row.differs);
-  const difference = DIFFERENCES[standing];
+  const difference = DIFFERENCES[syncStatus];
   const remove = (): void => {
     if (confirm(`Remove ${name}, and tell Alexa?`)) void act('remove');
   };
@@ -58,7 +58,7 @@ function Contents({ card, acting }: Props): VNode {
             <p class="id">{ownerId ? `Shared by ${ownerId}` : id}</p>
           )}
         </div>
-        {standing !== 'removed' && (
+        {syncStatus !== 'removed' && (
           <div class="tools">
             <IconButton
               icon="refresh"

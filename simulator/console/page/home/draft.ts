@@ -8,35 +8,38 @@ export interface Draft {
   commit(value: Plain): void;
 }
 
-/** The patch that follows an action comes by another connection than its answer. */
+/**
+ * How long the draft outlasts an action's answer. The patch comes on another connection, and the control would
+ * flicker.
+ */
 const TIME_FOR_PATCH = 400;
 
 /**
- * Shows what the user chose until the system has had its say. One value is on its way at a time, and of those
- * chosen meanwhile only the last follows, so that holding an arrow key ends on the right one.
+ * Shows the value that the user chose until the server's value arrives. One value is sent at a time, and then only
+ * the last one chosen meanwhile, so that holding an arrow key ends on the right value.
  */
 export function useDraft(actual: Plain | undefined, send: (value: Plain) => Promise<unknown>): Draft {
   const [draft, setDraft] = useState<Plain>();
-  const line = useRef<{ next?: Plain; isSending?: boolean; timer?: number }>({}).current;
+  const pending = useRef<{ next?: Plain; isSending?: boolean; timer?: number }>({}).current;
   useEffect(() => {
-    if (!line.isSending) setDraft(undefined);
+    if (!pending.isSending) setDraft(undefined);
   }, [actual]);
 
   const edit = (value: Plain): void => {
-    clearTimeout(line.timer);
+    clearTimeout(pending.timer);
     setDraft(value);
   };
   const commit = async (value: Plain): Promise<void> => {
     edit(value);
-    line.next = value;
-    if (line.isSending) return;
-    line.isSending = true;
-    for (let next: Plain | undefined = value; next !== undefined; next = line.next) {
-      line.next = undefined;
+    pending.next = value;
+    if (pending.isSending) return;
+    pending.isSending = true;
+    for (let next: Plain | undefined = value; next !== undefined; next = pending.next) {
+      pending.next = undefined;
       await send(next);
     }
-    line.isSending = false;
-    line.timer = setTimeout(() => setDraft(undefined), TIME_FOR_PATCH);
+    pending.isSending = false;
+    pending.timer = setTimeout(() => setDraft(undefined), TIME_FOR_PATCH);
   };
   return { value: draft ?? actual, edit, commit };
 }

@@ -11,7 +11,7 @@ interface Props {
 
 type Change = { readonly currentTarget: HTMLInputElement | HTMLSelectElement };
 
-/** It stands at the value of the side that it acts for. */
+/** The control for one property. It shows Alexa's value when acting as Alexa, and the stored one otherwise. */
 export function PropertyControl({ row, side, disabled, onSet }: Props): VNode {
   const { input, label, stored, believed } = row;
   const { value, edit, commit } = useDraft((side === 'alexa' ? believed : stored)?.plain, onSet);

@@ -19,7 +19,7 @@ const STATUSES: Record<Link['status'], readonly [string, Tone]> = {
   revoked: ['Revoked', 'neutral'],
 };
 
-function storyOf({ skill, status, refreshes }: Link): string | undefined {
+function noteOf({ skill, status, refreshes }: Link): string | undefined {
   if (!skill) return 'The simulated Amazon did not make this link, so it cannot act for it.';
   if (skill === 'enabled') return refreshes > 0 ? `Token refreshed ${count(refreshes, 'time')}.` : undefined;
   const what =
@@ -32,7 +32,7 @@ function LinkItem({ link, home, onFocus }: { readonly link: Link } & Omit<Props,
   const { act, outcome } = useAction(address);
   const name = `Account ${home.links.indexOf(link) + 1}`;
   const [status, tone] = STATUSES[link.status];
-  const story = storyOf(link);
+  const note = noteOf(link);
   const isEnabled = link.skill === 'enabled';
   const hasChoice = home.links.filter(({ skill }) => skill === 'enabled').length > 1;
   const button = (action: string, label: string): VNode => (
@@ -58,7 +58,7 @@ function LinkItem({ link, home, onFocus }: { readonly link: Link } & Omit<Props,
         )}
         <span class={`status ${tone}`}>{status}</span>
       </div>
-      {story && <p class="note">{story}</p>}
+      {note && <p class="note">{note}</p>}
       {isEnabled && (
         <div class="presses">
           {button('discover', 'Discover')}

@@ -24,7 +24,7 @@ const CHANNELS: Record<string, string> = {
   login: 'Identity',
 };
 const FOLDED = { above: 6, first: 3, last: 1 };
-/** The runner leaves out the steps that follow these. */
+/** The steps that the runner omits come after this many. It must equal `FIRST_STEPS` in timeline/causes.ts. */
 const BEFORE_OMITTED = 10;
 
 export function CauseItem({ cause, onOpen }: Props): VNode {

@@ -8,9 +8,9 @@ import { ExchangeDialog } from './exchange-dialog.tsx';
 const newestFirst = (a: Cause, b: Cause): number => b.at - a.at || Number(b.id) - Number(a.id);
 
 export function TimelinePanel({ causes }: { readonly causes: readonly Cause[] }): VNode {
-  const [held, hold] = useState<readonly Cause[]>();
+  const [paused, setPaused] = useState<readonly Cause[]>();
   const [opened, open] = useState<Step>();
-  const shown = held ?? causes;
+  const shown = paused ?? causes;
   const items = useMemo(
     () =>
       shown.toSorted(newestFirst).map((cause) => <CauseItem key={cause.id} cause={cause} onOpen={open} />),
@@ -20,9 +20,9 @@ export function TimelinePanel({ causes }: { readonly causes: readonly Cause[] })
     <section id="timeline" class="panel timeline" aria-labelledby="timeline-title">
       <div class="heading">
         <h2 id="timeline-title">Timeline</h2>
-        <button type="button" class="button small" onClick={() => hold(held ? undefined : causes)}>
-          <Icon name={held ? 'play' : 'pause'} />
-          {held ? 'Resume' : 'Pause'}
+        <button type="button" class="button small" onClick={() => setPaused(paused ? undefined : causes)}>
+          <Icon name={paused ? 'play' : 'pause'} />
+          {paused ? 'Resume' : 'Pause'}
         </button>
       </div>
       <ol>

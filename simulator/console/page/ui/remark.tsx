@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Outcome } from '../../protocol.ts';
 
-/** What there is to say of an action's outcome, if anything. */
+/** The message of an action's outcome, if it has one. */
 export function Remark({ outcome }: { readonly outcome?: Outcome }): VNode | null {
   if (!outcome?.message) return null;
   return (

@@ -15,14 +15,14 @@ export interface Subject {
 }
 
 /** An exchange in a few words. */
-export interface Gist extends Pick<Step, 'title' | 'outcome' | 'tone'>, Pick<Cause, 'origin'>, Subject {
+export interface Summary extends Pick<Step, 'title' | 'outcome' | 'tone'>, Pick<Cause, 'origin'>, Subject {
   /** The title of a cause that this exchange begins. */
   readonly heading: string;
 }
 
-type Telling = Partial<Gist> & Pick<Gist, 'title'>;
+type PartialSummary = Partial<Summary> & Pick<Summary, 'title'>;
 
-const LONGEST = 120;
+const MAX_TITLE_LENGTH = 120;
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 const deviceIn = (message: unknown): string | undefined =>
@@ -40,7 +40,7 @@ function eventIn(posted: unknown): string {
   return [textOf(dig(posted, 'name')), seen.filter(Boolean).join(', ')].filter(Boolean).join(': ');
 }
 
-function ofDirective({ request, response }: Exchange): Telling {
+function ofDirective({ request, response }: Exchange): PartialSummary {
   const skillEvent = textOf(dig(request, 'request', 'type'));
   if (skillEvent) return { title: skillEvent.replace('AlexaSkillEvent.', ''), origin: 'alexa' };
   const title = textOf(dig(request, 'directive', 'header', 'name')) ?? 'Malformed directive';
@@ -55,7 +55,7 @@ function ofDirective({ request, response }: Exchange): Telling {
   };
 }
 
-function ofStateApi(exchange: Exchange): Telling {
+function ofStateApi(exchange: Exchange): PartialSummary {
   const { method, url, request } = exchange;
   const { operation, userId, deviceId } = apiCallOf(exchange);
   const words: Record<ApiCall['operation'], readonly [title: string, heading?: string]> = {
@@ -75,7 +75,7 @@ function ofStateApi(exchange: Exchange): Telling {
   return { title, heading, origin: 'device', userId, deviceId };
 }
 
-const TELLINGS: Readonly<Record<Channel, (exchange: Exchange) => Telling>> = {
+const SUMMARIZERS: Readonly<Record<Channel, (exchange: Exchange) => PartialSummary>> = {
   directive: ofDirective,
   'state-api': ofStateApi,
   webhook: ({ request }) => ({
@@ -92,16 +92,16 @@ const TELLINGS: Readonly<Record<Channel, (exchange: Exchange) => Telling>> = {
   login: ({ method }) => ({ title: method === 'POST' ? 'Token check' : 'Signing keys' }),
 };
 
-export function gistOf(exchange: Exchange): Gist {
+export function summaryOf(exchange: Exchange): Summary {
   const { channel, status, request } = exchange;
-  const { title, heading, ...told } = TELLINGS[channel](masked(exchange));
+  const { title, heading, ...details } = SUMMARIZERS[channel](masked(exchange));
   return {
     origin: 'system',
     outcome: String(status ?? 'No answer'),
     tone: status !== undefined && isSuccess(status) ? 'good' : 'bad',
     userId: userOfToken(textOf(tokenIn(request)) ?? ''),
-    ...told,
-    title: title.slice(0, LONGEST),
-    heading: (heading || title).slice(0, LONGEST),
+    ...details,
+    title: title.slice(0, MAX_TITLE_LENGTH),
+    heading: (heading || title).slice(0, MAX_TITLE_LENGTH),
   };
 }

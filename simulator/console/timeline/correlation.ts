@@ -6,78 +6,88 @@ import { tokenIn } from '../../amazon/directives.ts';
 import { dig, listAt } from '../../dig.ts';
 import { apiCallOf } from './api-call.ts';
 
-// No id runs from a directive to the report that follows it, so exchanges are tied by what they share: a device, a
-// token or a command id, at a fitting time.
+// No trace id runs from a directive to the report that follows it. So exchanges are correlated by a key that they
+// share, such as a device, a token or a command id, within a window of time.
 
-export interface Thread {
+export interface KeyWindow {
   readonly key: string;
   readonly from: number;
   readonly until: number;
 }
 
-export interface Ties {
-  /** Later exchanges that take one of these up followed from this one. */
-  readonly opens: readonly Thread[];
-  /** The threads that this one may take up, best first. */
+export interface Correlation {
+  /** The windows that this exchange opens. An exchange that joins one is shown as caused by this one. */
+  readonly opens: readonly KeyWindow[];
+  /** The keys of the windows that this exchange may join, best first. */
   readonly joins: readonly string[];
-  /** The time to look for them at. By default its start. */
+  /**
+   * The time at which such a window must be open.
+   *
+   * @default - the exchange's start
+   */
   readonly at?: number;
 }
 
 const SOON = 2 * SECOND;
 const TIME_TO_ASK = 100;
 
-const thread = (key: string, from: number, until = Number.POSITIVE_INFINITY): Thread => ({
+const keyWindow = (key: string, from: number, until = Number.POSITIVE_INFINITY): KeyWindow => ({
   key,
   from,
   until,
 });
-/** Threads go by the maker's id, as a device may have either of two endpoint ids. */
+/** Keys use the maker's device id, as a device may have either of two endpoint ids. */
 const deviceOf = (endpointId: unknown): string => toDeviceId(String(endpointId)) ?? String(endpointId);
 const endpointsIn = (message: unknown): string[] =>
   listAt(message, 'event', 'payload', 'endpoints').map((each) => deviceOf(dig(each, 'endpointId')));
 
-/** Alexa goes on to ask each device that it has just learnt of for its state. */
-function survey(message: unknown, { startedAt, endedAt }: Exchange): Thread[] {
+/** The windows for the ReportState directives that Alexa sends to each device that it has just learnt of. */
+function stateRequests(message: unknown, { startedAt, endedAt }: Exchange): KeyWindow[] {
   const endpoints = endpointsIn(message);
   return endpoints.map((id) =>
-    thread(`survey:${id}`, startedAt, endedAt + SOON + endpoints.length * TIME_TO_ASK),
+    keyWindow(`survey:${id}`, startedAt, endedAt + SOON + endpoints.length * TIME_TO_ASK),
   );
 }
 
-function ofDirective(exchange: Exchange): Ties {
+function ofDirective(exchange: Exchange): Correlation {
   const { request, response, startedAt, endedAt } = exchange;
   const header = (name: string): unknown => dig(request, 'directive', 'header', name);
   const endpoint = deviceOf(dig(request, 'directive', 'endpoint', 'endpointId'));
   const token = tokenIn(request);
-  const during = (key: string): Thread => thread(key, startedAt, endedAt);
+  const during = (key: string): KeyWindow => keyWindow(key, startedAt, endedAt);
   const opens = [during('directive'), during(`check:${token}`)];
-  const soon = (key: string): Thread => thread(key, startedAt, endedAt + SOON);
+  const soon = (key: string): KeyWindow => keyWindow(key, startedAt, endedAt + SOON);
   if (header('name') === 'ReportState') return { opens, joins: [`survey:${endpoint}`] };
   if (header('name') === 'Discover')
-    return { opens: [...opens, during('discover'), ...survey(response, exchange)], joins: [`link:${token}`] };
+    return {
+      opens: [...opens, during('discover'), ...stateRequests(response, exchange)],
+      joins: [`link:${token}`],
+    };
   if (header('name') === 'AcceptGrant') {
     const code = dig(request, 'directive', 'payload', 'grant', 'code');
     return { opens: [...opens, during(`code:${code}`), soon(`link:${token}`), soon('linked')], joins: [] };
   }
   const failed = dig(response, 'event', 'header', 'name') === 'ErrorResponse';
-  opens.push(during(`command:${endpoint}`), thread(`reply:${header('correlationToken')}`, startedAt));
-  opens.push(failed ? during(`change:${endpoint}`) : thread(`change:${endpoint}`, startedAt));
+  opens.push(during(`command:${endpoint}`), keyWindow(`reply:${header('correlationToken')}`, startedAt));
+  opens.push(failed ? during(`change:${endpoint}`) : keyWindow(`change:${endpoint}`, startedAt));
   return { opens, joins: [] };
 }
 
-/** A report gives the time that was posted with the state, if there was one. */
-function change(deviceId: unknown, post: unknown, answer: unknown, startedAt: number): Thread[] {
+/**
+ * The window for a change's report. It opens at the posted `time` if that is earlier, as reports are matched by
+ * `timeOfSample`.
+ */
+function change(deviceId: unknown, post: unknown, answer: unknown, startedAt: number): KeyWindow[] {
   if (listAt(answer, 'changed').length === 0) return [];
   const time = dig(post, 'time') ?? undefined;
   const from = time === undefined ? startedAt : Math.min(parseTime(time, 'time'), startedAt);
-  return [thread(`change:${deviceId}`, from)];
+  return [keyWindow(`change:${deviceId}`, from)];
 }
 
-function ofStateApi(exchange: Exchange): Ties {
+function ofStateApi(exchange: Exchange): Correlation {
   const { request, response, startedAt, status = 0 } = exchange;
   const { operation, deviceId: endpoint = '', commandId } = apiCallOf(exchange);
-  const opening = (...keys: string[]): Thread[] => keys.map((key) => thread(key, startedAt));
+  const opening = (...keys: string[]): KeyWindow[] => keys.map((key) => keyWindow(key, startedAt));
   if (operation === 'outcome')
     return { opens: opening(`change:${endpoint}`), joins: [`outcome:${commandId}`] };
   if (operation === 'read') return { opens: [], joins: [`command:${endpoint}`] };
@@ -85,7 +95,7 @@ function ofStateApi(exchange: Exchange): Ties {
   // A backend may post the new state while it handles the command.
   if (operation === 'state')
     return { opens: change(endpoint, request, response, startedAt), joins: [`command:${endpoint}`] };
-  const batched = (post: unknown, index: number): Thread[] =>
+  const batched = (post: unknown, index: number): KeyWindow[] =>
     change(dig(post, 'deviceId'), post, listAt(response, 'results')[index], startedAt);
   const opens = {
     batch: () => listAt(request, 'changes').flatMap(batched),
@@ -93,19 +103,20 @@ function ofStateApi(exchange: Exchange): Ties {
     delete: () => opening(`DeleteReport:${endpoint}`),
     event: () => opening(`event:${endpoint}`),
     erase: () => opening('erase'),
-    share: () => [thread('share', startedAt, exchange.endedAt + SOON)],
-    unshare: () => [thread('share', startedAt, exchange.endedAt + SOON)],
+    share: () => [keyWindow('share', startedAt, exchange.endedAt + SOON)],
+    unshare: () => [keyWindow('share', startedAt, exchange.endedAt + SOON)],
     other: () => [],
   }[operation]();
   return { opens, joins: [] };
 }
 
-function ofGateway(exchange: Exchange): Ties {
+function ofGateway(exchange: Exchange): Correlation {
   const { request, status, startedAt, endedAt } = exchange;
   const name = dig(request, 'event', 'header', 'name');
   const correlationToken = dig(request, 'event', 'header', 'correlationToken');
   const endpoint = endpointsIn(request)[0] ?? deviceOf(dig(request, 'event', 'endpoint', 'endpointId'));
-  const opens = status === 401 ? [thread('refresh', startedAt, endedAt + SOON)] : survey(request, exchange);
+  const opens =
+    status === 401 ? [keyWindow('refresh', startedAt, endedAt + SOON)] : stateRequests(request, exchange);
   if (correlationToken) return { opens, joins: [`reply:${correlationToken}`] };
   if (name === 'AddOrUpdateReport') return { opens, joins: ['share', `${name}:${endpoint}`] };
   if (name === 'DeleteReport') return { opens, joins: ['share', `${name}:${endpoint}`, 'erase'] };
@@ -115,16 +126,16 @@ function ofGateway(exchange: Exchange): Ties {
   return { opens, joins: [`change:${endpoint}`], at };
 }
 
-function ofWebhook({ request, startedAt }: Exchange): Ties {
+function ofWebhook({ request, startedAt }: Exchange): Correlation {
   const type = String(dig(request, 'type'));
   if (type !== 'command') return { opens: [], joins: [type] };
   return {
-    opens: [thread(`outcome:${dig(request, 'id')}`, startedAt)],
+    opens: [keyWindow(`outcome:${dig(request, 'id')}`, startedAt)],
     joins: [`command:${dig(request, 'deviceId')}`],
   };
 }
 
-const TIES: Readonly<Record<Channel, (exchange: Exchange) => Ties>> = {
+const CORRELATIONS: Readonly<Record<Channel, (exchange: Exchange) => Correlation>> = {
   directive: ofDirective,
   'state-api': ofStateApi,
   gateway: ofGateway,
@@ -132,10 +143,10 @@ const TIES: Readonly<Record<Channel, (exchange: Exchange) => Ties>> = {
   enablement: () => ({ opens: [], joins: [] }),
   login: ({ request }) => ({ opens: [], joins: [`check:${dig(request, 'token')}`, 'directive'] }),
   lwa: ({ request, status, startedAt, endedAt }) => ({
-    opens: status === 400 ? [thread('unlinked', startedAt, endedAt + SOON)] : [],
+    opens: status === 400 ? [keyWindow('unlinked', startedAt, endedAt + SOON)] : [],
     joins: [dig(request, 'code') ? `code:${dig(request, 'code')}` : 'refresh'],
   }),
 };
 
-/** Its keys hold tokens, so they stay in the runner. */
-export const tiesOf = (exchange: Exchange): Ties => TIES[exchange.channel](exchange);
+/** The keys contain tokens, so a correlation must never be sent to the page. */
+export const correlationOf = (exchange: Exchange): Correlation => CORRELATIONS[exchange.channel](exchange);
