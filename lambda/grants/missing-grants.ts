@@ -1,4 +1,5 @@
 import { HOUR } from '../../protocol/durations.ts';
+import { LruCache } from '../../protocol/lru-cache.ts';
 import type { Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import { hasWorkingGrant, type Links } from './grant.ts';
@@ -15,8 +16,7 @@ const MOST_USERS_REMEMBERED = 10_000;
 /** Records users who send directives and get no events, so that the maker can ask Amazon for a backfill. */
 export class MissingGrants {
   readonly #deps: Dependencies;
-  /** In the order of their checks, so the first is the oldest. */
-  readonly #checkedAt = new Map<string, number>();
+  readonly #checkedAt = new LruCache<number>(MOST_USERS_REMEMBERED);
 
   constructor(deps: Dependencies) {
     this.#deps = deps;
@@ -26,7 +26,8 @@ export class MissingGrants {
   check(userId: string, readLinks: () => Promise<Links>): Promise<void> | undefined {
     const now = this.#deps.clock.now();
     if (now - (this.#checkedAt.get(userId) ?? 0) < HOUR) return undefined;
-    this.#remember(userId, now);
+    this.#checkedAt.set(userId, now);
+    this.#checkedAt.dropOldestWhile((checkedAt) => now - checkedAt >= HOUR);
     return this.#record(userId, readLinks, now);
   }
 
@@ -40,15 +41,6 @@ export class MissingGrants {
       telemetry.metric('UsersWithoutGrant');
     } catch (error) {
       telemetry.warn('Could not check for a missing grant', { userId, error: describeError(error) });
-    }
-  }
-
-  #remember(userId: string, now: number): void {
-    this.#checkedAt.delete(userId);
-    this.#checkedAt.set(userId, now);
-    for (const [oldest, checkedAt] of this.#checkedAt) {
-      if (this.#checkedAt.size <= MOST_USERS_REMEMBERED && now - checkedAt < HOUR) break;
-      this.#checkedAt.delete(oldest);
     }
   }
 }

@@ -1,16 +1,20 @@
 import { isObject, tryParseJson } from '../../protocol/json.ts';
 import { type HttpClient, HttpFailure, type HttpRequest, type HttpResponse } from '../platform/http.ts';
 import type { Claims } from './token.ts';
-import { Doubt } from './verdict.ts';
+import { InconclusiveCheck } from './verdict.ts';
 
 const MAX_BYTES = 256 * 1024;
 
+/** A login server's HTTP response. */
 export interface Answer extends Pick<HttpResponse, 'status' | 'headers'> {
   /** Absent unless the body is a JSON object. */
   readonly json?: Claims;
 }
 
-/** One question to a login server. Throws `Doubt` if there is no answer. */
+/**
+ * Sends one request to a login server.
+ * @throws InconclusiveCheck If no whole response comes by the request's deadline.
+ */
 export async function ask(http: HttpClient, request: Omit<HttpRequest, 'maxBytes'>): Promise<Answer> {
   const send = (): Promise<HttpResponse> =>
     http.send({
@@ -29,25 +33,39 @@ export async function ask(http: HttpClient, request: Omit<HttpRequest, 'maxBytes
   } catch (error) {
     if (!(error instanceof HttpFailure)) throw error;
     const reasons = { timeout: 'timeout', connection: 'unreachable', 'too-large': 'no-verdict' } as const;
-    throw new Doubt(reasons[error.kind], error.message);
+    throw new InconclusiveCheck(reasons[error.kind], error.message);
   }
 }
 
-/** The body of a good answer. For any other, throws the `Doubt` that fits it. */
+/**
+ * The JSON object in a 200 response. `endpoint` names the address for the log.
+ * @throws InconclusiveCheck For any other response, with the reason that fits its status.
+ */
 export function bodyOf({ status, json }: Answer, endpoint: string): Claims {
   if (status === 200 && json) return json;
   const answered = `The ${endpoint} answered ${status}`;
-  if (status === 200) throw new Doubt('no-verdict', `${answered} with no JSON object. Check its address`);
-  if (status === 404) throw new Doubt('not-found', `${answered}. Check its address`);
-  if (status === 429) throw new Doubt('throttled', `${answered}. Raise its rate limit`);
-  if (status >= 500) throw new Doubt('server-error', `${answered}. It is probably down`);
+  if (status === 200)
+    throw new InconclusiveCheck('no-verdict', `${answered} with no JSON object. Check its address`);
+  if (status === 404) throw new InconclusiveCheck('not-found', `${answered}. Check its address`);
+  if (status === 429) throw new InconclusiveCheck('throttled', `${answered}. Raise its rate limit`);
+  if (status >= 500) throw new InconclusiveCheck('server-error', `${answered}. It is probably down`);
   if (status >= 300 && status < 400) {
-    throw new Doubt('no-verdict', `${answered}. Redirects are not followed: configure the final address`);
+    throw new InconclusiveCheck(
+      'no-verdict',
+      `${answered}. Redirects are not followed: configure the final address`,
+    );
   }
-  throw new Doubt('no-verdict', `${answered}. Check the skill's scopes, and any firewall in front of it`);
+  throw new InconclusiveCheck(
+    'no-verdict',
+    `${answered}. Check the skill's scopes, and any firewall in front of it`,
+  );
 }
 
-/** RFC 6750 puts the error in a header. Cognito and Amazon put it in the body, some with status 400. */
+/**
+ * Whether the response refuses a bearer token as `invalid_token`. The standard puts that error in a header of a 401.
+ * Cognito and Amazon put it in the body, some with status 400.
+ * @see https://www.rfc-editor.org/rfc/rfc6750#section-3.1
+ */
 export function saysInvalidToken({ status, headers, json }: Answer): boolean {
   if (status !== 400 && status !== 401) return false;
   const challenge = String(headers['www-authenticate'] ?? '');

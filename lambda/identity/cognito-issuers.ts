@@ -5,7 +5,8 @@ const COGNITO_ISSUER = /^https:\/\/(issuer-)?(cognito-idp\.[a-z0-9-]+\.amazonaws
 
 /**
  * A Cognito pool has two forms of issuer and can switch between them in place, with tokens of both under way.
- * So a server that names one is given a twin for the other, with the same clients and users.
+ * So each entry that names one form gets a copy that names the other, with the same clients and users.
+ * @see https://docs.aws.amazon.com/cognito-user-identity-pools/latest/APIReference/API_IssuerConfigurationType.html
  */
 export function withBothCognitoIssuers(servers: readonly ServerSettings[]): ServerSettings[] {
   return servers.flatMap((server): ServerSettings[] => {

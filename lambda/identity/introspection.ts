@@ -11,20 +11,25 @@ import { type Claims, fromSeconds, type Jwt, type Token } from './token.ts';
 import { ownershipByHints } from './token-hints.ts';
 import {
   type Accepted,
-  Doubt,
-  OwnersDoubt,
+  InconclusiveCheck,
   type Ownership,
+  SettingsMismatch,
   type Verdict,
   type Verifier,
   type VerifierDependencies,
 } from './verdict.ts';
 
+/** When the server refuses our credentials, they may have been rotated. A cached secret older than this is read again. */
 const SECRET_AGE_AFTER_REFUSAL = 10 * SECOND;
 
-const refusesUs = ({ status, json }: Answer): boolean =>
+/** Whether the server refuses our own credentials, which says nothing of the token: https://www.rfc-editor.org/rfc/rfc7662#section-2.3 */
+const refusesOurCredentials = ({ status, json }: Answer): boolean =>
   status === 401 || status === 403 || json?.error === 'invalid_client';
 
-/** Asks the server about each token, as RFC 7662 specifies. */
+/**
+ * Asks the server's introspection endpoint about each token.
+ * @see https://www.rfc-editor.org/rfc/rfc7662#section-2
+ */
 export class IntrospectionVerifier implements Verifier {
   readonly #settings: SettingsOf<'introspection'>;
   readonly #deps: VerifierDependencies;
@@ -46,7 +51,7 @@ export class IntrospectionVerifier implements Verifier {
       return { kind: 'refused', ground: 'inactive', claimed };
     }
     if (claims.active !== true) {
-      throw new Doubt(
+      throw new InconclusiveCheck(
         'no-verdict',
         'The answer has an error, or no "active" of true or false. Check the introspection address',
       );
@@ -54,7 +59,8 @@ export class IntrospectionVerifier implements Verifier {
     try {
       return this.#accept(claims, jwt);
     } catch (error) {
-      throw error instanceof Doubt ? new OwnersDoubt(error.reason, error.message) : error;
+      // The server has called the token active, so the token is its own and must be shown to no other server.
+      throw error instanceof InconclusiveCheck ? new SettingsMismatch(error.reason, error.message) : error;
     }
   }
 
@@ -65,7 +71,7 @@ export class IntrospectionVerifier implements Verifier {
     // Some servers write 0 for a token with no end.
     const expiresAt = fromSeconds(claims.exp ?? jwt?.claims.exp) || undefined;
     if (expiresAt !== undefined && this.#deps.clock.now() > expiresAt + CLOCK_SKEW) {
-      throw new Doubt(
+      throw new InconclusiveCheck(
         'bad-token-times',
         "The token is called active after its expiry. Check the server's clock",
       );
@@ -86,12 +92,12 @@ export class IntrospectionVerifier implements Verifier {
 
     const client = await this.#credentials(deadline);
     let answer = await askAs(client);
-    if (refusesUs(answer)) {
+    if (refusesOurCredentials(answer)) {
       const latest = await this.#credentials(deadline, SECRET_AGE_AFTER_REFUSAL);
       if (latest?.clientSecret !== client?.clientSecret) answer = await askAs(latest);
     }
-    if (!refusesUs(answer)) return answer;
-    throw new Doubt(
+    if (!refusesOurCredentials(answer)) return answer;
+    throw new InconclusiveCheck(
       'credentials-refused',
       `The introspection endpoint refused our own credentials with ${answer.status}. Check their secret, and clientAuth`,
     );
@@ -103,7 +109,7 @@ export class IntrospectionVerifier implements Verifier {
     const { clock, secrets } = this.#deps;
     const text = await byDeadline(clock, deadline, secrets.read(credentialsSecretId, maxAge)).catch(
       (error: unknown) => {
-        throw new Doubt(
+        throw new InconclusiveCheck(
           'credentials-unavailable',
           `Our credentials could not be read. ${describeError(error)}`,
         );
@@ -112,7 +118,7 @@ export class IntrospectionVerifier implements Verifier {
     const value = tryParseJson(text);
     const { clientId, clientSecret = '' } = isObject(value) ? value : {};
     if (typeof clientId === 'string' && typeof clientSecret === 'string') return { clientId, clientSecret };
-    throw new Doubt(
+    throw new InconclusiveCheck(
       'credentials-unavailable',
       `The introspection secret must be JSON with clientId and clientSecret.${noteOnJson(text)}`,
     );

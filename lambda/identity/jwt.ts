@@ -14,7 +14,7 @@ import type { SettingsOf } from './settings.ts';
 import { type KeySet, SigningKeys } from './signing-keys.ts';
 import { fromSeconds, sameIssuer, type Token } from './token.ts';
 import {
-  Doubt,
+  InconclusiveCheck,
   notAJwt,
   type Ownership,
   quote,
@@ -25,14 +25,18 @@ import {
 
 type Signature = 'good' | 'bad' | 'no-key';
 
+/** The least time between fetches of the keys for an unknown key id, so that such tokens cannot flood the key server. */
 const UNKNOWN_KEY_PAUSE = 10 * SECOND;
 
-/** Checks JWT access tokens against their issuer's public keys. The token goes nowhere. */
+/**
+ * Checks JWT access tokens against their issuer's public keys. The token is sent nowhere.
+ * @see https://www.rfc-editor.org/rfc/rfc9068#section-4
+ */
 export class JwtVerifier implements Verifier {
   readonly #settings: SettingsOf<'jwt'>;
   readonly #clock: Clock;
   readonly #keys: SigningKeys;
-  #nextSearchAt = 0;
+  #nextFetchForUnknownKeyAt = 0;
 
   constructor(settings: SettingsOf<'jwt'>, deps: VerifierDependencies) {
     this.#settings = settings;
@@ -48,16 +52,17 @@ export class JwtVerifier implements Verifier {
   async verify({ text, jwt }: Token, deadline: number): Promise<Verdict> {
     if (!jwt) throw notAJwt();
     const { header, claims } = jwt;
-    // These come first, so that nobody is unlinked over a token that our settings do not describe.
+    // These checks come before the signature and the expiry, so that a mistake in our settings unlinks nobody.
     requireAccessToken(claims, header, this.#settings.clientIds);
     requireClient(claims, this.#settings.clientIds);
 
     const claimed = claimedIn(claims, this.#settings.userClaim);
     const signature = await this.#checkSignature(text, deadline);
+    // Without a key id we cannot know that we tried the right key, so a mismatch is no refusal.
     if (signature === 'bad' && header.kid !== undefined)
       return { kind: 'refused', ground: 'bad-signature', claimed };
     if (signature !== 'good') {
-      throw new Doubt(
+      throw new InconclusiveCheck(
         'unknown-key',
         `The issuer publishes no key that fits kid ${quote(header.kid)} and alg ${quote(header.alg)}. Check jwksUrl, and that tokens are signed with a public-key algorithm`,
       );
@@ -65,10 +70,13 @@ export class JwtVerifier implements Verifier {
 
     const now = this.#clock.now();
     const expiresAt = fromSeconds(claims.exp);
-    if (expiresAt === undefined) throw new Doubt('bad-token-times', 'The token has no exp claim');
+    if (expiresAt === undefined) throw new InconclusiveCheck('bad-token-times', 'The token has no exp claim');
     if (now > expiresAt + CLOCK_SKEW) return { kind: 'refused', ground: 'expired', claimed };
     if (now < (fromSeconds(claims.nbf) ?? 0) - CLOCK_SKEW) {
-      throw new Doubt('bad-token-times', "The token is not valid yet. Check the login server's clock");
+      throw new InconclusiveCheck(
+        'bad-token-times',
+        "The token is not valid yet. Check the login server's clock",
+      );
     }
     const subject = subjectIn(claims, this.#settings.userClaim);
     return { kind: 'accepted', subject, clientId: claimed.clientId, expiresAt };
@@ -80,8 +88,8 @@ export class JwtVerifier implements Verifier {
     const signature = await signatureUnder(keys, token);
     if (signature === 'good' || justFetched) return signature;
     if (signature === 'no-key') {
-      if (this.#clock.now() < this.#nextSearchAt) return signature;
-      this.#nextSearchAt = this.#clock.now() + UNKNOWN_KEY_PAUSE;
+      if (this.#clock.now() < this.#nextFetchForUnknownKeyAt) return signature;
+      this.#nextFetchForUnknownKeyAt = this.#clock.now() + UNKNOWN_KEY_PAUSE;
     }
     return signatureUnder(await this.#keys.fetch(deadline), token);
   }

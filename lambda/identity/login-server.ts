@@ -9,7 +9,7 @@ import type { Token } from './token.ts';
 import { TrackRecord } from './track-record.ts';
 import { UserinfoVerifier } from './userinfo.ts';
 import {
-  Doubt,
+  InconclusiveCheck,
   type Ownership,
   type Refused,
   type Verdict,
@@ -32,10 +32,11 @@ export interface RefusalToWeigh extends Pick<Refused, 'ground'> {
 /** `believed`, or why the refusal is not. */
 export type RefusalVerdict = 'believed' | 'too-soon' | 'not-seen-sound' | 'one-of-many';
 
-/** One of the maker's login servers. Its word against a token counts only while it is seen to work. */
+/** One of the maker's login servers. Its refusal of a token counts only while it is seen to be sound. */
 export class LoginServer {
   /** For the log. It leaves out the query, which may hold a key. */
   readonly name: string;
+  /** Goes before each subject of this server to make the user id. */
   readonly userPrefix: string;
   readonly #verifier: Verifier;
   readonly #record: TrackRecord;
@@ -48,19 +49,23 @@ export class LoginServer {
     this.#record = new TrackRecord(deps.clock, isOneOfSeveral);
   }
 
+  /** Whether the token may come from this server. It asks nobody. */
   ownership(token: Token): Ownership {
     return this.#verifier.ownership(token);
   }
 
-  /** Never throws: whatever goes wrong is a doubt. */
-  async judge(token: Token, deadline: number): Promise<Verdict | Doubt> {
+  /** Gives the server's verdict on the token. It never throws: any failure is returned as an `InconclusiveCheck`. */
+  async check(token: Token, deadline: number): Promise<Verdict | InconclusiveCheck> {
     const verdict = await this.#verify(token, deadline);
     if (verdict.kind === 'accepted') this.#record.accepted(token, this.userPrefix + verdict.subject);
     return verdict;
   }
 
   /**
-   * Records a refusal and decides whether to believe it, asking the server again until `deadline` at most.
+   * Records a refusal and decides whether to believe it. A refusal counts if few customers are being refused and it
+   * passes the control check, which must end by `deadline`. It is believed if another refusal of the same token
+   * counted at least 30 s earlier.
+   *
    * Do not call it for a token that another server may accept: this server is right to refuse that one.
    */
   async weighRefusal(refusal: RefusalToWeigh, deadline: number): Promise<RefusalVerdict> {
@@ -75,8 +80,9 @@ export class LoginServer {
   }
 
   /**
-   * Whether the server refuses the token again, between two acceptances of a control token. A single acceptance
-   * after the refusal would not do: the server may have recovered from a fault between the two questions.
+   * Whether the server refuses the token again, between two acceptances of a control token: another token, which it
+   * has lately accepted. A single acceptance after the refusal would not do, because the server may have recovered
+   * from a fault between the two questions.
    */
   async #passesControlCheck({ token, ground }: RefusalToWeigh, deadline: number): Promise<boolean> {
     for (const control of this.#record.controlsFor(token, ground)) {
@@ -85,15 +91,15 @@ export class LoginServer {
       if (before.kind === 'refused') continue;
       return (
         before.kind === 'accepted' &&
-        (await this.judge(token, deadline)).kind === 'refused' &&
+        (await this.check(token, deadline)).kind === 'refused' &&
         (await this.#verify(control, deadline)).kind === 'accepted'
       );
     }
     return false;
   }
 
-  #verify(token: Token, deadline: number): Promise<Verdict | Doubt> {
-    return this.#verifier.verify(token, deadline).catch(asDoubt);
+  #verify(token: Token, deadline: number): Promise<Verdict | InconclusiveCheck> {
+    return this.#verifier.verify(token, deadline).catch(asInconclusive);
   }
 }
 
@@ -110,7 +116,10 @@ function verifierFor(settings: ServerSettings, deps: VerifierDependencies): Veri
   }
 }
 
-function asDoubt(error: unknown): Doubt {
-  if (error instanceof Doubt) return error;
-  return new Doubt(error instanceof DeadlinePassed ? 'timeout' : 'unexpected', describeError(error));
+function asInconclusive(error: unknown): InconclusiveCheck {
+  if (error instanceof InconclusiveCheck) return error;
+  return new InconclusiveCheck(
+    error instanceof DeadlinePassed ? 'timeout' : 'unexpected',
+    describeError(error),
+  );
 }

@@ -4,7 +4,10 @@ import type { SettingsOf } from './settings.ts';
 import { type Claims, fromSeconds, type Token, withoutTrailingSlash } from './token.ts';
 import type { Ownership, Verdict, Verifier, VerifierDependencies } from './verdict.ts';
 
-/** For makers whose customers sign in with Amazon. The profile alone would honour any website's token. */
+/**
+ * Checks the tokens of customers who sign in with Amazon. It asks the token-info endpoint, which names the token's
+ * client. The profile endpoint alone would accept a token that was issued to any other website.
+ */
 export class LoginWithAmazonVerifier implements Verifier {
   readonly #settings: SettingsOf<'loginWithAmazon'>;
   readonly #deps: VerifierDependencies;
@@ -17,6 +20,7 @@ export class LoginWithAmazonVerifier implements Verifier {
   }
 
   ownership({ text }: Token): Ownership {
+    // Amazon's access tokens all begin so: https://developer.amazon.com/docs/login-with-amazon/access-token.html
     return text.startsWith('Atza|') ? 'certain' : 'impossible';
   }
 

@@ -1,7 +1,8 @@
 import { AlexaError } from '../../protocol/alexa/errors.ts';
 import type { RefusalVerdict } from './login-server.ts';
-import { Doubt, type Refused } from './verdict.ts';
+import { InconclusiveCheck, type Refused } from './verdict.ts';
 
+/** The error that tells Alexa that the token is bad. As the answer to a directive, it unlinks the customer. */
 export function credentialError({ ground }: Refused): AlexaError {
   return ground === 'expired'
     ? new AlexaError('EXPIRED_AUTHORIZATION_CREDENTIAL', 'The access token has expired')
@@ -21,8 +22,12 @@ const WHY_NOT_BELIEVED = {
   'one-of-many': 'but so were many others',
 } as const;
 
-export function disbelief(ground: Refused['ground'], verdict: Exclude<RefusalVerdict, 'believed'>): Doubt {
-  return new Doubt(
+/** The outcome for a refusal that is not believed. Its message says why not, and what the maker should check. */
+export function unbelievedRefusal(
+  ground: Refused['ground'],
+  verdict: Exclude<RefusalVerdict, 'believed'>,
+): InconclusiveCheck {
+  return new InconclusiveCheck(
     verdict === 'one-of-many' ? 'many-refusals' : 'unconfirmed-refusal',
     `The token was refused (${ground}), ${WHY_NOT_BELIEVED[verdict]}. If all are refused, ${IF_ALL_ARE_REFUSED[ground]}`,
   );

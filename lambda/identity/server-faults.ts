@@ -12,7 +12,10 @@ export function faultsInServers(servers: readonly ServerSettings[]): string[] {
   return [...ownFaults, ...collisionsAmong(servers)];
 }
 
-/** Pairs of servers whose equal subjects would be one user, although the maker has not said so. */
+/**
+ * One sentence for each pair of servers with different issuers and no `userPrefix`. The same subject at both would be
+ * one user here, although it may be two people.
+ */
 export function collisionsAmong(servers: readonly ServerSettings[]): string[] {
   const unprefixed = [...servers.entries()].filter(([, { userPrefix }]) => userPrefix === undefined);
   return unprefixed.flatMap(([index, server], position) =>
@@ -38,7 +41,7 @@ export function faultInAddress(address: string): string | undefined {
 
 function faultsInServer(server: ServerSettings): string[] {
   const faults = Object.entries(addressesOf(server)).flatMap(([member, address]) => {
-    // An address with a placeholder is known only once it is deployed.
+    // An address with a CDK token in it is known only once it is deployed.
     const fault = address === undefined || address.includes('${') ? undefined : faultInAddress(address);
     return fault ? [`${member} ${fault}`] : [];
   });

@@ -4,9 +4,15 @@ const text = z.string().check(z.minLength(1));
 const clientIds = z.array(text).check(z.minLength(1));
 
 const everyServer = {
-  /** The claim that names the user. By default `sub`, or `user_id` for Login with Amazon. */
+  /**
+   * The claim that names the user.
+   * @default 'sub', or 'user_id' for Login with Amazon
+   */
   userClaim: z.optional(text),
-  /** Goes before each subject to make the user id. Servers with the same prefix have the same users. */
+  /**
+   * Goes before each subject to make the user id. Servers with the same prefix have the same users.
+   * @default ''
+   */
   userPrefix: z.optional(z.string()),
 };
 
@@ -23,7 +29,10 @@ const serverSchema = z.discriminatedUnion('kind', [
     kind: z.literal('jwt'),
     issuer: text,
     clientIds,
-    /** By default found through the issuer's discovery document. */
+    /**
+     * Where the issuer publishes its keys.
+     * @default The `jwks_uri` of the issuer's discovery document
+     */
     jwksUrl: z.optional(text),
     ...everyServer,
   }),
@@ -33,7 +42,10 @@ const serverSchema = z.discriminatedUnion('kind', [
     clientIds: z.optional(z.array(text)),
     /** A secret holding `{clientId, clientSecret}`: our own credentials at that server. */
     credentialsSecretId: z.optional(text),
-    /** Where those credentials go. By default `basic`. */
+    /**
+     * Where those credentials go.
+     * @default 'basic'
+     */
     clientAuth: z.optional(z.enum(['basic', 'body'])),
     ...tokenHints,
     ...everyServer,
@@ -48,20 +60,27 @@ const serverSchema = z.discriminatedUnion('kind', [
   }),
   z.object({
     kind: z.literal('loginWithAmazon'),
-    /** Of the security profile that account linking uses. */
+    /** The client ids of the security profile that account linking uses. */
     clientIds,
-    /** By default `https://api.amazon.com`. */
+    /** @default 'https://api.amazon.com' */
     apiUrl: z.optional(text),
     ...everyServer,
   }),
 ]);
 
+/** Checks the directive Lambda's IDENTITY setting. */
 export const identitySettingsSchema = z.object({
   servers: z.array(serverSchema).check(z.minLength(1)),
-  /** Turns even a definite verdict against a token into INTERNAL_ERROR. */
+  /**
+   * Answers INTERNAL_ERROR even to a refusal that would be believed.
+   * @default false
+   */
   neverUnlink: z.optional(z.boolean()),
 });
 
+/** The maker's login servers, and whether their refusals may unlink a customer. */
 export type IdentitySettings = z.infer<typeof identitySettingsSchema>;
+/** One login server, and how its tokens are checked. */
 export type ServerSettings = IdentitySettings['servers'][number];
+/** The settings of a server of this kind. */
 export type SettingsOf<Kind extends ServerSettings['kind']> = Extract<ServerSettings, { kind: Kind }>;

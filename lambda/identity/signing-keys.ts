@@ -7,17 +7,23 @@ import { describeError } from '../platform/telemetry.ts';
 import { ask, bodyOf } from './ask.ts';
 import type { SettingsOf } from './settings.ts';
 import { sameIssuer, withoutTrailingSlash } from './token.ts';
-import { Doubt, quote, type VerifierDependencies } from './verdict.ts';
+import { InconclusiveCheck, quote, type VerifierDependencies } from './verdict.ts';
 
+/** An issuer's public keys, in the form that `jose` verifies with. */
 export type KeySet = ReturnType<typeof createLocalJWKSet>;
 
+/** Keys are fetched again after this, so that a key which the issuer has withdrawn stops working. */
 const FRESH_FOR = 10 * MINUTE;
+/** How long known keys serve while they cannot be fetched again. */
 const USABLE_FOR = DAY;
 const RETRY_AFTER = 30 * SECOND;
 /** How long a customer waits for newer keys when we have some. */
-const PATIENCE = SECOND;
+const RENEWAL_TIMEOUT = SECOND;
 
-/** An issuer's public keys. Callers share one fetch, and known keys carry us through an outage. */
+/**
+ * Fetches and caches an issuer's public keys. Known keys go on serving while the key server is down.
+ * @see https://www.rfc-editor.org/rfc/rfc7517#section-5
+ */
 export class SigningKeys {
   readonly #settings: SettingsOf<'jwt'>;
   readonly #deps: VerifierDependencies;
@@ -31,7 +37,10 @@ export class SigningKeys {
     this.#deps = deps;
   }
 
-  /** `justFetched` tells the caller that there is no point in asking for newer ones. */
+  /**
+   * The cached keys, renewed if they are due. `justFetched` says that there is no point in asking for newer ones.
+   * @throws As `fetch` does, if no usable keys are cached.
+   */
   async current(deadline: number): Promise<{ keys: KeySet; justFetched: boolean }> {
     const now = this.#deps.clock.now();
     const known = this.#known;
@@ -40,7 +49,7 @@ export class SigningKeys {
     }
     if (now < this.#renewAt) return { keys: known.keys, justFetched: false };
     this.#renewAt = now + RETRY_AFTER;
-    return this.fetch(Math.min(deadline, now + PATIENCE)).then(
+    return this.fetch(Math.min(deadline, now + RENEWAL_TIMEOUT)).then(
       (keys) => ({ keys, justFetched: true }),
       (error: unknown) => {
         this.#deps.telemetry.warn('Signing keys could not be renewed. The known ones serve for up to a day', {
@@ -52,6 +61,11 @@ export class SigningKeys {
     );
   }
 
+  /**
+   * Fetches the keys now. Callers at the same time share one request.
+   * @throws InconclusiveCheck If the issuer gives no keys.
+   * @throws DeadlinePassed If another caller's request outlasts `deadline`.
+   */
   fetch(deadline: number): Promise<KeySet> {
     if (this.#fetching) return byDeadline(this.#deps.clock, deadline, this.#fetching);
     this.#fetching = this.#download(deadline).finally(() => {
@@ -62,11 +76,11 @@ export class SigningKeys {
 
   async #download(deadline: number): Promise<KeySet> {
     const url = this.#settings.jwksUrl ?? this.#discoveredUrl ?? (await this.#discover(deadline));
-    // Only an address that worked is kept, in case the keys have moved.
+    // The address is forgotten unless this fetch works, so that keys which have moved are discovered again.
     this.#discoveredUrl = undefined;
     const body = bodyOf(await ask(this.#deps.http, { url, method: 'GET', deadline }), 'key server');
     if (!Array.isArray(body.keys) || body.keys.length === 0 || !body.keys.every(isObject)) {
-      throw new Doubt('unknown-key', 'The key server lists no keys. Check jwksUrl');
+      throw new InconclusiveCheck('unknown-key', 'The key server lists no keys. Check jwksUrl');
     }
     const keys = createLocalJWKSet({ keys: body.keys } as JSONWebKeySet);
     this.#discoveredUrl = url;
@@ -83,7 +97,7 @@ export class SigningKeys {
       'discovery document',
     );
     if (document.issuer !== undefined && !sameIssuer(document.issuer, issuer)) {
-      throw new Doubt(
+      throw new InconclusiveCheck(
         'unknown-issuer',
         `The discovery document is that of ${quote(document.issuer)}. Check issuer`,
       );
@@ -91,6 +105,6 @@ export class SigningKeys {
     const address = document.jwks_uri;
     const allowed = issuer.startsWith('http:') ? /^https?:\/\// : /^https:\/\//;
     if (typeof address === 'string' && allowed.test(address)) return address;
-    throw new Doubt('unknown-key', 'The discovery document has no https jwks_uri. Set jwksUrl');
+    throw new InconclusiveCheck('unknown-key', 'The discovery document has no https jwks_uri. Set jwksUrl');
   }
 }

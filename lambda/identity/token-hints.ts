@@ -2,7 +2,7 @@ import type { SettingsOf } from './settings.ts';
 import { sameIssuer, type Token } from './token.ts';
 import type { Ownership } from './verdict.ts';
 
-/** Whether a token may come from a server that has to be asked. An opaque token names no issuer. */
+/** Whether a token may come from an introspection or userinfo server, going by its `issuer` and `tokenPrefix` settings. */
 export function ownershipByHints(
   { issuer, tokenPrefix }: SettingsOf<'introspection' | 'userinfo'>,
   token: Token,

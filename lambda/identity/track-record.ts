@@ -1,6 +1,6 @@
 import { MINUTE } from '../../protocol/durations.ts';
+import { LruCache } from '../../protocol/lru-cache.ts';
 import type { Clock } from '../platform/clock.ts';
-import { RecentMap } from './recent-map.ts';
 import type { Token } from './token.ts';
 import type { Refused } from './verdict.ts';
 
@@ -14,11 +14,13 @@ const MAX_REFUSED = 200;
 const MAX_CONTROLS = 3;
 
 interface RefusedToken {
+  /** When the token was last refused. */
   readonly lastAt: number;
   /** When a refusal of the token first passed the control check. */
   readonly confirmedAt?: number;
 }
 
+/** An accepted token, kept so that the server can be asked about it again to show that it is sound. */
 interface Control {
   readonly token: Token;
   readonly acceptedAt: number;
@@ -31,11 +33,11 @@ interface Control {
 export class TrackRecord {
   readonly #clock: Clock;
   readonly #isOneOfSeveral: boolean;
-  readonly #customersSeenAt = new RecentMap<number>(MAX_SEEN);
-  readonly #customersRefusedAt = new RecentMap<number>(MAX_REFUSED);
-  readonly #refusedTokens = new RecentMap<RefusedToken>(MAX_REFUSED);
+  readonly #customersSeenAt = new LruCache<number>(MAX_SEEN);
+  readonly #customersRefusedAt = new LruCache<number>(MAX_REFUSED);
+  readonly #refusedTokens = new LruCache<RefusedToken>(MAX_REFUSED);
   /** By user, so that revoking one user's tokens spoils only one of them. */
-  readonly #controls = new RecentMap<Control>(MAX_CONTROLS);
+  readonly #controls = new LruCache<Control>(MAX_CONTROLS);
 
   constructor(clock: Clock, isOneOfSeveral: boolean) {
     this.#clock = clock;
@@ -85,6 +87,7 @@ export class TrackRecord {
     this.#refusedTokens.set(token.digest, { lastAt: now, confirmedAt: this.confirmedAt(token) ?? now });
   }
 
+  /** Notes that the customer was seen, forgets all that is older than the window, and gives the time. */
   #see(customer: string): number {
     const now = this.#clock.now();
     const isOld = (at: number): boolean => now - at > WINDOW;

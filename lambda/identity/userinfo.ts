@@ -4,9 +4,18 @@ import { claimedIn, requireAccessToken, subjectIn } from './claims.ts';
 import type { SettingsOf } from './settings.ts';
 import { fromSeconds, type Token } from './token.ts';
 import { ownershipByHints } from './token-hints.ts';
-import { Doubt, type Ownership, type Verdict, type Verifier, type VerifierDependencies } from './verdict.ts';
+import {
+  InconclusiveCheck,
+  type Ownership,
+  type Verdict,
+  type Verifier,
+  type VerifierDependencies,
+} from './verdict.ts';
 
-/** Presents each token at an OpenID Connect userinfo endpoint, or at any address that answers like one. */
+/**
+ * Presents each token at an OpenID Connect userinfo endpoint, or at any address that answers like one.
+ * The token goes as a bearer token: https://www.rfc-editor.org/rfc/rfc6750#section-2.1
+ */
 export class UserinfoVerifier implements Verifier {
   readonly #settings: SettingsOf<'userinfo'>;
   readonly #http: HttpClient;
@@ -23,7 +32,10 @@ export class UserinfoVerifier implements Verifier {
   async verify({ text, jwt }: Token, deadline: number): Promise<Verdict> {
     if (jwt) requireAccessToken(jwt.claims, jwt.header);
     if (/[^!-~]/.test(text)) {
-      throw new Doubt('unknown-token-format', 'The token has characters that a bearer token cannot have');
+      throw new InconclusiveCheck(
+        'unknown-token-format',
+        'The token has characters that a bearer token cannot have',
+      );
     }
     const { url, userClaim } = this.#settings;
     const headers = { authorization: `Bearer ${text}` };

@@ -4,30 +4,36 @@ import type { Secrets } from '../platform/secrets.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
 import type { Token } from './token.ts';
 
+/** The server says that the token is good. */
 export interface Accepted {
   readonly kind: 'accepted';
+  /** The value of the user claim, without the server's `userPrefix`. */
   readonly subject: string;
   readonly clientId?: string;
+  /** In epoch milliseconds. Absent if the server does not say. */
   readonly expiresAt?: number;
 }
 
+/** Whom a refused token names. It may be forged, so it never gives access. */
 export interface Claimed {
   readonly subject?: string;
   readonly clientId?: string;
 }
 
+/** The server says that the token is bad. */
 export interface Refused {
   readonly kind: 'refused';
-  /** A bad deployment can give any of these to every token, so none is believed by itself. */
+  /** A faulty server can give any of these to every token, so none is believed by itself. */
   readonly ground: 'expired' | 'bad-signature' | 'inactive';
-  /** What the token or the server says of it, for the log alone. */
+  /** Used for the log, and to count one customer's refused tokens as one. */
   readonly claimed?: Claimed;
 }
 
+/** A server's definite answer about a token. */
 export type Verdict = Accepted | Refused;
 
-/** The values of the `reason` dimension of IdentityDoubtsByReason. */
-export type DoubtReason =
+/** Why a check was inconclusive. These are public, as the `reason` dimension of the metric IdentityDoubtsByReason. */
+export type InconclusiveReason =
   | 'unknown-issuer'
   | 'unknown-client'
   | 'unknown-key'
@@ -50,23 +56,23 @@ export type DoubtReason =
   | 'unexpected';
 
 /** A token could be neither accepted nor refused. The message names the likely cause, for the log. */
-export class Doubt extends Error {
-  override readonly name = 'Doubt';
+export class InconclusiveCheck extends Error {
+  override readonly name = 'InconclusiveCheck';
   readonly kind = 'inconclusive';
-  readonly reason: DoubtReason;
+  readonly reason: InconclusiveReason;
 
-  constructor(reason: DoubtReason, likelyCause: string) {
+  constructor(reason: InconclusiveReason, likelyCause: string) {
     super(likelyCause);
     this.reason = reason;
   }
 }
 
 /** The server knows the token as its own, but the token does not fit our settings for that server. */
-export class OwnersDoubt extends Doubt {}
+export class SettingsMismatch extends InconclusiveCheck {}
 
-/** A token that is not a JWT, where only JWTs can be checked. */
-export const notAJwt = (): Doubt =>
-  new Doubt(
+/** The outcome for a token that is not a JWT, where only JWTs can be checked. */
+export const notAJwt = (): InconclusiveCheck =>
+  new InconclusiveCheck(
     'unknown-token-format',
     'The token is not a signed JWT, and no configured server takes tokens like it. Auth0 issues opaque tokens unless the authorization address names an audience',
   );
@@ -79,11 +85,16 @@ export type Ownership = 'certain' | 'same-issuer' | 'possible' | 'impossible';
 
 /** One way to check tokens, at one server. */
 export interface Verifier {
+  /** Whether the token may come from this server. It asks nobody. */
   ownership(token: Token): Ownership;
-  /** Throws `Doubt` where there is no verdict. */
+  /**
+   * Accepts or refuses the token, by `deadline`.
+   * @throws InconclusiveCheck If the server gives no verdict, or the token does not fit our settings.
+   */
   verify(token: Token, deadline: number): Promise<Verdict>;
 }
 
+/** What a verifier takes from its host, which is the directive Lambda or the doctor. */
 export interface VerifierDependencies {
   readonly http: HttpClient;
   readonly clock: Clock;

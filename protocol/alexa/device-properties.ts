@@ -1,6 +1,7 @@
 import type * as z from 'zod/mini';
 import { parseInput } from '../invalid-input.ts';
 import type { Json } from '../json.ts';
+import { LruCache } from '../lru-cache.ts';
 import { type Limits, ownMember, type PropertyDefinition } from './capabilities/definition.ts';
 import { oncePer } from './capabilities/once.ts';
 import { jsonUpTo } from './capabilities/values.ts';
@@ -56,14 +57,13 @@ export function parseValue(property: DeviceProperty, raw: unknown, field: string
   return parseInput(schemaOf(property), raw, field);
 }
 
-// Building a schema costs far more than using it, and all devices of one model need the same ones.
-const schemasByModel = new Map<string, z.ZodMiniType<Json>>();
 const MAX_MODELS = 200;
+// Building a schema costs far more than using it, and all devices of one model need the same ones.
+const schemasByModel = new LruCache<z.ZodMiniType<Json>>(MAX_MODELS);
 
 const schemaOf = oncePer(({ name, capability, definition, limits }: DeviceProperty): z.ZodMiniType<Json> => {
   const model = JSON.stringify([name, capability, limits]);
   const schema = schemasByModel.get(model) ?? definition.value(capability, limits);
-  if (schemasByModel.size >= MAX_MODELS) schemasByModel.clear();
   schemasByModel.set(model, schema);
   return schema;
 });

@@ -1,7 +1,11 @@
 import { LoginServer } from '../../../lambda/identity/login-server.ts';
 import type { ServerSettings } from '../../../lambda/identity/settings.ts';
 import { readToken } from '../../../lambda/identity/token.ts';
-import { Doubt, type DoubtReason, type VerifierDependencies } from '../../../lambda/identity/verdict.ts';
+import {
+  InconclusiveCheck,
+  type InconclusiveReason,
+  type VerifierDependencies,
+} from '../../../lambda/identity/verdict.ts';
 import type { MakerToken } from '../../../protocol/alexa/directive.ts';
 import { faultInId } from '../../../protocol/maker/ids.ts';
 import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
@@ -11,7 +15,7 @@ import type { Inspector } from '../inspector.ts';
 
 /** The claims in which servers name the user, with the immutable ones first. */
 const LIKELY_CLAIMS = ['sub', 'user_id', 'resource_owner_id', 'uid', 'oid', 'id', 'username'];
-const TRANSIENT: readonly DoubtReason[] = ['throttled', 'server-error', 'timeout', 'unreachable'];
+const TRANSIENT: readonly InconclusiveReason[] = ['throttled', 'server-error', 'timeout', 'unreachable'];
 
 export interface UserClaimTools {
   readonly clientId: string;
@@ -24,7 +28,7 @@ export interface UserClaimTools {
 interface Trial {
   readonly entry: ServerSettings;
   /** Absent if the skill found the user. */
-  readonly failure?: Doubt;
+  readonly failure?: InconclusiveCheck;
 }
 
 /** Hands a live access token to the code that the directive Lambda runs, in each mode that could apply. */
@@ -77,15 +81,15 @@ async function tryEntry(entry: ServerSettings, token: string, tools: UserClaimTo
     telemetry: { warn: () => {} },
   };
   const server = new LoginServer(entry, deps, false);
-  const verdict = await server.judge(
+  const verdict = await server.check(
     readToken(token as MakerToken, 'the only token'),
     clock.now() + REQUEST_TIMEOUT,
   );
-  if (verdict instanceof Doubt) return { entry, failure: verdict };
+  if (verdict instanceof InconclusiveCheck) return { entry, failure: verdict };
   if (verdict.kind === 'refused') {
     const cause = `The server's own new token is refused (${verdict.ground})`;
-    return { entry, failure: new Doubt('unconfirmed-refusal', cause) };
+    return { entry, failure: new InconclusiveCheck('unconfirmed-refusal', cause) };
   }
   const fault = faultInId(verdict.subject);
-  return { entry, failure: fault ? new Doubt('no-subject', `The user id ${fault}`) : undefined };
+  return { entry, failure: fault ? new InconclusiveCheck('no-subject', `The user id ${fault}`) : undefined };
 }

@@ -9,7 +9,7 @@ import {
   deploy,
   deployAndTrust,
   EXPIRED,
-  expectDoubt,
+  expectInconclusive,
   INVALID,
   inSeconds,
   introspection,
@@ -46,10 +46,10 @@ describe.each([
   test('is believed when it comes again 30 s later, after another token was accepted', async () => {
     await deployAndTrust(mode);
     const token = await badToken();
-    await expectDoubt(token, 'unconfirmed-refusal', /again 30 s later/);
+    await expectInconclusive(token, 'unconfirmed-refusal', /again 30 s later/);
     await anotherIsAccepted();
     rig.clock.advance(25 * SECOND);
-    await expectDoubt(token, 'unconfirmed-refusal', /again 30 s later/);
+    await expectInconclusive(token, 'unconfirmed-refusal', /again 30 s later/);
     rig.clock.advance(5 * SECOND);
     expect([await outcomeOf(token), errorOf(await rig.directive(discover(token)))]).toEqual([error, error]);
     expect([rig.metric('CredentialErrors'), rig.metric('ManyRefusals')]).toEqual([2, 0]);
@@ -61,7 +61,7 @@ describe.each([
     for (const token of tokens) await outcomeOf(token);
     await anotherIsAccepted();
     rig.clock.advance(MINUTE);
-    for (const token of tokens) await expectDoubt(token, 'many-refusals', /so were many others/);
+    for (const token of tokens) await expectInconclusive(token, 'many-refusals', /so were many others/);
     expect(rig.metric('ManyRefusals')).toBe(2);
   });
 });
@@ -100,7 +100,7 @@ test('a token that a refresh retires while its directive is in flight unlinks no
   expect(await outcomeOf(linked.access_token)).toBe('INTERNAL_ERROR');
   expect(await outcomeOf(renewed)).toBe('alice');
   // A scene's other directives left at the same moment, with the same token.
-  await expectDoubt(linked.access_token, 'unconfirmed-refusal');
+  await expectInconclusive(linked.access_token, 'unconfirmed-refusal');
 });
 
 test('an acceptance from the cache, or from before the refusal, does not show that the server is sound', async () => {
@@ -111,14 +111,18 @@ test('an acceptance from the cache, or from before the refusal, does not show th
   await outcomeOf(deadToken());
   rig.clock.advance(31 * SECOND);
   expect(await outcomeOf(good)).toBe('alice');
-  await expectDoubt(deadToken(), 'unconfirmed-refusal', /not seen to accept another.*Keycloak.*Cognito/);
+  await expectInconclusive(
+    deadToken(),
+    'unconfirmed-refusal',
+    /not seen to accept another.*Keycloak.*Cognito/,
+  );
 });
 
-test('neverUnlink holds back a refusal that would be believed', async () => {
+test('neverUnlink gives INTERNAL_ERROR for a refusal that would be believed', async () => {
   deploy([jwt()], { neverUnlink: true });
   const token = await expiredToken();
   expect(await refusedAgain(token, () => tokenFrom(signing))).toBe('INTERNAL_ERROR');
-  await expectDoubt(token, 'never-unlink', /expired/);
+  await expectInconclusive(token, 'never-unlink', /expired/);
 });
 
 describe('the log line of an unlink', () => {

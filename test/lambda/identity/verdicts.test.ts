@@ -10,7 +10,7 @@ import {
   deployAndTrust,
   EXPIRED,
   encryptedBy,
-  expectDoubt,
+  expectInconclusive,
   hasSeen,
   INVALID,
   inSeconds,
@@ -80,7 +80,7 @@ describe('each mode', () => {
     ])("%s's access token works, and its ID token does not", async (_name, access, id) => {
       deploy([jwt({ issuer: rsa.issuer, jwksUrl: rsa.jwksUrl })]);
       expect(await outcomeOf(await rsa.sign({ sub: 'alice', ...access }))).toBe('alice');
-      await expectDoubt(await rsa.sign({ sub: 'alice', ...id }), 'not-an-access-token');
+      await expectInconclusive(await rsa.sign({ sub: 'alice', ...id }), 'not-an-access-token');
       expect(rsa.requests.map(({ path }) => path)).not.toContain('/.well-known/openid-configuration');
     });
   });
@@ -97,14 +97,14 @@ describe('each mode', () => {
   test('introspection gives an ID token no access even if the server calls it active', async () => {
     deploy([introspection()]);
     opaque.tamper = answering(200, { active: true, sub: 'alice', client_id: 'alexa' });
-    await expectDoubt(await opaque.sign({ sub: 'alice', aud: 'alexa' }), 'not-an-access-token');
+    await expectInconclusive(await opaque.sign({ sub: 'alice', aud: 'alexa' }), 'not-an-access-token');
   });
 });
 
 test('a well-signed token is taken until 60 s after its end', async () => {
   deploy([jwt()]);
   expect(await outcomeOf(await signed({ exp: inSeconds(-50) }))).toBe('alice');
-  await expectDoubt(await signed({ exp: inSeconds(-62) }), 'unconfirmed-refusal', /expired/);
+  await expectInconclusive(await signed({ exp: inSeconds(-62) }), 'unconfirmed-refusal', /expired/);
 });
 
 describe("Cognito's two issuers", () => {
@@ -115,10 +115,10 @@ describe("Cognito's two issuers", () => {
   test.each(ISSUERS)('with %s configured, a token of either reaches the same devices', async (issuer) => {
     deploy([jwt({ issuer, jwksUrl: signing.jwksUrl })]);
     for (const iss of ISSUERS) expect(await outcomeOf(await signed({ iss }))).toBe('alice');
-    await expectDoubt(await signed({ iss: `${ISSUERS[1]}2` }), 'unknown-issuer');
+    await expectInconclusive(await signed({ iss: `${ISSUERS[1]}2` }), 'unknown-issuer');
   });
 
-  test("each one's keys come from its own address, and one that is listed gets no twin", () => {
+  test("each one's keys come from its own address, and one that is listed gets no copy", () => {
     const both = ISSUERS.map((issuer) => jwt({ issuer, jwksUrl: `${issuer}/.well-known/jwks.json` }));
     expect(withBothCognitoIssuers([both[0]])).toEqual(both);
     expect(withBothCognitoIssuers(both)).toEqual(both);
@@ -136,7 +136,7 @@ describe('caches', () => {
     rig.clock.advance(45 * SECOND);
     expect(await outcomeOf(token)).toBe('alice');
     rig.clock.advance(15 * SECOND);
-    await expectDoubt(token, 'unconfirmed-refusal');
+    await expectInconclusive(token, 'unconfirmed-refusal');
   });
 
   test.each(['introspection', 'loginWithAmazon'])(
@@ -147,7 +147,7 @@ describe('caches', () => {
       await deployAndTrust(mode);
       expect(await outcomeOf(token)).toBe('alice');
       rig.clock.advance(31 * SECOND);
-      await expectDoubt(token, 'unconfirmed-refusal');
+      await expectInconclusive(token, 'unconfirmed-refusal');
     },
   );
 
@@ -161,9 +161,9 @@ describe('caches', () => {
     expect(rig.logs().filter(({ level }) => level === 'WARN')).toContainEqual(
       expect.objectContaining({ issuer: signing.issuer, likelyCause: expect.stringContaining('503') }),
     );
-    await expectDoubt(await withBadSignature(await signed()), 'server-error');
+    await expectInconclusive(await withBadSignature(await signed()), 'server-error');
     rig.clock.advance(60 * MINUTE);
-    await expectDoubt(await signed(), 'server-error');
+    await expectInconclusive(await signed(), 'server-error');
   });
 
   test.each([false, true])('a new key works at once (under the old id: %s)', async (keepId) => {
@@ -177,7 +177,7 @@ describe('caches', () => {
     const token = await signed();
     signing.replaceKey();
     rig.clock.advance(10 * MINUTE);
-    await expectDoubt(token, 'unknown-key');
+    await expectInconclusive(token, 'unknown-key');
   });
 
   test('unknown key ids do not flood the key server', async () => {
@@ -225,14 +225,14 @@ describe('several servers', () => {
     deploy([introspection(), atSecond()]);
     expect(await outcomeOf(await tokenFrom(opaque))).toBe('alice');
     expect(await outcomeOf(await tokenFrom(second))).toBe('b:alice');
-    await expectDoubt(await tokenFrom(opaque, 'b:alice'), 'user-collision');
+    await expectInconclusive(await tokenFrom(opaque, 'b:alice'), 'user-collision');
   });
 
   test('two issuers are refused until the maker says whether they have the same users', async () => {
     const servers = [jwt(), introspection()];
     expect(faultsInServers(servers)).toEqual([expect.stringContaining('userPrefix')]);
     deploy(servers);
-    await expectDoubt(await signed(), 'user-collision');
+    await expectInconclusive(await signed(), 'user-collision');
   });
 
   test('a token is not shown to a server that it is known not to belong to', async () => {
@@ -269,7 +269,7 @@ describe('several servers', () => {
     expect(await refusedAgain('revoked-long-ago', () => tokenFrom(opaque))).toBe('INTERNAL_ERROR');
     expect(await refusedAgain('revoked-long-ago', () => tokenFrom(second))).toBe(INVALID);
     second.tamper = answering(503);
-    await expectDoubt('revoked-long-ago', 'server-error');
+    await expectInconclusive('revoked-long-ago', 'server-error');
   });
 
   test("the first server's refusals of the second's tokens raise no alarm", async () => {
@@ -292,7 +292,7 @@ describe('several servers', () => {
   test("a mistyped issuer does not let the other server refuse that issuer's tokens", async () => {
     deploy([jwt({ ...SAME, issuer: `${signing.issuer}/typo` }), userinfo(SAME)]);
     await outcomeOf(await tokenFrom(opaque));
-    await expectDoubt(await signed(), 'unconfirmed-refusal');
+    await expectInconclusive(await signed(), 'unconfirmed-refusal');
   });
 
   test('one server may be listed twice, with a client and a claim each', async () => {

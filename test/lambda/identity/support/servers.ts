@@ -84,7 +84,7 @@ export async function outcomeOf(token) {
 }
 
 /** For a command and for Discover: INTERNAL_ERROR, no command, a log line with the likely cause, and a metric. */
-export async function expectDoubt(token, reason, cause = /\w/) {
+export async function expectInconclusive(token, reason, cause = /\w/) {
   rig.lines.length = 0;
   expect(await outcomeOf(token)).toBe('INTERNAL_ERROR');
   const discovery = await rig.directive(discover(token));
@@ -97,7 +97,7 @@ export async function expectDoubt(token, reason, cause = /\w/) {
   expect(rig.metric('CredentialErrors')).toBe(0);
 }
 
-/** A server that was seen to work is the one whose refusals count, so this is the worst case for an outage. */
+/** Deploys one server and has it accept a token. With that control token its refusals can count. */
 export async function deployAndTrust(mode, more = {}) {
   deploy([MODES[mode](more)]);
   expect(await outcomeOf(await tokenFor(mode, 'bob'))).toBe('bob');

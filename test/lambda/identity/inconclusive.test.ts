@@ -9,7 +9,7 @@ import {
   deploy,
   deployAndTrust,
   encryptedBy,
-  expectDoubt,
+  expectInconclusive,
   gone,
   inSeconds,
   introspection,
@@ -62,7 +62,7 @@ describe('no outage unlinks anyone', () => {
       else await deployAndTrust(mode);
       const token = await tokenFor(mode);
       breakServers(reply);
-      await expectDoubt(token, reason);
+      await expectInconclusive(token, reason);
       signing.tamper = opaque.tamper = amazon.service.interceptor = undefined;
       expect(await outcomeOf(token)).toBe('alice');
     });
@@ -88,14 +88,14 @@ describe('no outage unlinks anyone', () => {
     await deployAndTrust(mode);
     const token = await tokenFor(mode);
     opaque.tamper = answering(status, body);
-    await expectDoubt(token, reason);
+    await expectInconclusive(token, reason);
   });
 
   test("Amazon's profile refuses a token that its token-info took", async () => {
     deploy([loginWithAmazon({ userClaim: 'name' })]);
     amazon.service.interceptor = ({ path }, proceed) =>
       path === '/user/profile' ? json(400, { error: 'invalid_token' }) : proceed();
-    await expectDoubt(amazon.signIn('alice'), 'no-verdict', /profile/);
+    await expectInconclusive(amazon.signIn('alice'), 'no-verdict', /profile/);
   });
 
   test('a connection that has died is replaced', async () => {
@@ -238,12 +238,15 @@ describe('no misconfiguration unlinks anyone', () => {
     ],
   ])('%s', async (_name, reason, server, token, cause) => {
     deploy([server]);
-    await expectDoubt(await token(), reason, new RegExp(cause));
+    await expectInconclusive(await token(), reason, new RegExp(cause));
   });
 
   test('a working server refuses the tokens that it issued under another host name', async () => {
     await deployAndTrust('userinfo');
-    await expectDoubt(await opaque.sign({ iss: 'http://localhost/realms/home' }), 'unconfirmed-refusal');
+    await expectInconclusive(
+      await opaque.sign({ iss: 'http://localhost/realms/home' }),
+      'unconfirmed-refusal',
+    );
   });
 
   test('a changed introspection secret is fetched when the old one is refused', async () => {
