@@ -7,7 +7,6 @@ export default {
     '<rootDir>/test/python/',
     '<rootDir>/test/servers/',
   ],
-  extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.ts$': [
       '@swc/jest',
@@ -20,8 +19,8 @@ export default {
       },
     ],
   },
+  runtime: '<rootDir>/test/support/runtime.cjs',
   testEnvironment: '<rootDir>/test/support/environment.cjs',
-  setupFiles: ['<rootDir>/test/support/offline.cjs'],
   setupFilesAfterEnv: ['<rootDir>/test/support/stayed-offline.ts'],
   testTimeout: 30_000,
   maxWorkers: 2,

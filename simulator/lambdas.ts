@@ -12,9 +12,13 @@ export type AllSettings = Settings<'directive'> &
   Settings<'reporter'> &
   Settings<'admin'>;
 
+/** Gives a Lambda instance its AWS clients, in place of the SDK's own. */
+export type ConnectorFor = (env: Host['env'], clock: Host['clock']) => Host['aws'];
+
 interface Dependencies extends Pick<Host, 'clock' | 'http' | 'openAhead' | 'amazonHttp'> {
   readonly settings: AllSettings;
   readonly awsUrl: string;
+  readonly connectAws?: ConnectorFor;
   log(lambda: LambdaName, line: string): void;
 }
 
@@ -67,7 +71,7 @@ export class Lambdas {
   };
 
   hostFor(lambda: LambdaName, region: AlexaRegion = 'NA'): Host {
-    const { awsUrl, clock, http, openAhead, amazonHttp, log } = this.#deps;
+    const { awsUrl, connectAws, clock, http, openAhead, amazonHttp, log } = this.#deps;
     const env = {
       ...toEnvironment(lambda, { ...this.#settings, ALEXA_REGION: region }),
       AWS_REGION: LOCAL_REGION,
@@ -75,7 +79,8 @@ export class Lambdas {
       AWS_ACCESS_KEY_ID: lambda,
       AWS_SECRET_ACCESS_KEY: 'local',
     };
-    return { env, clock, http, openAhead, amazonHttp, write: (line) => log(lambda, line) };
+    const aws = connectAws?.(env, clock);
+    return { env, clock, http, openAhead, amazonHttp, aws, write: (line) => log(lambda, line) };
   }
 }
 

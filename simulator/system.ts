@@ -21,7 +21,7 @@ import { LOGIN_CLIENT_ID, SimulatedLogin } from './home/login.ts';
 import { VirtualHome } from './home/virtual-home.ts';
 import type { Reply, Request } from './http/messages.ts';
 import { Service } from './http/service.ts';
-import { type AllSettings, Lambdas } from './lambdas.ts';
+import { type AllSettings, type ConnectorFor, Lambdas } from './lambdas.ts';
 import { localAppLinking, localSettings, type Neighbours, SECRET_IDS } from './local-settings.ts';
 
 /** Each neighbour that is given takes the place of its simulation. */
@@ -31,6 +31,9 @@ export interface SystemOptions extends Partial<Neighbours> {
   readonly secrets?: Readonly<Record<string, string>>;
   readonly settings?: Partial<AllSettings>;
   readonly dataDir?: string;
+  /** A running AWS endpoint to use in place of the embedded engines. The system closes it. */
+  readonly aws?: LocalAws;
+  readonly connectAws?: ConnectorFor;
   readonly clock?: Clock;
   readonly log?: (lambda: LambdaName, line: string) => void;
 }
@@ -77,6 +80,7 @@ export class System {
       openAhead: (url) => toMaker.openAhead(url),
       amazonHttp: watched(toAmazon),
       awsUrl: aws.service.url,
+      connectAws: options.connectAws,
       settings: this.#settings(),
     });
     this.eventSource = new EventSource(aws.queue, this.lambdas.reporter);
@@ -92,7 +96,8 @@ export class System {
       ...options.secrets,
     };
     const accounts = accountsIn(dataDir);
-    const system = new System(options, await LocalAws.start(dataDir), accounts, webhookSecret);
+    const aws = options.aws ?? (await LocalAws.start(dataDir));
+    const system = new System(options, aws, accounts, webhookSecret);
     for (const [id, value] of Object.entries(secrets)) system.aws.secrets.set(id, value);
     await Promise.all(system.#services.map((service) => service.listen()));
     // Only now do the simulations have their addresses.

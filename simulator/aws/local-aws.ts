@@ -48,7 +48,7 @@ export class LocalAws {
   readonly queue: EmbeddedQueue;
   onCall: ((call: AwsCall) => void) | undefined;
 
-  private constructor(tables: EmbeddedTables, queue: EmbeddedQueue) {
+  constructor(tables: EmbeddedTables, queue: EmbeddedQueue) {
     this.tables = tables;
     this.queue = queue;
   }

@@ -11,7 +11,7 @@ import { nameOf, useSystem } from '../support/system.ts';
 
 // What speed and cost depend on, where no clock is needed to see it. docs/performance.md rests on these numbers.
 
-const rig = useSystem();
+const rig = useSystem({ engines: true });
 
 describe('what a cold start loads', () => {
   const folder = mkdtempSync(join(tmpdir(), 'bundles-'));

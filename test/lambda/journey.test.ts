@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { changedIn, errorOf, LAMP, nameOf, useSystem, valuesOf } from '../support/system.ts';
 
-const rig = useSystem();
+const rig = useSystem({ engines: true });
 const ONLINE = { connectivity: { value: 'OK' } };
 
 test('a customer links, discovers a lamp, switches it, and Alexa follows it until it is deleted', async () => {

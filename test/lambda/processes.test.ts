@@ -13,7 +13,7 @@ import { changedIn, LAMP, nameOf, until, useSystem, valuesOf } from '../support/
 
 // These processes keep real time, so nothing here moves the clock, and a lease runs out by itself.
 
-const rig = useSystem();
+const rig = useSystem({ engines: true });
 const bundles = mkdtempSync(join(tmpdir(), 'bundles-'));
 const running = [];
 

@@ -11,7 +11,7 @@ import { CHECKOUT, Project, SLOW } from './support/projects.ts';
 const NODE = 'node@24.21.0';
 const project = new Project();
 const node24 = () => project.path('node_modules/node/bin/node');
-const rig = useSystem();
+const rig = useSystem({ engines: true });
 
 beforeAll(async () => {
   project.create();

@@ -7,6 +7,7 @@ import { errorOf, nameOf, until, useSystem } from '../support/system.ts';
 
 // The example reads the real time.
 const rig = useSystem({
+  engines: true,
   clock: systemClock,
   settings: { API_AUTH: { kind: 'apiKey', secretId: 'api-key' } },
   secrets: { 'api-key': 'the-api-key' },

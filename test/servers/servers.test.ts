@@ -90,7 +90,7 @@ describe("the doctor's verdicts", () => {
 });
 
 describe('a link, a command and a refresh', () => {
-  const rig = useSystem({ secrets: { credentials: JSON.stringify(CLIENT) } });
+  const rig = useSystem({ engines: true, secrets: { credentials: JSON.stringify(CLIENT) } });
   const fromGuide =
     ({ entry }) =>
     ({ origin }) => {

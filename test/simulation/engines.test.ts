@@ -4,7 +4,7 @@ import {
   DeleteMessageCommand,
   SendMessageCommand,
 } from '@aws-sdk/client-sqs';
-import { DynamoDBDocumentClient } from '@aws-sdk/lib-dynamodb';
+import { DynamoDBDocumentClient, GetCommand, PutCommand, ScanCommand } from '@aws-sdk/lib-dynamodb';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { Roster } from '../../lambda/devices/roster.ts';
 import { Table } from '../../lambda/platform/aws/table.ts';
@@ -23,13 +23,15 @@ beforeAll(async () => {
 });
 afterAll(() => aws.close());
 
+function dynalite() {
+  const credentials = { accessKeyId: 'test', secretAccessKey: 'test' };
+  return DynamoDBDocumentClient.from(
+    new DynamoDBClient({ endpoint: aws.service.url, region: 'us-east-1', credentials }),
+  );
+}
+
 test('the table in memory answers every call that the product makes as dynalite does', async () => {
-  const client = new DynamoDBClient({
-    endpoint: aws.service.url,
-    region: 'us-east-1',
-    credentials: { accessKeyId: 'test', secretAccessKey: 'test' },
-  });
-  const engine = DynamoDBDocumentClient.from(client);
+  const engine = dynalite();
   const memory = new MemoryTables();
   const dice = new Dice(1);
   const outcomes = new Set();
@@ -71,7 +73,7 @@ test('the table in memory answers every call that the product makes as dynalite 
       () => clock.advance(61_000),
     ])();
   }
-  client.destroy();
+  engine.destroy();
   expect([...outcomes].sort()).toEqual([
     'DeleteCommand done',
     'DeleteCommand refused',
@@ -80,6 +82,46 @@ test('the table in memory answers every call that the product makes as dynalite 
     'UpdateCommand done',
     'UpdateCommand refused',
   ]);
+});
+
+test('the table in memory scans in pages, and refuses long keys, as dynalite does', async () => {
+  const [engine, memory] = [dynalite(), new MemoryTables()];
+  const TableName = 'grants';
+  async function observe(send) {
+    for (let n = 0; n < 20; n++)
+      await send(new PutCommand({ TableName, Item: { pk: `p${n % 7}`, sk: `s${n}`, n } }));
+    const pages = [await send(new ScanCommand({ TableName, Limit: 8 }))];
+    while (pages.at(-1).LastEvaluatedKey)
+      pages.push(
+        await send(
+          new ScanCommand({ TableName, Limit: 8, ExclusiveStartKey: pages.at(-1).LastEvaluatedKey }),
+        ),
+      );
+    const refusals = [];
+    for (const [pk, sk] of [
+      [2048, 1024],
+      [2049, 1],
+      [1, 1025],
+    ]) {
+      const Key = { pk: 'k'.repeat(pk), sk: 'k'.repeat(sk) };
+      refusals.push(
+        await send(new GetCommand({ TableName, Key })).then(
+          () => 'none',
+          ({ name }) => name,
+        ),
+      );
+    }
+    // A scan has no promised order.
+    const items = pages.flatMap(({ Items }) => Items).sort((a, b) => a.n - b.n);
+    return { sizes: pages.map(({ Items }) => Items.length), items, refusals };
+  }
+  const real = await observe((command) => engine.send(command));
+  engine.destroy();
+  expect(await observe(async (command) => memory.run(command))).toEqual(real);
+  expect(real).toMatchObject({
+    sizes: [8, 8, 4],
+    refusals: ['none', 'ValidationException', 'ValidationException'],
+  });
 });
 
 test('the queue in memory orders, hides and deduplicates as fauxqs does', async () => {

@@ -1,3 +1,4 @@
+// CommonJS, so that a worker compiles each validator once and not once for each test file.
 const { readFileSync } = require('node:fs');
 const Ajv = require('ajv-draft-04');
 const addFormats = require('ajv-formats');
@@ -31,6 +32,5 @@ exports.errorsIn = (file, message) => {
   const name = message.event?.header?.name;
   if (!validators.has(name)) validators.set(name, compile(JSON.parse(readFileSync(file, 'utf8')), name));
   const validate = validators.get(name);
-  // Ajv would compare the sandbox's objects by identity, and find no two alike.
-  return validate?.(structuredClone(message)) ? undefined : (validate?.errors ?? []);
+  return validate?.(message) ? undefined : (validate?.errors ?? []);
 };

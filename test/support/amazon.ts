@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, test } from '@jest/globals';
+import { errorsIn } from './amazon-validators.cjs';
 import { withinSchema } from './schema-exceptions.ts';
 
 // Amazon's schema, samples and test plans are read where they are. Their licence keeps them out of this project.
@@ -22,7 +23,7 @@ export const readAmazonJson = (...path) => JSON.parse(readFileSync(join(AMAZON_D
 export function schemaFaults(message) {
   const known = hasAmazon ? withinSchema(message) : undefined;
   if (!known) return [];
-  const errors = globalThis.amazonErrorsIn(SCHEMA, known);
+  const errors = errorsIn(SCHEMA, known);
   if (!errors) return [];
   const deepest = errors.toSorted((a, b) => b.instancePath.length - a.instancePath.length).slice(0, 3);
   return [

@@ -1,14 +1,11 @@
-// Jest's Node environment, less three costs that would take `npm test` past four minutes.
+// Runs a test file in the worker's own globals, where runtime.cjs loads it, and puts back what the file changed.
 const { AsyncLocalStorage } = require('node:async_hooks');
-const { runInContext } = require('node:vm');
-const { TestEnvironment } = require('jest-environment-node');
-const { errorsIn } = require('./amazon-validators.cjs');
+const { ModuleMocker } = require('jest-mock');
 
-// A global is read through Jest's proxy, which V8 cannot optimize. A constant of the same name is read directly.
-const BUILT_INS = `Array, ArrayBuffer, BigInt, Boolean, Buffer, Date, Error, Function, JSON, Map, Math, Number, Object,
-  Promise, Reflect, RegExp, Set, String, Symbol, URL, Uint8Array, WeakMap, encodeURIComponent, parseInt, process`;
+// Before any environment is noted, so that putting one back keeps the offline settings.
+require('./offline.cjs');
 
-// Jest leaves a storage running for each test file, and every later promise in the worker pays for them all.
+// A storage that a package leaves running, as oidc-provider does, slows down every later promise in the worker.
 const storages = new Set();
 const { run } = AsyncLocalStorage.prototype;
 AsyncLocalStorage.prototype.run = function (...args) {
@@ -16,17 +13,36 @@ AsyncLocalStorage.prototype.run = function (...args) {
   return run.apply(this, args);
 };
 
-module.exports = class extends TestEnvironment {
-  async setup() {
-    await super.setup();
-    runInContext(`const { ${BUILT_INS} } = globalThis;`, this.context);
-    // Outside the sandbox, so that a worker compiles each validator once and not once for each file.
-    this.global.amazonErrorsIn = errorsIn;
+module.exports = class Environment {
+  global = globalThis;
+  moduleMocker = new ModuleMocker(globalThis);
+  #before = { console, now: Date.now, exit: process.exit, env: { ...process.env }, folder: process.cwd() };
+
+  async setup() {}
+
+  getVmContext() {
+    return null;
+  }
+
+  // Jest times the file before it calls `teardown`, so the clock must be put back earlier.
+  handleTestEvent({ name }) {
+    if (name === 'run_finish') this.#restoreMocksAndClock();
   }
 
   async teardown() {
+    const { console, exit, env, folder } = this.#before;
+    this.#restoreMocksAndClock();
+    globalThis.console = console;
+    process.exit = exit;
+    process.chdir(folder);
+    for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
+    Object.assign(process.env, env);
     for (const storage of storages) storage.disable();
     storages.clear();
-    await super.teardown();
+  }
+
+  #restoreMocksAndClock() {
+    this.moduleMocker.restoreAllMocks();
+    Date.now = this.#before.now;
   }
 };

@@ -3,6 +3,7 @@ import { System } from '../../simulator/system.ts';
 import { TestClock } from './clock.ts';
 import { Customer } from './customer.ts';
 import { TestCloud } from './device-cloud.ts';
+import { inMemory } from './memory-aws.ts';
 
 /** A running system with everything that it does on record. Messages wait in the queue until `drain`. */
 export class Rig {
@@ -18,13 +19,17 @@ export class Rig {
   #users = 0;
   #shelved = [];
 
-  /** With `virtualHome: true` commands go to the simulator's own devices, and not to `cloud`. */
-  async start({ virtualHome, ...options } = {}) {
+  /**
+   * With `virtualHome: true` commands go to the simulator's own devices, and not to `cloud`. With `engines: false`
+   * the tables and the queue are in memory.
+   */
+  async start({ virtualHome, engines = true, ...options } = {}) {
     await this.cloud.service.listen();
     this.system = await System.start({
       clock: this.clock,
       log: (_lambda, line) => this.lines.push(line),
       ...(!virtualHome && { webhookUrl: this.cloud.service.url, webhookSecret: this.cloud.secret }),
+      ...(!engines && (await inMemory())),
       ...options,
     });
     this.system.activity.subscribe((exchange) => this.exchanges.push(exchange));

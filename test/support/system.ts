@@ -19,7 +19,8 @@ const POWER = {
 
 /**
  * One running system for the tests of a file or a `describe`. Give each test its own customer. `options` are
- * those of `System.start`, or an async function that gives them.
+ * those of `Rig.start`, or an async function that gives them. The tables and the queue are in memory, unless
+ * `engines: true` or the variable `TEST_ON_ENGINES` asks for the real SDK and the embedded engines.
  *
  * After each test it checks that every message to Alexa fits Amazon's schema, that no log line holds a
  * token, code or secret, and that each Lambda's role allows its AWS calls.
@@ -27,7 +28,10 @@ const POWER = {
  */
 export function useSystem(options = {}) {
   const rig = new Rig();
-  beforeAll(async () => rig.start(typeof options === 'function' ? await options() : options));
+  const engines = Boolean(process.env.TEST_ON_ENGINES);
+  beforeAll(async () =>
+    rig.start({ engines, ...(typeof options === 'function' ? await options() : options) }),
+  );
   afterAll(() => rig.stop());
   afterEach(async () => {
     const faults = [...faultsIn(rig), ...deniedCalls(rig.awsCalls, rig.system.lambdas.settings)];

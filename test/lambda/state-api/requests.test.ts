@@ -4,7 +4,7 @@ import { DOORBELL } from '../../support/devices.ts';
 import { answerWith, failAws, keepAnswering } from '../../support/faults.ts';
 import { changedIn, LAMP, nameOf, useSystem } from '../../support/system.ts';
 
-const rig = useSystem();
+const rig = useSystem({ engines: true });
 
 describe('a bad request', () => {
   const LAMP_PATH = '/v1/users/bad/devices/lamp';

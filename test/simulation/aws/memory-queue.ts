@@ -6,20 +6,22 @@ import {
 import { QUEUE_SHAPE } from '../../../lambda/outbox/queue-shape.ts';
 import { awsError } from './expressions.ts';
 
-interface Held {
+interface Message {
   readonly id: number;
   readonly body: string;
   readonly group: string;
+  readonly deduplicationId: string;
   receives: number;
   hiddenUntil: number;
 }
 
 const DEDUPLICATION_TIME = 5 * 60_000;
+const MAX_MESSAGE_BYTES = 1024 * 1024;
 
 /** An SQS FIFO queue in memory. engines.test.ts holds it to the embedded engine. */
 export class MemoryQueue {
-  messages: Held[] = [];
-  readonly deadLetters: Held[] = [];
+  messages: Message[] = [];
+  readonly deadLetters: Message[] = [];
   /** A message may be there to receive at this time. */
   onVisible = (_time: number): void => {};
   onSend = (_body: string): void => {};
@@ -54,7 +56,7 @@ export class MemoryQueue {
       this.deadLetters.push(...this.messages.splice(this.messages.indexOf(spent), 1));
     const inReach = this.messages.slice(0, this.#reach);
     const busy = new Set(inReach.filter(({ hiddenUntil }) => hiddenUntil > now).map(({ group }) => group));
-    const batch: Held[] = [];
+    const batch: Message[] = [];
     for (const message of inReach) {
       if (batch.length === QUEUE_SHAPE.batchSize) break;
       if (busy.has(message.group)) continue;
@@ -84,20 +86,21 @@ export class MemoryQueue {
   #sent = 0;
 
   #send({ MessageBody: body, MessageGroupId: group, MessageDeduplicationId: key }): void {
+    if (Buffer.byteLength(body) > MAX_MESSAGE_BYTES) throw awsError('InvalidParameterValue');
     if (this.#now() - (this.#sentAt.get(key) ?? -Infinity) < DEDUPLICATION_TIME) return;
     this.#sentAt.set(key, this.#now());
-    this.messages.push({ id: this.#sent++, body, group, receives: 0, hiddenUntil: 0 });
+    this.messages.push({ id: this.#sent++, body, group, deduplicationId: key, receives: 0, hiddenUntil: 0 });
     this.onSend(body);
     this.onVisible(this.#now());
   }
 
-  #hide(message: Held, seconds: number): void {
+  #hide(message: Message, seconds: number): void {
     message.hiddenUntil = this.#now() + seconds * 1000;
     this.onVisible(message.hiddenUntil);
   }
 
   /** Only the latest receipt counts. */
-  #behind(receiptHandle: string): Held | undefined {
+  #behind(receiptHandle: string): Message | undefined {
     const [id, receives] = receiptHandle.split('#').map(Number);
     return this.messages.find((message) => message.id === id && message.receives === receives);
   }
