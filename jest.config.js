@@ -22,6 +22,8 @@ export default {
   runtime: '<rootDir>/test/support/runtime.cjs',
   testEnvironment: '<rootDir>/test/support/environment.cjs',
   setupFilesAfterEnv: ['<rootDir>/test/support/stayed-offline.ts'],
+  globalSetup: '<rootDir>/test/support/run-folder.cjs',
+  testSequencer: '<rootDir>/test/support/sequencer.cjs',
   testTimeout: 30_000,
   maxWorkers: 2,
 };

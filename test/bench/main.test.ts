@@ -1,8 +1,20 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { expect, test } from '@jest/globals';
+import { beforeAll, expect, test } from '@jest/globals';
+import { build } from 'esbuild';
 
-const MAIN = join(import.meta.dirname, '../../bench/main.ts');
+// One file starts in a fraction of the time that tsx takes to load the source.
+const MAIN = join(process.env.TEST_RUN_FOLDER, 'bench/main.mjs');
+beforeAll(() =>
+  build({
+    entryPoints: ['bench/main.ts'],
+    outfile: MAIN,
+    bundle: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+  }),
+);
 
 test.each([
   ['a part that it lacks', ['lukewarm'], /Allowed choices are distant, cold, warm/],
@@ -13,7 +25,7 @@ test.each([
   ],
   ['a program that is not Node', ['--node', 'echo', 'cold'], /'echo' is invalid.*does not run as Node/],
 ])('the benchmark refuses %s in one line', (_title, args, message) => {
-  const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', 'tsx', MAIN, ...args], {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], {
     encoding: 'utf8',
   });
   expect([status, stdout, stderr.trim().split('\n')]).toEqual([1, '', [expect.stringMatching(message)]]);

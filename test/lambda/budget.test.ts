@@ -1,11 +1,10 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { promisify } from 'node:util';
-import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { bundleLambdas } from '../../scripts/bundle-lambdas.ts';
+import { beforeAll, describe, expect, test } from '@jest/globals';
 import { acceptGrant, toEndpoint } from '../../simulator/amazon/directives.ts';
+import { bundleOf } from '../support/bundles.ts';
 import { DOORBELL } from '../support/devices.ts';
 import { nameOf, useSystem } from '../support/system.ts';
 
@@ -14,10 +13,6 @@ import { nameOf, useSystem } from '../support/system.ts';
 const rig = useSystem({ engines: true });
 
 describe('what a cold start loads', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'bundles-'));
-  beforeAll(() => bundleLambdas(folder));
-  afterAll(() => rmSync(folder, { recursive: true }));
-
   /** The files that a new process has loaded once it has answered `event`, if there is one. */
   async function start(lambda, event = null) {
     const script = `
@@ -26,7 +21,7 @@ describe('what a cold start loads', () => {
         console.log(JSON.stringify({ answer, files: Object.keys(require.cache) })));`;
     const { stdout } = await promisify(execFile)(
       process.execPath,
-      ['--eval', script, join(folder, lambda, 'index.js'), JSON.stringify(event)],
+      ['--eval', script, await bundleOf(lambda), JSON.stringify(event)],
       { env: rig.system.lambdas.hostFor(lambda).env },
     );
     return JSON.parse(stdout.trim().split('\n').at(-1));

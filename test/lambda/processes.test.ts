@@ -1,11 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
-import { bundleLambdas } from '../../scripts/bundle-lambdas.ts';
+import { afterEach, beforeAll, expect, test } from '@jest/globals';
 import { discover, toEndpoint } from '../../simulator/amazon/directives.ts';
 import { accountLinked } from '../../simulator/amazon/skill-events.ts';
 import { json } from '../../simulator/http/messages.ts';
+import { bundleOf } from '../support/bundles.ts';
 import { LOCK } from '../support/devices.ts';
 import { holdAnswer } from '../support/faults.ts';
 import { startLambda } from '../support/lambda-process.ts';
@@ -14,17 +11,15 @@ import { changedIn, LAMP, nameOf, until, useSystem, valuesOf } from '../support/
 // These processes keep real time, so nothing here moves the clock, and a lease runs out by itself.
 
 const rig = useSystem({ engines: true });
-const bundles = mkdtempSync(join(tmpdir(), 'bundles-'));
 const running = [];
 
-beforeAll(() => bundleLambdas(bundles, ['directive', 'reporter']));
-afterAll(() => rmSync(bundles, { recursive: true }));
+beforeAll(() => Promise.all(['directive', 'reporter'].map(bundleOf)));
 afterEach(() => {
   for (const lambda of running.splice(0)) lambda.kill();
 });
 
 async function start(name, settings = {}) {
-  const lambda = await startLambda(join(bundles, name, 'index.js'), {
+  const lambda = await startLambda(await bundleOf(name), {
     ...rig.system.lambdas.hostFor(name).env,
     ...settings,
   });

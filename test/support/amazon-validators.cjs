@@ -4,6 +4,7 @@ const Ajv = require('ajv-draft-04');
 const addFormats = require('ajv-formats');
 
 const validators = new Map();
+let wholeSchema;
 
 const namesIn = (branch) =>
   branch.oneOf?.flatMap(namesIn) ??
@@ -30,7 +31,8 @@ function compile(schema, name) {
 /** What Amazon's schema in `file` finds wrong with a message, or `undefined` if nothing. */
 exports.errorsIn = (file, message) => {
   const name = message.event?.header?.name;
-  if (!validators.has(name)) validators.set(name, compile(JSON.parse(readFileSync(file, 'utf8')), name));
+  wholeSchema ??= JSON.parse(readFileSync(file, 'utf8'));
+  if (!validators.has(name)) validators.set(name, compile(wholeSchema, name));
   const validate = validators.get(name);
   return validate?.(message) ? undefined : (validate?.errors ?? []);
 };

@@ -18,7 +18,10 @@ module.exports = class Environment {
   moduleMocker = new ModuleMocker(globalThis);
   #before = { console, now: Date.now, exit: process.exit, env: { ...process.env }, folder: process.cwd() };
 
-  async setup() {}
+  async setup() {
+    // Jest asks for 100 frames, and maps each to its source. CDK reads a stack trace for every token.
+    Error.stackTraceLimit = 12;
+  }
 
   getVmContext() {
     return null;

@@ -1,14 +1,12 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { beforeEach, describe, expect, test } from '@jest/globals';
-import { bundleLambdas } from '../../../scripts/bundle-lambdas.ts';
 import { toEndpoint } from '../../../simulator/amazon/directives.ts';
 import { proxyEvent } from '../../../simulator/aws/api-gateway.ts';
 import { awsCallOf } from '../../../simulator/aws/local-aws.ts';
 import { json } from '../../../simulator/http/messages.ts';
+import { bundleOf } from '../../support/bundles.ts';
 import { DOORBELL, LOCK } from '../../support/devices.ts';
 import { failAws } from '../../support/faults.ts';
 import { page } from '../../support/markdown.ts';
@@ -62,7 +60,6 @@ function onPublish(intercept) {
 
 // First, because the bundles read the real time, and later tests move the clock.
 test('the deployed bundles load the IoT code only where it is used', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'iot-bundles-'));
   const { lambdas } = rig.system;
   const user = await owner();
   const script = `
@@ -73,7 +70,7 @@ test('the deployed bundles load the IoT code only where it is used', async () =>
     });`;
   const run = async (lambda, cloud, event) => {
     const env = { ...process.env, ...lambdas.hostFor(lambda).env, DEVICE_CLOUD: JSON.stringify(cloud) };
-    const args = ['-e', script, join(folder, lambda, 'index.js'), JSON.stringify(event)];
+    const args = ['-e', script, await bundleOf(lambda), JSON.stringify(event)];
     const { stdout } = await promisify(execFile)(process.execPath, args, { env });
     const { answer, loaded } = JSON.parse(stdout.trim().split('\n').at(-1));
     const usesIot = loaded.some((file) => /iotdata|IoT message dropped/.test(readFileSync(file, 'utf8')));
@@ -90,18 +87,13 @@ test('the deployed bundles load the IoT code only where it is used', async () =>
     body: '',
   };
   device = (command) => answer(command, {});
-  try {
-    await bundleLambdas(folder, ['directive', 'ingest']);
-    expect(await run('directive', webhook, turnOn)).toEqual(['Response', false]);
-    expect(await run('directive', IOT, turnOn)).toEqual(['Response', true]);
-    expect(await run('ingest', webhook, proxyEvent(request))).toEqual([200, false]);
-    expect(await run('ingest', IOT, ruleEvent(`alexa/${user.userId}/lamp/state`, { state: {} }))).toEqual([
-      204,
-      true,
-    ]);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  expect(await run('directive', webhook, turnOn)).toEqual(['Response', false]);
+  expect(await run('directive', IOT, turnOn)).toEqual(['Response', true]);
+  expect(await run('ingest', webhook, proxyEvent(request))).toEqual([200, false]);
+  expect(await run('ingest', IOT, ruleEvent(`alexa/${user.userId}/lamp/state`, { state: {} }))).toEqual([
+    204,
+    true,
+  ]);
 }, 90_000);
 
 describe('commands', () => {
