@@ -25,5 +25,8 @@ export default {
   globalSetup: '<rootDir>/test/support/run-folder.cjs',
   testSequencer: '<rootDir>/test/support/sequencer.cjs',
   testTimeout: 30_000,
-  maxWorkers: 2,
+  // On two cores, a third worker uses the time in which another waits for a lease or a child process.
+  maxWorkers: 3,
+  // A busy machine needs more than Jest's half second to free a worker's heap. environment.cjs finds real leaks.
+  workerGracefulExitTimeout: 5000,
 };

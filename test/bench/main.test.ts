@@ -1,20 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
-import { beforeAll, expect, test } from '@jest/globals';
-import { build } from 'esbuild';
+import { expect, test } from '@jest/globals';
+import { compiled } from '../support/bundles.ts';
 
-// One file starts in a fraction of the time that tsx takes to load the source.
-const MAIN = join(process.env.TEST_RUN_FOLDER, 'bench/main.mjs');
-beforeAll(() =>
-  build({
-    entryPoints: ['bench/main.ts'],
-    outfile: MAIN,
-    bundle: true,
-    packages: 'external',
-    format: 'esm',
-    platform: 'node',
-  }),
-);
+const MAIN = await compiled('bench/main.ts');
 
 test.each([
   ['a part that it lacks', ['lukewarm'], /Allowed choices are distant, cold, warm/],

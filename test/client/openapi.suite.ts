@@ -12,6 +12,8 @@ import { LAMP, until } from '../support/system.ts';
 import { serveWebhook } from './webhook.suite.ts';
 
 const FILE = JSON.parse(readFileSync('openapi.json', 'utf8'));
+// Optimizing the validators would take longer than running them.
+const AJV_OPTIONS = { strict: false, validateSchema: false, inlineRefs: false, code: { optimize: false } };
 const COMMAND = { type: 'command', id: 'c', userId: 'u', deviceId: 'd', deadline: '2026-01-31T08:00:06Z' };
 const resolved = (node) =>
   node?.$ref
@@ -27,7 +29,7 @@ const OPERATIONS = Object.entries({ ...FILE.paths, ...FILE.webhooks }).flatMap(
 const closed = JSON.parse(JSON.stringify(FILE), (_key, node) =>
   node?.type === 'object' && node.properties ? { additionalProperties: false, ...node } : node,
 );
-const ajv = new Ajv({ strict: false, validateSchema: false }).addSchema(closed, 'file');
+const ajv = new Ajv(AJV_OPTIONS).addSchema(closed, 'file');
 
 function faultsInBody(described, { headers, body }) {
   if (!body?.length)
@@ -90,7 +92,7 @@ export function openApiSuite(rig) {
   });
 
   test("describes the virtual home's capabilities and state, and no mistake", () => {
-    const open = new Ajv({ strict: false, validateSchema: false }).addSchema(FILE, 'file');
+    const open = new Ajv(AJV_OPTIONS).addSchema(FILE, 'file');
     const misfits = (name, values) =>
       values.filter((value) => !open.validate(`file#/components/schemas/${name}`, value));
     const bodies = CATALOGUE.map(({ body }) => body);

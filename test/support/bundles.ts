@@ -1,5 +1,6 @@
 import { existsSync, mkdtempSync, renameSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
 import { bundleLambdas } from '../../scripts/bundle-lambdas.ts';
 
 /** The path of a Lambda's deployed `index.js`. It is built once for all the test files of a run. */
@@ -16,4 +17,20 @@ export async function bundleOf(lambda) {
     }
   }
   return join(folder, 'index.js');
+}
+
+/** Compiles an entry point such as `bin/cli.ts`, and gives its path. Node then starts it far sooner than with tsx. */
+export async function compiled(entry) {
+  const outdir = mkdtempSync(join(process.env.TEST_RUN_FOLDER, 'script-'));
+  await build({
+    entryPoints: [entry],
+    outdir,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+  });
+  return join(outdir, `${basename(entry, '.ts')}.mjs`);
 }

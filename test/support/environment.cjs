@@ -1,9 +1,14 @@
 // Runs a test file in the worker's own globals, where runtime.cjs loads it, and puts back what the file changed.
 const { AsyncLocalStorage } = require('node:async_hooks');
+const { setTimeout: pause } = require('node:timers/promises');
+const { setFlagsFromString } = require('node:v8');
 const { ModuleMocker } = require('jest-mock');
 
 // Before any environment is noted, so that putting one back keeps the offline settings.
 require('./offline.cjs');
+
+// Most code here runs too briefly to repay its optimization. Later versions of Node lack this flag.
+if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=500000');
 
 // A storage that a package leaves running, as oidc-provider does, slows down every later promise in the worker.
 const storages = new Set();
@@ -17,6 +22,14 @@ module.exports = class Environment {
   global = globalThis;
   moduleMocker = new ModuleMocker(globalThis);
   #before = { console, now: Date.now, exit: process.exit, env: { ...process.env }, folder: process.cwd() };
+
+  #checksHandles;
+
+  constructor({ globalConfig }) {
+    // Outside a worker, Jest's own timers cannot be told from the file's. Where a name pattern skips all of a
+    // file's tests, its `afterAll` hooks do not run.
+    this.#checksHandles = Boolean(process.send) && !globalConfig.testNamePattern;
+  }
 
   async setup() {
     // Jest asks for 100 frames, and maps each to its source. CDK reads a stack trace for every token.
@@ -42,6 +55,7 @@ module.exports = class Environment {
     Object.assign(process.env, env);
     for (const storage of storages) storage.disable();
     storages.clear();
+    if (this.#checksHandles) await requireNothingOpen();
   }
 
   #restoreMocksAndClock() {
@@ -49,3 +63,14 @@ module.exports = class Environment {
     Date.now = this.#before.now;
   }
 };
+
+let reported = 0;
+
+/** What a file leaves open would keep the worker from exiting, and Jest's warning would not name the file. */
+async function requireNothingOpen() {
+  const open = () => process.getActiveResourcesInfo().filter((kind) => /^(Timeout|TCP|Process)/.test(kind));
+  for (let waited = 0; waited < 500 && open().length > reported; waited += 10) await pause(10);
+  const [left, before] = [open(), reported];
+  reported = left.length;
+  if (left.length > before) throw new Error(`The test file left open: ${left.join(', ')}`);
+}

@@ -12,6 +12,7 @@ import { acceptGrant, toEndpoint } from '../../../simulator/amazon/directives.ts
 import { formOf, json, jsonOf } from '../../../simulator/http/messages.ts';
 import { Service } from '../../../simulator/http/service.ts';
 import { Runner } from '../../../simulator/runner.ts';
+import { compiled } from '../../support/bundles.ts';
 import { TestCloud } from '../../support/device-cloud.ts';
 import { changedIn, LAMP, nameOf, until } from '../../support/system.ts';
 
@@ -109,10 +110,9 @@ describe('npm start', () => {
   });
 
   test('says in one line that its port or its folder is in use', async () => {
+    const cli = await compiled('bin/cli.ts');
     const second = (...flags) =>
-      promisify(execFile)(process.execPath, ['--import', 'tsx', 'bin/cli.ts', 'dev', ...flags]).catch(
-        (error) => error,
-      );
+      promisify(execFile)(process.execPath, [cli, 'dev', ...flags]).catch((error) => error);
     const [port, folder] = await Promise.all([
       second('--port', new URL(url).port),
       second('--port', '0', '--data-dir', join(scratch, 'demo')),

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { describe, expect, test } from '@jest/globals';
+import { compiled } from '../../support/bundles.ts';
 import { ALEXA, BACKEND, OTHER_APP, PUBLIC_APP } from '../../support/oidc-server.ts';
 import { answering, clock, PAGE, runDoctor, seeingAll, serverWith, slowBy } from './support/run-doctor.ts';
 
@@ -194,9 +195,7 @@ describe('its output', () => {
       DOCTOR_REFRESH_TOKEN: refresh_token,
     };
     const args = [
-      '--import',
-      'tsx',
-      'bin/cli.ts',
+      await compiled('bin/cli.ts'),
       'doctor',
       '--token-url',
       server.tokenUrl,
