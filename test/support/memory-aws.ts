@@ -124,9 +124,10 @@ class Queue {
 /**
  * The options of `System.start` that put the simulation's table and queue in place of the embedded engines.
  * The Lambdas' commands go straight to them, without the SDK's client or HTTP. While `aws.service` has an
- * interceptor they take the real way, so that a fault meets the SDK's own retries and errors.
+ * interceptor they take the real way, so that a fault meets the SDK's own retries and errors. Each such call
+ * is added to `sdkCalls`.
  */
-export async function inMemory() {
+export async function inMemory(sdkCalls) {
   const aws = new LocalAws(new Tables(), new Queue());
   await aws.service.listen();
 
@@ -154,7 +155,8 @@ export async function inMemory() {
         send(command) {
           if (!aws.service.interceptor) return sendDirectly(env.AWS_ACCESS_KEY_ID, service, command);
           client ??= connect(service, create);
-          return client.send(command);
+          sdkCalls.push(client.send(command));
+          return sdkCalls.at(-1);
         },
       };
     };

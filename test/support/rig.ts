@@ -17,6 +17,7 @@ export class Rig {
   /** The events that the gateway took, by account. */
   accepted = new Map();
   #users = 0;
+  #sdkCalls = [];
   #shelved = [];
 
   /**
@@ -29,7 +30,7 @@ export class Rig {
       clock: this.clock,
       log: (_lambda, line) => this.lines.push(line),
       ...(!virtualHome && { webhookUrl: this.cloud.service.url, webhookSecret: this.cloud.secret }),
-      ...(!engines && (await inMemory())),
+      ...(!engines && (await inMemory(this.#sdkCalls))),
       ...options,
     });
     this.system.activity.subscribe((exchange) => this.exchanges.push(exchange));
@@ -143,6 +144,8 @@ export class Rig {
 
   async reset() {
     this.mend();
+    // The SDK may still be retrying a call whose caller gave up. It would land among the next test's calls.
+    await Promise.allSettled(this.#sdkCalls.splice(0));
     await this.system.aws.queue.purge();
     for (const Key of this.#shelved.splice(0))
       await this.system.aws.tables.call('DeleteItem', { TableName: 'devices', Key });
