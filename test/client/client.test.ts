@@ -7,8 +7,7 @@ import { pullDiscoverySuite } from './pull-discovery.suite.ts';
 import { stateClientSuite } from './state-client.suite.ts';
 import { webhookSuite } from './webhook.suite.ts';
 
-// One file and one system, since each costs seconds to start.
-const rig = useSystem({ engines: true, settings: { PULL_DISCOVERY: true } });
+const rig = useSystem({ settings: { PULL_DISCOVERY: true } });
 
 // First, because its processes read the real time, and later tests move the clock.
 describe('the example and the docs', () => publishedSuite(rig));

@@ -96,7 +96,10 @@ const BROKEN = [
 
 export function checksSuite(certify) {
   test('a sound backend passes every one', async () => {
-    const { having, exitCode } = await certify(home('lamp-1', 'camera-1', 'lock-1'), { args: ['--risky'] });
+    const { having, exitCode } = await certify(home('lamp-1', 'camera-1', 'lock-1'), {
+      args: ['--risky'],
+      engines: true,
+    });
     expect([having('pass'), exitCode]).toEqual([Object.keys(RULES), 0]);
   });
 

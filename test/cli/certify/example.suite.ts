@@ -37,6 +37,7 @@ export function exampleSuite(certify) {
       const entry = JSON.parse(readFileSync('examples/device-cloud/devices.jsonl', 'utf8'));
       const { having, exitCode } = await certify([entry], {
         port,
+        engines: true,
         args: ['--device-cloud-url', /http:\S+/.exec(output)[0]],
       });
       expect([exitCode, having('warn')]).toEqual([0, []]);

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { afterAll, beforeAll } from '@jest/globals';
+import { afterAll, beforeAll, jest } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
 import { addCertifyCommand } from '../../../cli/certify.ts';
 import { Backend, devicePath } from '../../../simulator/home/backend.ts';
@@ -7,7 +7,9 @@ import { behave } from '../../../simulator/home/behaviour.ts';
 import { CATALOGUE } from '../../../simulator/home/catalogue.ts';
 import { json, jsonOf } from '../../../simulator/http/messages.ts';
 import { Service } from '../../../simulator/http/service.ts';
+import { System } from '../../../simulator/system.ts';
 import { TestClock } from '../../support/clock.ts';
+import { inMemory } from '../../support/memory-aws.ts';
 import { jsonLines, runCommand, useFiles } from '../support/command-line.ts';
 
 export const SECRET = `whsec_${randomBytes(24).toString('base64')}`;
@@ -44,7 +46,8 @@ export async function freePort() {
 
 /**
  * A maker with a sound backend, and devices that keep their own state. A `quirk` stands before the backend: it
- * gets the message and the run, and gives a reply of its own or nothing.
+ * gets the message and the run, and gives a reply of its own or nothing. A run has its tables and queue in memory,
+ * unless it is given `engines: true`.
  */
 export function useMaker() {
   const file = useFiles();
@@ -62,6 +65,10 @@ export function useMaker() {
   });
   beforeAll(() => webhook.listen());
   afterAll(() => Promise.all([webhook.close(), stateApi.close()]));
+  const { start } = System;
+  jest
+    .spyOn(System, 'start')
+    .mockImplementation(async (options) => start({ ...options, ...(!run.engines && (await inMemory([]))) }));
 
   const post = ({ userId, deviceId }, rest, body) =>
     stateApi.call('POST', devicePath(userId, deviceId) + rest, body);
@@ -76,9 +83,12 @@ export function useMaker() {
     return { status: 202 };
   }
 
-  return async function certify(entries, { quirk, args = [], isJson = true, port } = {}) {
+  return async function certify(
+    entries,
+    { quirk, args = [], isJson = true, port, engines = process.env.TEST_ON_ENGINES } = {},
+  ) {
     const devices = Object.fromEntries(entries.map(({ deviceId, state }) => [deviceId, { ...state }]));
-    run = { quirk, devices, received: [], obey, post, clock, port: port ?? (await freePort()) };
+    run = { quirk, devices, received: [], obey, post, clock, engines, port: port ?? (await freePort()) };
     const flags = [
       '--device-cloud-url',
       webhook.url,
