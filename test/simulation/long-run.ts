@@ -22,8 +22,10 @@ const results = (
 ).flat();
 
 const broken = results.filter(({ breaches }) => breaches.length > 0).sort((a, b) => a.seed - b.seed);
-for (const rule of new Set(broken.map(({ breaches }) => breaches[0].rule))) {
-  const alike = broken.filter(({ breaches }) => breaches[0].rule === rule);
+for (const rule of new Set(broken.flatMap(({ breaches }) => breaches.map((breach) => breach.rule)))) {
+  const alike = broken
+    .map((result) => ({ ...result, breaches: result.breaches.filter((breach) => breach.rule === rule) }))
+    .filter(({ breaches }) => breaches.length > 0);
   console.log(
     `${describeBreach(alike[0])}\n${alike.length} seeds break it: ${alike
       .slice(0, 20)

@@ -1,4 +1,5 @@
 import { Everyday } from './stories/everyday.ts';
+import { Lasting } from './stories/lasting.ts';
 import { OUTAGE_OPTIONS, Outage } from './stories/outage.ts';
 import { World } from './world.ts';
 
@@ -13,6 +14,10 @@ const STORIES = {
   outage: (seed: number) => {
     const world = new World(seed, OUTAGE_OPTIONS);
     return { world, story: new Outage(world, seed % 2 === 1 ? 'hang' : 'fail') };
+  },
+  lasting: (seed: number) => {
+    const world = new World(seed, OUTAGE_OPTIONS);
+    return { world, story: new Lasting(world, seed) };
   },
 };
 

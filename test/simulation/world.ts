@@ -1,8 +1,8 @@
-import { AccessJudge } from './access-judge.ts';
 import type { Account } from './amazon/accounts.ts';
 import { Alexa } from './amazon/alexa.ts';
 import { Gateway } from './amazon/gateway.ts';
 import { Lwa } from './amazon/lwa.ts';
+import { SkillApi } from './amazon/skill-api.ts';
 import { Lambdas } from './aws/lambdas.ts';
 import { MemoryQueue } from './aws/memory-queue.ts';
 import { MemoryTables } from './aws/memory-table.ts';
@@ -12,10 +12,14 @@ import { History } from './engine/history.ts';
 import { MINUTE, Scheduler } from './engine/scheduler.ts';
 import { seedGlobals } from './engine/seed-globals.ts';
 import { Weather } from './engine/weather.ts';
-import { Judge } from './judge.ts';
+import { AccessJudge } from './judges/access.ts';
+import { EndpointJudge } from './judges/endpoints.ts';
+import { Judge } from './judges/judge.ts';
+import { RoutineJudge } from './judges/routines.ts';
 import { Backend } from './maker/backend.ts';
 import { Households } from './maker/households.ts';
 import { Login } from './maker/login.ts';
+import { Operator } from './maker/operator.ts';
 import type { PhysicalDevice } from './maker/physical.ts';
 
 /** What kind of maker, and of AWS, a seed stands for. */
@@ -23,6 +27,11 @@ function optionsFrom(dice: Dice, seed: number) {
   const usesIot = dice.chance(0.3);
   return {
     hasHouseholds: seed % 2 === 0,
+    /** Every home's lock has the same device id. */
+    idsCollide: seed % 4 === 0,
+    hasVeryLateCalls: seed % 5 === 0,
+    linksFromApp: dice.chance(0.3),
+    imports: dice.chance(0.4),
     usesIot,
     usesPull: !usesIot && dice.chance(0.4),
     hasSkillEvents: dice.chance(0.6),
@@ -61,7 +70,11 @@ export class World {
   readonly maker = new Backend(this);
   readonly households = new Households(this);
   readonly access = new AccessJudge(this);
+  readonly endpoints = new EndpointJudge(this);
+  readonly routines = new RoutineJudge(this);
+  readonly operator = new Operator(this);
   readonly servers = {
+    skills: new SkillApi(this),
     lwa: this.lwa,
     login: this.login,
     webhook: this.maker.webhook,
@@ -70,6 +83,7 @@ export class World {
   };
   readonly secrets = {
     lwa: JSON.stringify({ clientId: 'skill', clientSecret: 'secret-of-the-skill' }),
+    app: JSON.stringify({ clientId: 'app', clientSecret: 'secret-of-the-app' }),
     keys: JSON.stringify({ current: 'k1', k1: 'secret-key-of-at-least-32-characters' }),
     webhook: 'whsec_c2lnbmluZyBrZXk=',
   };
@@ -91,6 +105,10 @@ export class World {
     this.lambdas = new Lambdas(this);
     this.judge = new Judge(this);
   }
+
+  deviceAt(userId: string, deviceId: string): PhysicalDevice | undefined {
+    return this.devices.find((device) => device.userId === userId && device.id === deviceId);
+  }
 }
 
 function settingsFor({ usesIot, usesPull }: Options) {
@@ -111,6 +129,15 @@ function settingsFor({ usesIot, usesPull }: Options) {
       ? { kind: 'iot', endpoint: 'localhost', topicPrefix: 'home' }
       : { kind: 'webhook', url: local('webhook'), secretId: 'webhook' },
     PULL_DISCOVERY: usesPull,
+    APP_LINKING: {
+      skillId: 'skill',
+      stage: 'live',
+      secretId: 'app',
+      redirectUris: 'any',
+      consentUrls: { alexaApp: local('consent'), fallback: local('consent') },
+      tokenUrl: local('skills/token'),
+      apiUrls: { NA: local('skills'), EU: local('skills'), FE: local('skills') },
+    },
     API_AUTH: { kind: 'iam' },
     GATEWAY_URLS: { NA: local('NA'), EU: local('EU'), FE: local('FE') },
   };

@@ -13,6 +13,8 @@ export interface Link {
   leftAt?: number;
   /** Whether its account-linked event was acknowledged. */
   isTied?: boolean;
+  /** The account had another working grant when it made this link. */
+  hadWorkingTwin?: boolean;
   /** The latest time of sample that it has reported for each property. */
   readonly reported: Map<string, string>;
 }

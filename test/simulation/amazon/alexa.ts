@@ -16,7 +16,7 @@ export class Alexa {
 
   /** Links the account, in place of any link that it has. A customer whose link fails tries again. */
   async link(account: Account, userId: string, revokesEarlier: boolean): Promise<void> {
-    const { lwa, login, history, time, dice } = this.#world;
+    const { lwa, history, time, dice } = this.#world;
     const earlier = account.links.filter(({ isRevoked }) => !isRevoked);
     // Where the login server gives out the same token again, the backend can see that the link is a repeat.
     const same = account.link?.userId === userId && dice.chance(0.4) ? account.link.makerToken : undefined;
@@ -26,13 +26,11 @@ export class Alexa {
       // With no grant to tell it and the user erased, nobody could take these away.
       for (const device of this.#world.devices)
         if (device.userId === userId ? device.isErased : this.#world.households.lostByErasure(userId, device))
-          account.view.devices.delete(device.id);
+          for (const id of account.view.idsOf(device)) account.view.devices.delete(id);
     }
     for (;;) {
-      const name = `${account.name}#${account.links.length + 1}`;
-      const makerToken = same ?? login.signIn(userId);
-      const link: Link = { name, account, userId, makerToken, isRevoked: false, reported: new Map() };
-      account.links.push(link);
+      const link = this.newLink(account, userId, same);
+      const { name, makerToken } = link;
       account.link = link;
       history.note(
         userId,
@@ -58,6 +56,21 @@ export class Alexa {
     while (!(await this.discover(account))) await time.sleep(5 * SECOND);
   }
 
+  newLink(account: Account, userId: string, makerToken = this.#world.login.signIn(userId)): Link {
+    const name = `${account.name}#${account.links.length + 1}`;
+    const hadWorkingTwin = account.links.some(({ isRevoked }) => !isRevoked);
+    account.links.push({
+      name,
+      account,
+      userId,
+      makerToken,
+      hadWorkingTwin,
+      isRevoked: false,
+      reported: new Map(),
+    });
+    return account.links.at(-1);
+  }
+
   disable(account: Account): void {
     const { history, options } = this.#world;
     const { link } = account;
@@ -74,18 +87,29 @@ export class Alexa {
     const { link, view } = account;
     if (!link) return true;
     const askedAt = this.#world.time.now;
-    const { answer } = await this.#send(link, link.userId, 'Alexa.Discovery.Discover', {
+    const invocation = await this.#send(link, link.userId, 'Alexa.Discovery.Discover', {
       scope: bearer(link.makerToken),
     });
-    const { endpoints } = answer?.event.payload ?? {};
+    const { endpoints } = invocation.answer?.event.payload ?? {};
     this.#world.history.note(
       link.userId,
       `${link.name} discovers ${endpoints?.map(({ friendlyName }) => friendlyName) ?? 'in vain'}`,
     );
     if (!endpoints) return false;
-    view.takeDiscovery(endpoints, askedAt);
-    for (const { endpointId } of endpoints) void this.askForState(account, endpointId);
+    if (account.link === link) this.#world.endpoints.judgeMessage(link, invocation.answer, invocation);
+    view.takeDiscovery(endpoints, askedAt, this.#world.time.now);
+    for (const { endpointId } of endpoints) void this.learnState(account, endpointId);
     return true;
+  }
+
+  /** Alexa asks for the state of a device that is new to it, until it has that. From then on it relies on reports. */
+  async learnState(account: Account, endpointId: string): Promise<void> {
+    const { view } = account;
+    for (let tries = 0; tries < 30 && view === account.view; tries++) {
+      if (view.devices.get(endpointId)?.values.size !== 0) return;
+      await this.askForState(account, endpointId);
+      await this.#world.time.sleep(30 * SECOND);
+    }
   }
 
   askForState(account: Account, endpointId: string): Promise<void> {
@@ -94,8 +118,8 @@ export class Alexa {
 
   async say({ link, view }: Account, endpointId: string, directive: string, payload = {}): Promise<void> {
     if (!link) return;
-    const { time, history } = this.#world;
-    const about = endpointId.replace('-', '/');
+    const { time, history, endpoints } = this.#world;
+    const about = endpoints.aboutOf(link.userId, endpointId);
     const askedAt = time.now;
     const isCommand = directive !== 'Alexa.ReportState';
     const what = directive.split('.').at(-1);
@@ -136,7 +160,7 @@ export class Alexa {
       about,
       link.account.region,
     );
-    if (endpointId) access.noteDirective(invocation, { asked: { userId: link.userId, endpointId, at } });
+    if (endpointId) access.noteDirective(invocation, { asked: { userId: link.userId, at } });
     if (invocation.answer) access.judgeMessage(link.userId, invocation.answer, at);
     if (wasGood && /_AUTHORIZATION_CREDENTIAL/.test(invocation.answer?.event.payload.type))
       history.breach('no credential error for a good token', link.userId, `${link.name} was unlinked`);

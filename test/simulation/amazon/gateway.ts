@@ -1,5 +1,6 @@
 import type { Call } from '../aws/network.ts';
 import { MINUTE } from '../engine/scheduler.ts';
+import type { PhysicalDevice } from '../maker/physical.ts';
 import type { World } from '../world.ts';
 import type { Link } from './accounts.ts';
 
@@ -30,15 +31,16 @@ export class Gateway {
   }
 
   serve({ headers, body }, call: Call) {
-    const { lwa, dice, history, time } = this.#world;
+    const { lwa, dice, history, time, endpoints, routines, alexa } = this.#world;
     const link = lwa.linkOf(headers.authorization.replace('Bearer ', ''));
     if (!link) return STRAYS[0];
     const message = JSON.parse(body);
     const { header, endpoint, payload } = message.event;
     const endpointId = (endpoint ?? payload.endpoints[0]).endpointId;
     const { account } = link;
+    const device = endpoints.deviceOf(link.userId, endpointId, payload.endpoints?.[0].friendlyName);
     const note = (text: string) =>
-      history.note(endpointId.replace('-', '/'), `the gateway ${text}, from ${link.name}`);
+      history.note(device?.about ?? link.userId, `the gateway ${text}, from ${link.name}`);
     if (account.region !== this.#region) return refusal(403, 'SKILL_NEVER_ENABLED_EXCEPTION');
     if (call.fault === 'stray') {
       const stray = dice.pick(STRAYS);
@@ -47,25 +49,29 @@ export class Gateway {
       return stray;
     }
     const properties = [...(payload.change?.properties ?? []), ...(message.context?.properties ?? [])];
-    note(`takes ${header.name} ${properties.map(({ value }) => value).filter((value) => !value.value)}`);
+    const shown = (list = []) => list.map(({ value }) => value.value ?? value);
+    note(
+      `takes ${header.name} of ${endpointId} ${shown(payload.change?.properties)} (${shown(message.context?.properties)})`,
+    );
     history.count('events');
     this.onEvent(link, message);
-    if (header.name === 'WakeUp') this.#wake(endpointId);
+    if (header.name === 'WakeUp') this.#wake(device);
     this.#world.access.judgeMessage(link.userId, message);
     if (time.now - (link.leftAt ?? Infinity) > TIME_TO_STOP)
       history.breach("no other user's events", link.userId, `${account.name} got an event for ${endpointId}`);
     if (!call.fault) this.#checkOrder(link, endpointId, properties);
     if (account.link?.userId === link.userId) {
-      account.view.takeEvent(message, time.now);
-      if (header.name === 'AddOrUpdateReport') void this.#world.alexa.askForState(account, endpointId);
+      endpoints.judgeMessage(link, message, call.invocation);
+      if (endpoint) routines.judgeArrival(link, device, message, call);
+      account.view.takeEvent(message, call.invocation.startedAt, time.now);
+      if (header.name === 'AddOrUpdateReport') void alexa.learnState(account, endpointId);
     }
     return { status: 202 };
   }
 
   /** An Echo sends the packet, and the device says that it is up. */
-  #wake(endpointId: string): void {
-    const { devices, maker, history } = this.#world;
-    const device = devices.find(({ id }) => id === endpointId);
+  #wake(device: PhysicalDevice): void {
+    const { maker, history } = this.#world;
     this.#world.households.countChange(device);
     history.count('wake-ups');
     history.note(device.about, 'an Echo makes it ON');
@@ -73,7 +79,7 @@ export class Gateway {
     void maker.post(device, 'powerState');
   }
 
-  #checkOrder({ reported, name: linkName }: Link, endpointId: string, properties): void {
+  #checkOrder({ reported, userId, name: linkName }: Link, endpointId: string, properties): void {
     if (properties.length === 0)
       for (const key of reported.keys()) if (key.startsWith(`${endpointId} `)) reported.delete(key);
     for (const { name, timeOfSample } of properties) {
@@ -81,7 +87,7 @@ export class Gateway {
       if (timeOfSample < (reported.get(key) ?? ''))
         this.#world.history.breach(
           'reports in order',
-          endpointId.replace('-', '/'),
+          this.#world.endpoints.aboutOf(userId, endpointId),
           `${linkName} got an older ${name} after a newer`,
         );
       reported.set(key, timeOfSample);

@@ -31,9 +31,15 @@ export class Lwa {
     return code;
   }
 
+  refreshTokenFor(link: Link): string {
+    const token = `Atzr|${this.#world.dice.hex(16)}`;
+    this.#refreshTokens.set(token, { link, uses: [], retiresAt: Infinity });
+    return token;
+  }
+
   linkOf(accessToken: string): Link | undefined {
-    const held = this.#accessTokens.get(accessToken);
-    return held && !held.link.isRevoked && this.#world.time.now < held.expiresAt ? held.link : undefined;
+    const token = this.#accessTokens.get(accessToken);
+    return token && !token.link.isRevoked && this.#world.time.now < token.expiresAt ? token.link : undefined;
   }
 
   serve({ body }, call: Call) {
@@ -44,9 +50,8 @@ export class Lwa {
     this.#codes.delete(code);
     if (!link || link.isRevoked) return { status: 400, body: { error: 'invalid_grant' } };
     const { dice, time, options } = this.#world;
-    const [access_token, refresh_token] = ['Atza', 'Atzr'].map((kind) => `${kind}|${dice.hex(16)}`);
+    const [access_token, refresh_token] = [`Atza|${dice.hex(16)}`, this.refreshTokenFor(link)];
     this.#accessTokens.set(access_token, { link, expiresAt: time.now + options.tokenLife });
-    this.#refreshTokens.set(refresh_token, { link, uses: [], retiresAt: Infinity });
     return { status: 200, body: { access_token, refresh_token, expires_in: options.tokenLife / SECOND } };
   }
 

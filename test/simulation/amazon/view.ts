@@ -1,6 +1,11 @@
+import { keyOf, type PhysicalDevice } from '../maker/physical.ts';
+
 interface Known {
-  name: string;
+  readonly name: string;
   readonly values: Map<string, { value: unknown; command?: object }>;
+  /** Of its latest announcement: when the Lambda that made it started, and when it reached Alexa. */
+  readonly askedAt: number;
+  readonly landedAt: number;
 }
 
 /**
@@ -12,12 +17,16 @@ export class View {
   #eventAt = new Map<string, number>();
   #definedAt = new Map<string, number>();
 
-  takeEvent({ event, context }, now: number): void {
+  idsOf(device: PhysicalDevice): string[] {
+    return [...this.devices].flatMap(([id, { name }]) => (device.isCalled(name) ? id : []));
+  }
+
+  takeEvent({ event, context }, askedAt: number, now: number): void {
     const { header, payload, endpoint } = event;
     for (const each of payload.endpoints ?? []) {
       this.#definedAt.set(each.endpointId, now);
       if (header.name === 'DeleteReport') this.devices.delete(each.endpointId);
-      else this.#define(each);
+      else this.#define(each, askedAt, now);
     }
     if (!context) return;
     this.#eventAt.set(endpoint.endpointId, now);
@@ -25,9 +34,9 @@ export class View {
   }
 
   /** A device that is left out stays known: only a DeleteReport removes it. */
-  takeDiscovery(endpoints, askedAt: number): void {
+  takeDiscovery(endpoints, askedAt: number, now: number): void {
     for (const each of endpoints)
-      if ((this.#definedAt.get(each.endpointId) ?? 0) < askedAt) this.#define(each);
+      if ((this.#definedAt.get(each.endpointId) ?? 0) < askedAt) this.#define(each, askedAt, now);
   }
 
   /** @param command What the answer is to, for a command. */
@@ -37,15 +46,13 @@ export class View {
     this.#eventAt.set(endpointId, Math.max(this.#eventAt.get(endpointId) ?? 0, askedAt));
   }
 
-  #define({ endpointId, friendlyName }): void {
-    this.devices.set(endpointId, {
-      values: this.devices.get(endpointId)?.values ?? new Map(),
-      name: friendlyName,
-    });
+  #define({ endpointId, friendlyName: name }, askedAt: number, landedAt: number): void {
+    const values = this.devices.get(endpointId)?.values ?? new Map();
+    this.devices.set(endpointId, { name, values, askedAt, landedAt });
   }
 
   #set(endpointId: string, properties, command?: object): void {
-    for (const { name, value } of properties)
-      this.devices.get(endpointId)?.values.set(name, { value, command });
+    for (const property of properties)
+      this.devices.get(endpointId)?.values.set(keyOf(property), { value: property.value, command });
   }
 }

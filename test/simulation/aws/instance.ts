@@ -4,6 +4,11 @@ import type { Service } from '../engine/weather.ts';
 export interface Invocation {
   /** The user or device that it is about, for the history. */
   readonly about: string;
+  readonly startedAt: number;
+  /** The reporter's batch. */
+  readonly messages: readonly { userId: string; deviceId?: string }[];
+  calledLwa?: boolean;
+  calledGateway?: boolean;
   answer?: unknown;
   ending?: 'answered' | 'threw' | 'killed' | 'timed out';
   /** The services at which one of its calls met a fault. */
@@ -46,8 +51,15 @@ export class Instance {
     else if (this.state === 'frozen') this.#waiting.push(step);
   }
 
-  invoke(event: unknown, about: string, timeout: number): Promise<Invocation> {
-    const invocation: Invocation = { about, troubled: new Set(), sendsStarted: 0, sendsTaken: 0 };
+  invoke(event, about: string, timeout: number): Promise<Invocation> {
+    const invocation: Invocation = {
+      about,
+      startedAt: this.#time.now,
+      messages: event.Records?.map(({ body }) => JSON.parse(body)) ?? [],
+      troubled: new Set(),
+      sendsStarted: 0,
+      sendsTaken: 0,
+    };
     this.invocation = invocation;
     this.state = 'running';
     return new Promise((resolve) => {

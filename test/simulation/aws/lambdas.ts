@@ -1,4 +1,5 @@
 import { QUEUE_SHAPE, SWEEP_EVENT } from '../../../lambda/outbox/queue-shape.ts';
+import { wireAdmin } from '../../../lambda/wiring/admin.ts';
 import { wireDirective } from '../../../lambda/wiring/directive.ts';
 import { wireIngest } from '../../../lambda/wiring/ingest.ts';
 import { wireReporter } from '../../../lambda/wiring/reporter.ts';
@@ -8,6 +9,7 @@ import type { World } from '../world.ts';
 import { Instance, type Invocation } from './instance.ts';
 
 const KINDS = {
+  admin: { wire: wireAdmin, timeout: 300 * SECOND },
   directive: { wire: wireDirective, timeout: 8 * SECOND },
   ingest: { wire: wireIngest, timeout: 25 * SECOND },
   reporter: { wire: wireReporter, timeout: QUEUE_SHAPE.reporterTimeout * SECOND },
@@ -34,12 +36,13 @@ export class Lambdas {
     about: string,
     region = 'NA',
   ): Promise<Invocation> {
-    const { dice, history, options } = this.#world;
+    const { dice, history, options, routines } = this.#world;
     const idle = this.#idle.get(lambda + region) ?? [];
     this.#idle.set(lambda + region, idle);
     const instance = idle.splice(dice.between(0, idle.length - 1), 1)[0] ?? this.#start(lambda, region);
     const invocation = await instance.invoke(event, about, KINDS[lambda].timeout);
     if (invocation.ending === 'timed out') history.note(about, `  ${lambda} timed out`);
+    if (instance.state === 'dead') routines.noteDeath(invocation);
     if (dice.chance(options.retiredShare)) history.count('instances frozen for good');
     else if (instance.state === 'frozen') idle.push(instance);
     return invocation;
@@ -69,9 +72,10 @@ export class Lambdas {
   }
 
   #poll(): void {
-    const { queue, weather, dice, time, options } = this.#world;
+    const { queue, weather, dice, time, options, routines } = this.#world;
     if (weather.isDown('sqs')) {
       this.#world.lwa.noteFault('sqs');
+      routines.noteStandstill();
       this.#pollAt((Math.floor(time.now / SECOND) + 1) * SECOND);
       return;
     }
@@ -83,7 +87,7 @@ export class Lambdas {
   }
 
   async #deliver(Records): Promise<void> {
-    const { queue, time } = this.#world;
+    const { queue, time, options, routines } = this.#world;
     const users = new Set<string>(Records.map(({ body }) => JSON.parse(body).userId));
     const startedAt = time.now;
     this.reportersAtWork++;
@@ -93,6 +97,8 @@ export class Lambdas {
       users.size === 1 ? [...users][0] : '',
     );
     this.onBatch(startedAt);
+    if (this.reportersAtWork === options.maxReporters && time.now - startedAt > 2 * SECOND)
+      routines.noteStandstill();
     this.reportersAtWork--;
     for (const { messageId, receiptHandle } of ending === 'answered' ? Records : [])
       if (!answer.batchItemFailures.some(({ itemIdentifier }) => itemIdentifier === messageId))

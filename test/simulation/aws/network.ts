@@ -1,6 +1,6 @@
 import { HttpFailure, type HttpRequest } from '../../../lambda/platform/http.ts';
 import { SECOND } from '../engine/scheduler.ts';
-import { type Fault, LATEST_EFFECT, type Service } from '../engine/weather.ts';
+import type { Fault, Service } from '../engine/weather.ts';
 import type { World } from '../world.ts';
 import { awsError } from './expressions.ts';
 import type { Instance, Invocation } from './instance.ts';
@@ -17,6 +17,7 @@ export interface Call {
 // As the SDK is set up in lambda/platform/aws.
 const ATTEMPTS = 3;
 const ATTEMPT_TIMEOUT = 2 * SECOND;
+const AWS = ['dynamodb', 'sqs', 'secrets'];
 
 /** Carries the Lambdas' calls, with their delays and their faults. */
 export class Network {
@@ -99,14 +100,17 @@ export class Network {
     serve: (call: Call) => unknown,
     forMaker?: string | Buffer,
   ) {
-    const { time, dice, history } = this.#world;
+    const { time, dice, history, weather } = this.#world;
     return new Promise<never>((resolve, reject) =>
       instance.whenRunning(() => {
         if (this.#kills(instance, `before a call to ${service}`)) return;
         const call: Call = { invocation: instance.invocation, leftAt: time.now, fault };
         history.count('calls');
         history.trace(`${instance.lambda} ${service}`);
-        if (fault) this.#note(instance, service, fault);
+        if (!AWS.includes(service)) history.count('calls to Amazon and the maker');
+        if (service === 'lwa') call.invocation.calledLwa = true;
+        if (service === 'NA' || service === 'EU') call.invocation.calledGateway = true;
+        if (fault) this.#note(instance, service, call);
         const end = (settle: (value) => void, value: unknown) => {
           if (call.endedAt !== undefined) return;
           call.endedAt = time.now;
@@ -125,15 +129,16 @@ export class Network {
           this.#world.maker.webhook.missed(JSON.parse(String(forMaker)), call);
         if (fault === 'hang') return;
         if (fault === 'fail') return void broken();
-        const lateAt = () =>
-          dice.between(Math.min(deadline, time.now + LATEST_EFFECT), time.now + LATEST_EFFECT);
-        time.at(fault === 'late' ? lateAt() : time.now + this.#delay(fault), () => {
-          this.#world.weather.noteCallTo(service);
-          const served = (async () => serve(call))();
-          if (fault === 'late' || fault === 'lost')
-            served.catch(() => {}).then(() => dice.chance(0.5) && broken());
-          else served.then(answer(resolve), answer(reject));
-        });
+        time.at(
+          fault === 'late' ? weather.lateLanding(service, deadline) : time.now + this.#delay(fault),
+          () => {
+            weather.noteCallTo(service);
+            const served = (async () => serve(call))();
+            if (fault === 'late' || fault === 'lost')
+              served.catch(() => {}).then(() => dice.chance(0.5) && broken());
+            else served.then(answer(resolve), answer(reject));
+          },
+        );
       }),
     );
   }
@@ -143,8 +148,10 @@ export class Network {
     return fault === 'slow' ? dice.between(1, 1500) : dice.between(1, dice.chance(0.9) ? 10 : 60);
   }
 
-  #note({ invocation, lambda }: Instance, service: Service, fault: Fault): void {
-    const { history, lwa, weather } = this.#world;
+  #note({ invocation, lambda }: Instance, service: Service, call: Call): void {
+    const { history, lwa, weather, routines } = this.#world;
+    const { fault } = call;
+    routines.noteFault(service, call);
     invocation.troubled.add(service);
     history.count(`faults: ${fault}`);
     lwa.noteFault(service, invocation);

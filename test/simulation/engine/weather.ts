@@ -2,7 +2,18 @@ import type { Dice } from './dice.ts';
 import type { History } from './history.ts';
 import { MINUTE, type Scheduler, SECOND } from './scheduler.ts';
 
-export const SERVICES = ['dynamodb', 'sqs', 'secrets', 'iot', 'lwa', 'login', 'webhook', 'NA', 'EU'] as const;
+export const SERVICES = [
+  'dynamodb',
+  'sqs',
+  'secrets',
+  'iot',
+  'lwa',
+  'login',
+  'webhook',
+  'skills',
+  'NA',
+  'EU',
+] as const;
 export type Service = (typeof SERVICES)[number];
 
 /**
@@ -11,11 +22,16 @@ export type Service = (typeof SERVICES)[number];
  */
 export type Fault = 'slow' | 'hang' | 'fail' | 'lost' | 'late' | 'stray';
 
-/** A call takes effect this long after it left at most. */
-export const LATEST_EFFECT = 25 * SECOND;
+/** A late call takes effect this long after it left at most, unless it is very late. */
+const LATEST_EFFECT = 25 * SECOND;
+export const LATEST_OF_ALL = 4 * MINUTE;
 
 /** Decides what goes wrong. Each storm leaves some kinds of fault out, so that the others get their turn. */
 export class Weather {
+  /** Of late calls: those that land long after the 30 s that the design assumes. */
+  veryLateShare = 0;
+  /** The services that have had such a call. */
+  readonly veryLate = new Set<Service>();
   #rates = new Map<Service, number>();
   #kinds: Record<Fault, number> = { slow: 1, hang: 1, fail: 1, lost: 1, late: 1, stray: 1 };
   #killRate = 0;
@@ -75,6 +91,16 @@ export class Weather {
   faultFor(service: Service): Fault | undefined {
     if (this.isDown(service)) return this.#outages.get(service)?.fault;
     return this.#dice.chance(this.#rates.get(service) ?? 0) ? this.#dice.weighted(this.#kinds) : undefined;
+  }
+
+  /** When a call lands whose caller gives up at `deadline`. */
+  lateLanding(service: Service, deadline: number): number {
+    const { now } = this.#time;
+    if (!this.#dice.chance(this.veryLateShare))
+      return this.#dice.between(Math.min(deadline, now + LATEST_EFFECT), now + LATEST_EFFECT);
+    this.veryLate.add(service);
+    this.#history.count('faults: very late');
+    return now + this.#dice.between(31 * SECOND, LATEST_OF_ALL);
   }
 
   kills(): boolean {

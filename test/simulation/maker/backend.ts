@@ -1,10 +1,10 @@
 import { MINUTE, SECOND } from '../engine/scheduler.ts';
 import type { World } from '../world.ts';
-import type { PhysicalDevice, Word } from './physical.ts';
+import { causeOfPost, type PhysicalDevice, type Reading, VALUES } from './physical.ts';
 import { Webhook } from './webhook.ts';
 
 /** What a message is news of, at the moment that it arrives. */
-type Words = () => readonly Word[];
+type Readings = () => readonly Reading[];
 
 /** The maker's backend. It sends every request again until it is answered, as the docs ask. */
 export class Backend {
@@ -19,32 +19,68 @@ export class Backend {
     this.webhook = new Webhook(world);
   }
 
-  async put(device: PhysicalDevice): Promise<void> {
-    const { dice, history } = this.#world;
+  /** @param importing Brings a new device by an import, with or without a date, unless that is turned down. */
+  put(device: PhysicalDevice, importing?: 'dated' | 'undated'): Promise<void> {
+    const about = device.name ? [] : [device.about];
+    return this.#world.routines.whileChanging(about, this.#put(device, importing));
+  }
+
+  async #put(device: PhysicalDevice, importing?: 'dated' | 'undated'): Promise<void> {
+    const { dice, history, operator, time } = this.#world;
     const isNew = !device.name;
-    if (isNew || dice.chance(0.7)) device.name = `${device.kind} ${++this.#names}`;
+    if (isNew || dice.chance(0.7)) device.name = device.nameNumbered(++this.#names);
     Object.assign(device, { isBusy: true, isErased: false });
-    const { state, words } =
-      isNew || dice.chance(0.5) ? device.sampleAll('definition') : { state: {}, words: [] };
-    history.note(device.about, `the maker puts "${device.name}" ${Object.values(state)}`);
-    const { status } = await this.call(
-      'PUT',
-      pathOf(device),
-      { ...device.definition, state },
-      device.about,
-      () => words,
-    );
-    for (const word of words) word.isTold = this.#whileAlive(device);
-    if (status >= 300) history.breach('good requests are taken', device.about, `PUT got ${status}`);
-    Object.assign(device, { isBusy: false, isRegistered: true });
+    if (!(isNew && importing && (await operator.importDevice(device, importing === 'dated')))) {
+      const { state, readings } =
+        isNew || dice.chance(0.5) ? device.sampleAll('definition') : { state: {}, readings: [] };
+      history.note(device.about, `the maker puts "${device.name}" ${Object.values(state)}`);
+      const body = { ...device.definition, state };
+      const { status } = await this.call('PUT', pathOf(device), body, device.about, () => readings);
+      for (const reading of readings) reading.isTold = this.#whileAlive(device);
+      if (status >= 300) history.breach('good requests are taken', device.about, `PUT got ${status}`);
+    }
+    Object.assign(device, { isBusy: false, registeredAt: Math.min(device.registeredAt, time.now) });
   }
 
   async remove(device: PhysicalDevice): Promise<void> {
+    const { history, routines, households } = this.#world;
     this.#forget(device);
-    this.#world.history.note(device.about, 'the maker deletes it');
-    await this.call('DELETE', pathOf(device), undefined, device.about);
-    this.#world.households.takeOffLists(device);
+    households.beginRemoval((_memberId, each) => each === device);
+    history.note(device.about, 'the maker deletes it');
+    await routines.whileChanging(
+      [device.about],
+      this.call('DELETE', pathOf(device), undefined, device.about),
+    );
+    households.takeOffLists(device);
     device.isBusy = false;
+  }
+
+  /** Someone acts on the device by hand, or a meter takes a reading. */
+  touch(device: PhysicalDevice): Promise<void> {
+    const { dice, history, households } = this.#world;
+    households.countChange(device);
+    if (device.properties.size === 0) return this.#postEvent(device);
+    const [key, property] = dice.pick([...device.properties]);
+    const values = VALUES[key]?.filter((value) => key !== device.triggerKey || value !== property.value);
+    property.set(values ? dice.pick(values) : dice.between(1, 100));
+    history.note(device.about, `a hand makes it ${property.value}`);
+    return this.post(device, key);
+  }
+
+  /** Each has a second of its own, by which it is known at the gateway. A meter posts minutes after the fact. */
+  async #postEvent(device: PhysicalDevice): Promise<void> {
+    const { dice, routines, time: clock } = this.#world;
+    const at = Math.max(device.eventAt + SECOND, clock.now - (clock.now % SECOND));
+    device.eventAt = at;
+    await clock.sleep(at - clock.now);
+    const time = device.kind === 'meter' ? at - dice.pick([0, 10 * MINUTE]) : at;
+    const electricityIntervals = [{ usage: at, start: new Date(time - MINUTE).toISOString() }];
+    const event =
+      device.kind === 'meter'
+        ? { name: 'MeasurementsReport', payload: { electricityIntervals } }
+        : { name: 'DoorbellPress' };
+    const acknowledged = routines.noteEvent(device, at, time);
+    if (await this.tell(device, 'events', { id: dice.hex(8), time, ...event }, () => [])) acknowledged();
   }
 
   async deleteUser(userId: string, devices: readonly PhysicalDevice[]): Promise<void> {
@@ -52,6 +88,7 @@ export class Backend {
     this.#world.history.note(userId, `the maker deletes ${userId}`);
     const { households } = this.#world;
     households.busy.add(userId);
+    households.beginRemoval((memberId, device) => memberId === userId || device.userId === userId);
     await this.call('DELETE', `/v1/users/${userId}`, undefined, userId);
     households.busy.delete(userId);
     households.endAllOf(userId);
@@ -62,18 +99,19 @@ export class Backend {
   async post(device: PhysicalDevice, key: string): Promise<void> {
     const { dice, history } = this.#world;
     const time = this.timeAt(device);
-    const word = device.properties.get(key).sample('post', { time });
-    const body = { state: { [key]: word.value }, time };
+    const reading = device.properties.get(key).sample('post', { time });
+    const body = { state: { [key]: reading.value }, time, cause: causeOfPost(reading.value) };
     const isTold = this.#whileAlive(device);
-    if (!(await this.tell(device, 'state', body, () => [word]))) return;
-    word.isTold = isTold;
+    if (!(await this.tell(device, 'state', body, () => [reading]))) return;
+    reading.isTold = isTold;
     if (time === undefined || !dice.chance(0.15)) return;
     await this.#world.time.sleep(dice.between(0, 4 * SECOND));
-    history.note(device.about, `the answer to the post of ${word.value} was lost`);
+    history.note(device.about, `the answer to the post of ${reading.value} was lost`);
     // A repeat is no news, unless the device was removed in between or it ties with a later post.
     const isFresh = () =>
-      !isTold() || device.properties.get(key).words.some((other) => other !== word && other.time === time);
-    await this.tell(device, 'state', body, () => (isFresh() ? [word] : []));
+      !isTold() ||
+      device.properties.get(key).readings.some((other) => other !== reading && other.time === time);
+    await this.tell(device, 'state', body, () => (isFresh() ? [reading] : []));
   }
 
   /** The `time` of a message that is written now, if it has one. */
@@ -85,7 +123,7 @@ export class Backend {
   }
 
   /** Sends a device's message by HTTP or IoT, after whatever delay its hub adds. Resolves to whether it was taken. */
-  async tell(device: PhysicalDevice, path: string, body: object, words: Words): Promise<boolean> {
+  async tell(device: PhysicalDevice, path: string, body: object, readings: Readings): Promise<boolean> {
     const { dice, time, options, lambdas, history } = this.#world;
     this.underWay++;
     await time.sleep(dice.between(1, dice.chance(options.heldUpShare) ? 12 * SECOND : 80));
@@ -96,9 +134,9 @@ export class Backend {
     let isTaken = false;
     if (!options.usesIot)
       isTaken =
-        (await this.call('POST', `${pathOf(device)}/${path}`, body, device.about, words)).status === 202;
+        (await this.call('POST', `${pathOf(device)}/${path}`, body, device.about, readings)).status === 202;
     else {
-      this.#arrive(words);
+      this.#arrive(readings);
       const message = {
         iotTopic: `home/${device.userId}/${device.id}/${path.replace('commands', 'outcomes')}`,
         iotPayload: Buffer.from(JSON.stringify(body)).toString('base64'),
@@ -120,13 +158,13 @@ export class Backend {
     path: string,
     body: object | undefined,
     about: string,
-    words: Words = () => [],
+    readings: Readings = () => [],
   ) {
     const { lambdas, time, dice, history } = this.#world;
     const event = requestFor(httpMethod, path, body);
     for (;;) {
       await time.sleep(dice.between(1, 20));
-      this.#arrive(words);
+      this.#arrive(readings);
       const { answer } = await lambdas.invoke('ingest', event, about);
       if (answer?.statusCode < 500)
         return { status: answer.statusCode, body: answer.body && JSON.parse(answer.body) };
@@ -136,19 +174,20 @@ export class Backend {
     }
   }
 
-  /** A word counts only if its device was known from before the word until now. */
+  /** A reading counts only if its device was known from before the reading until now. */
   #whileAlive(device: PhysicalDevice): () => boolean {
     const { life } = device;
     return () => device.life === life;
   }
 
-  #arrive(words: Words): void {
+  #arrive(readings: Readings): void {
     const { now } = this.#world.time;
-    for (const word of words()) Object.assign(word, { firstAt: Math.min(word.firstAt, now), lastAt: now });
+    for (const reading of readings())
+      Object.assign(reading, { firstAt: Math.min(reading.firstAt, now), lastAt: now });
   }
 
   #forget(device: PhysicalDevice): void {
-    Object.assign(device, { name: undefined, isRegistered: false, isBusy: true, life: device.life + 1 });
+    Object.assign(device, { name: undefined, registeredAt: Infinity, isBusy: true, life: device.life + 1 });
   }
 }
 

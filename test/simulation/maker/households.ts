@@ -5,6 +5,8 @@ import type { PhysicalDevice } from './physical.ts';
 /** It begins when a share is asked for, and lasts until its removal is answered. */
 interface Span {
   to: number;
+  /** Since when it has stood for certain: its PUT was answered, and no removal has been asked for. */
+  certainAt: number;
   /** It ended with the member, who was deleted. */
   isErased?: boolean;
 }
@@ -26,6 +28,18 @@ export class Households {
 
   has(memberId: string, device: PhysicalDevice): boolean {
     return this.#spansOf(memberId, device).at(-1)?.to === Infinity;
+  }
+
+  sharedAt(memberId: string, device: PhysicalDevice): number {
+    return this.has(memberId, device) ? this.#spansOf(memberId, device).at(-1).certainAt : Infinity;
+  }
+
+  /** For a request that may end these shares before it is answered. */
+  beginRemoval(mayEnd: (memberId: string, device: PhysicalDevice) => boolean): void {
+    for (const memberId of this.#users())
+      for (const device of this.#world.devices)
+        if (this.has(memberId, device) && mayEnd(memberId, device))
+          this.#spansOf(memberId, device).at(-1).certainAt = Infinity;
   }
 
   /** At any moment from `time` until now. */
@@ -55,12 +69,17 @@ export class Households {
     const given = listed ?? owned;
     this.#open(memberId, given);
     const body = listed ? { deviceIds: listed.map(({ id }) => id) } : {};
+    this.beginRemoval(
+      (each, device) => each === memberId && owned.includes(device) && !given.includes(device),
+    );
     await this.#call('PUT', ownerId, memberId, body);
+    for (const device of given) this.#confirm(memberId, device);
     this.#sharingAll[listed ? 'delete' : 'add'](`${ownerId} ${memberId}`);
     for (const device of owned) if (!given.includes(device)) this.#close(memberId, device);
   }
 
   async unshare(ownerId: string, memberId: string): Promise<void> {
+    this.beginRemoval((each, device) => each === memberId && device.userId === ownerId);
     await this.#call('DELETE', ownerId, memberId);
     for (const device of this.#ownedBy(ownerId)) this.#close(memberId, device);
   }
@@ -80,7 +99,8 @@ export class Households {
   /** Once the device's deletion has been answered. */
   takeOffLists(device: PhysicalDevice): void {
     for (const memberId of this.#users())
-      if (!this.#sharingAll.has(`${device.userId} ${memberId}`)) this.#close(memberId, device);
+      if (this.#sharingAll.has(`${device.userId} ${memberId}`)) this.#confirm(memberId, device);
+      else this.#close(memberId, device);
   }
 
   /** Once the user's deletion has been answered. */
@@ -112,7 +132,13 @@ export class Households {
 
   #open(memberId: string, devices: readonly PhysicalDevice[]): void {
     for (const device of devices)
-      if (!this.has(memberId, device)) this.#spansOf(memberId, device).push({ to: Infinity });
+      if (!this.has(memberId, device))
+        this.#spansOf(memberId, device).push({ to: Infinity, certainAt: Infinity });
+  }
+
+  #confirm(memberId: string, device: PhysicalDevice): void {
+    const last = this.#spansOf(memberId, device).at(-1);
+    if (last) last.certainAt = Math.min(last.certainAt, this.#world.time.now);
   }
 
   #close(memberId: string, device: PhysicalDevice): void {
@@ -120,8 +146,8 @@ export class Households {
     if (last) last.to = Math.min(last.to, this.#world.time.now);
   }
 
-  #spansOf(memberId: string, { id }: PhysicalDevice): Span[] {
-    const key = `${memberId} ${id}`;
+  #spansOf(memberId: string, { about }: PhysicalDevice): Span[] {
+    const key = `${memberId} ${about}`;
     if (!this.#spans.has(key)) this.#spans.set(key, []);
     return this.#spans.get(key);
   }

@@ -27,11 +27,6 @@ export class Login {
     return this.#users.has(token);
   }
 
-  /** Whether a bad spell is under way or still to come, or ended in the last 10 minutes. */
-  get wasLatelyBad(): boolean {
-    return this.#badSpells.some(({ until }) => this.#world.time.now < until + 10 * MINUTE);
-  }
-
   /** Calls every token inactive for `length`, or else flaps for about as long: short spells, 31 s or more apart. */
   refuseEverything(length: number): void {
     const { time, dice, history } = this.#world;

@@ -3,7 +3,7 @@ import type { Invocation } from '../aws/instance.ts';
 // The devices as they really are, and what the backend was told of them. Nothing here comes from the product.
 
 /** A message that carried a value of one property. */
-export interface Word {
+export interface Reading {
   readonly value: unknown;
   /** Which of the property's changes it is about. */
   readonly change: number;
@@ -26,7 +26,7 @@ const ALLOWANCE = 5000;
 export class Property {
   value: unknown;
   changes = 0;
-  words: Word[] = [];
+  readings: Reading[] = [];
   readonly commands: { leftAt: number; directive: Invocation; isKnown: () => boolean }[] = [];
 
   constructor(value: unknown) {
@@ -39,8 +39,8 @@ export class Property {
   }
 
   /** The property as it is now, for a message that is yet to be sent. */
-  sample(kind: Word['kind'], more: Partial<Word> = {}): Word {
-    const word = {
+  sample(kind: Reading['kind'], more: Partial<Reading> = {}): Reading {
+    const reading = {
       value: this.value,
       change: this.changes,
       kind,
@@ -49,8 +49,8 @@ export class Property {
       isTold: () => false,
       ...more,
     };
-    this.words.push(word);
-    return word;
+    this.readings.push(reading);
+    return reading;
   }
 
   /**
@@ -58,18 +58,18 @@ export class Property {
    * message could not be told from a newer. docs/state-order.md lists those histories.
    */
   acceptable(): Set<unknown> {
-    const sent = this.words.filter(({ lastAt }) => lastAt > 0);
-    const told = sent.filter((word) => word.isTold());
+    const sent = this.readings.filter(({ lastAt }) => lastAt > 0);
+    const told = sent.filter((reading) => reading.isTold());
     const last = Math.max(...told.map(({ change }) => change));
     const possible = new Set(sent.filter(({ change }) => change >= last));
-    const rivalsOf = (word: Word) =>
-      sent.filter((other) => other.change < last && this.#mayLookNewer(other, word));
-    if (told.every((word) => word.change < last || rivalsOf(word).length > 0))
-      for (const word of possible) for (const rival of rivalsOf(word)) possible.add(rival);
+    const lookingNewerThan = (reading: Reading) =>
+      sent.filter((other) => other.change < last && this.#mayLookNewer(other, reading));
+    if (told.every((reading) => reading.change < last || lookingNewerThan(reading).length > 0))
+      for (const reading of possible) for (const older of lookingNewerThan(reading)) possible.add(older);
     return new Set([...possible].map(({ value }) => value));
   }
 
-  #mayLookNewer(older: Word, newer: Word): boolean {
+  #mayLookNewer(older: Reading, newer: Reading): boolean {
     if (older.kind === 'command' && newer.kind === 'command') return older.leftAt >= newer.leftAt;
     if (older.kind !== 'post' || newer.kind !== 'post') return this.#latest(older) >= this.#earliest(newer);
     const [a, b] = [claimed(older, older.lastAt), claimed(newer, newer.firstAt)];
@@ -77,23 +77,26 @@ export class Property {
   }
 
   /** The latest moment that the message may be about, for all that the backend can see. */
-  #latest(word: Word): number {
-    if (word.kind !== 'command') return Math.min(word.lastAt, (word.time ?? Infinity) + ALLOWANCE);
-    const later = this.commands.filter(({ leftAt, isKnown }) => leftAt > word.leftAt && isKnown());
-    return Math.min(Math.max(word.leftAt, claimed(word, word.lastAt)), ...later.map(({ leftAt }) => leftAt));
+  #latest(reading: Reading): number {
+    if (reading.kind !== 'command') return Math.min(reading.lastAt, (reading.time ?? Infinity) + ALLOWANCE);
+    const later = this.commands.filter(({ leftAt, isKnown }) => leftAt > reading.leftAt && isKnown());
+    return Math.min(
+      Math.max(reading.leftAt, claimed(reading, reading.lastAt)),
+      ...later.map(({ leftAt }) => leftAt),
+    );
   }
 
-  #earliest(word: Word): number {
-    if (word.kind !== 'command') return Math.min(word.firstAt, (word.time ?? Infinity) + ALLOWANCE);
-    const later = this.commands.filter(({ leftAt }) => leftAt > word.leftAt);
+  #earliest(reading: Reading): number {
+    if (reading.kind !== 'command') return Math.min(reading.firstAt, (reading.time ?? Infinity) + ALLOWANCE);
+    const later = this.commands.filter(({ leftAt }) => leftAt > reading.leftAt);
     return Math.min(
-      Math.max(word.leftAt, claimed(word, word.firstAt)),
+      Math.max(reading.leftAt, claimed(reading, reading.firstAt)),
       ...later.map(({ leftAt }) => leftAt - 1),
     );
   }
 }
 
-const claimed = ({ time }: Word, arrivedAt: number) => Math.min(time ?? Infinity, arrivedAt);
+const claimed = ({ time }: Reading, arrivedAt: number) => Math.min(time ?? Infinity, arrivedAt);
 
 /** Whether the directive Lambda had no way to pass on what it knew of its command. */
 export function wasLost({ ending, troubled, sendsStarted, sendsTaken }: Invocation): boolean {
@@ -106,6 +109,49 @@ const WAKE_ON_LAN = {
   configuration: { MACAddresses: ['00-00-5E-00-53-01'] },
 };
 
+const called = (text: string) => ({ friendlyNames: [{ '@type': 'text', value: { text, locale: 'en-US' } }] });
+
+const CYCLE = {
+  interface: 'ModeController',
+  instance: 'Cycle',
+  properties: { nonControllable: true },
+  capabilityResources: called('Cycle'),
+  configuration: {
+    supportedModes: ['Drying', 'Done'].map((value) => ({ value, modeResources: called(value) })),
+  },
+};
+
+const ANNOUNCEMENT = {
+  interface: 'ProactiveNotificationSource',
+  configuration: {
+    notificationConditions: [{ property: { interface: 'ModeController', instance: 'Cycle', name: 'mode' } }],
+  },
+};
+
+const METER = {
+  interface: 'DeviceUsage.Meter',
+  configurations: {
+    energySources: {
+      electricity: { unit: 'MILLIWATT_HOUR', measuringMethod: 'MEASURED', defaultResolution: 3600 },
+    },
+  },
+};
+
+/** The values of the properties that are no number. */
+export const VALUES = {
+  powerState: ['ON', 'OFF'],
+  lockState: ['LOCKED', 'UNLOCKED', 'JAMMED'],
+  contact: ['DETECTED', 'NOT_DETECTED'],
+  Cycle: ['Done', 'Drying'],
+};
+
+/** The state key of a property in Alexa's form. */
+export const keyOf = ({ instance, name }) => instance ?? (name === 'detectionState' ? 'contact' : name);
+
+/** It follows from the value, so that a judge knows each post's cause, and is never the default. */
+export const causeOfPost = (value: unknown) =>
+  value === 'DETECTED' || value === 'Done' ? 'RULE_TRIGGER' : 'APP_INTERACTION';
+
 const KINDS = {
   lamp: {
     category: 'LIGHT',
@@ -115,6 +161,9 @@ const KINDS = {
   lock: { category: 'SMARTLOCK', capabilities: ['LockController'], state: { lockState: 'UNLOCKED' } },
   panel: { category: 'SECURITY_PANEL', capabilities: ['SecurityPanelController'], state: {} },
   bell: { category: 'DOORBELL', capabilities: ['DoorbellEventSource'], state: {} },
+  meter: { category: 'OTHER', capabilities: [METER], state: {} },
+  window: { category: 'CONTACT_SENSOR', capabilities: ['ContactSensor'], state: { contact: 'NOT_DETECTED' } },
+  dryer: { category: 'DRYER', capabilities: [CYCLE, ANNOUNCEMENT], state: { Cycle: 'Drying' } },
 };
 
 export class PhysicalDevice {
@@ -127,8 +176,10 @@ export class PhysicalDevice {
   name: string | undefined;
   /** Counts its additions and removals, so that a message knows whether the device has been there all along. */
   life = 0;
-  /** The backend has acknowledged that it is there. */
-  isRegistered = false;
+  /** When the backend acknowledged that it is there. */
+  registeredAt = Infinity;
+  /** Of its last press or record. */
+  eventAt = 0;
   /** It went with its user, and has not come back. */
   isErased = false;
   /** A PUT or DELETE is under way. */
@@ -138,14 +189,32 @@ export class PhysicalDevice {
   /** How far behind the clocks of its two writers are. */
   lags = [0, 0];
 
-  constructor(userId: string, kind: keyof typeof KINDS, number = '') {
+  constructor(userId: string, kind: keyof typeof KINDS, number = '', id = `${userId}-${kind}${number}`) {
     this.userId = userId;
     this.kind = kind;
-    this.id = `${userId}-${kind}${number}`;
+    this.id = id;
     this.about = `${userId}/${kind}${number}`;
     this.properties = new Map(
       Object.entries(KINDS[kind].state).map(([key, value]) => [key, new Property(value)]),
     );
+  }
+
+  get isRegistered(): boolean {
+    return this.registeredAt < Infinity;
+  }
+
+  /** The property whose changes start routines or announcements. */
+  get triggerKey(): string | undefined {
+    return { window: 'contact', dryer: 'Cycle' }[this.kind];
+  }
+
+  /** Each of its names begins alike, so a name tells devices with the same id apart. */
+  isCalled(friendlyName: string): boolean {
+    return friendlyName.startsWith(this.nameNumbered(''));
+  }
+
+  nameNumbered(number: number | ''): string {
+    return `${this.about.replace('/', ' ')} ${number}`;
   }
 
   get definition() {
@@ -159,12 +228,14 @@ export class PhysicalDevice {
     };
   }
 
-  /** All of its state, as a body's `state` and as words. */
-  sampleAll(kind: Word['kind'], more: Partial<Word> = {}) {
-    const words = [...this.properties].map(([key, property]) => [key, property.sample(kind, more)] as const);
+  /** All of its state, as a body's `state` and as readings. */
+  sampleAll(kind: Reading['kind'], more: Partial<Reading> = {}) {
+    const readings = [...this.properties].map(
+      ([key, property]) => [key, property.sample(kind, more)] as const,
+    );
     return {
-      state: Object.fromEntries(words.map(([key, { value }]) => [key, value])),
-      words: words.map(([, word]) => word),
+      state: Object.fromEntries(readings.map(([key, { value }]) => [key, value])),
+      readings: readings.map(([, reading]) => reading),
     };
   }
 }

@@ -1,7 +1,7 @@
 import type { Call } from '../aws/network.ts';
 import { SECOND } from '../engine/scheduler.ts';
 import type { World } from '../world.ts';
-import { type PhysicalDevice, type Word, wasLost } from './physical.ts';
+import { type PhysicalDevice, type Reading, wasLost } from './physical.ts';
 
 export const PIN = '0719';
 
@@ -30,14 +30,14 @@ export class Webhook {
       return { status: manner === 'late' ? 202 : 504 };
     }
     await this.#world.time.sleep(this.#world.dice.between(5, 400));
-    const { outcome, words } = this.#act(device, message, call);
+    const { outcome, readings } = this.#act(device, message, call);
     const { life, isRegistered } = device;
-    for (const word of words) {
-      word.isTold = () =>
+    for (const reading of readings) {
+      reading.isTold = () =>
         isRegistered && device.life === life && call.isAnswered === true && !wasLost(call.invocation);
       if (outcome.state)
-        Object.defineProperty(Object.assign(word, { firstAt: this.#world.time.now }), 'lastAt', {
-          get: () => call.endedAt ?? word.firstAt,
+        Object.defineProperty(Object.assign(reading, { firstAt: this.#world.time.now }), 'lastAt', {
+          get: () => call.endedAt ?? reading.firstAt,
         });
     }
     return { status: 200, body: outcome };
@@ -58,8 +58,8 @@ export class Webhook {
     { leftAt, invocation }: Call,
     isTaken = true,
   ): PhysicalDevice {
-    this.#world.access.noteDirective(invocation, { actorId });
-    const device = this.#world.devices.find((each) => each.id === deviceId && each.userId === userId);
+    const device = this.#world.deviceAt(userId, deviceId);
+    this.#world.access.noteDirective(invocation, { commanded: { actorId, device } });
     const { life, isRegistered } = device;
     const isKnown = () =>
       isTaken &&
@@ -76,21 +76,22 @@ export class Webhook {
     const { dice, time, maker } = this.#world;
     await time.sleep(dice.between(5, dice.chance(0.7) ? 400 : 8 * SECOND));
     const { life, isRegistered } = device;
-    const { outcome, words } = this.#act(device, command, call);
+    const { outcome, readings } = this.#act(device, command, call);
     if (dice.chance(0.15)) {
-      for (const word of words) word.lastAt = 0;
+      for (const reading of readings) reading.lastAt = 0;
       return;
     }
     const isStated = outcome.state !== undefined;
-    if (!(await maker.tell(device, `commands/${command.id}`, outcome, () => (isStated ? words : [])))) return;
-    for (const word of words)
-      word.isTold = () => isRegistered && device.life === life && (isStated || !wasLost(call.invocation));
+    if (!(await maker.tell(device, `commands/${command.id}`, outcome, () => (isStated ? readings : []))))
+      return;
+    for (const reading of readings)
+      reading.isTold = () => isRegistered && device.life === life && (isStated || !wasLost(call.invocation));
   }
 
   /** Moves the device. Gives the outcome, with or without its state. */
-  #act(device: PhysicalDevice, command, { leftAt }: Call): { outcome; words: Word[] } {
+  #act(device: PhysicalDevice, command, { leftAt }: Call): { outcome; readings: Reading[] } {
     const { dice, history, maker, options } = this.#world;
-    if (device.kind === 'panel') return { outcome: this.#refusal(device, command), words: [] };
+    if (device.kind === 'panel') return { outcome: this.#refusal(device, command), readings: [] };
     const isJammed = device.kind === 'lock' && dice.chance(0.2);
     const state = isJammed ? { lockState: 'JAMMED' } : command.desired;
     history.note(device.about, `${command.name} makes it ${Object.values(state)}`);
@@ -98,13 +99,13 @@ export class Webhook {
     const isStated = isJammed || dice.chance(0.4);
     const time = isStated ? maker.timeAt(device) : undefined;
     const dates = isStated ? { time } : { firstAt: leftAt, lastAt: leftAt };
-    const words = Object.entries(state).map(([key, value]) => {
+    const readings = Object.entries(state).map(([key, value]) => {
       const property = device.properties.get(key);
       property.set(value);
       if (dice.chance(options.echoShare)) void maker.post(device, key);
       return property.sample('command', { leftAt, ...dates });
     });
-    return { outcome: isStated ? { state, time } : {}, words };
+    return { outcome: isStated ? { state, time } : {}, readings };
   }
 
   /** The device does nothing, and the maker says so in one of the ways that makers do. */

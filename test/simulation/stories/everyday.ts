@@ -1,6 +1,7 @@
 import { Account } from '../amazon/accounts.ts';
 import { MINUTE, SECOND } from '../engine/scheduler.ts';
-import { SERVICES } from '../engine/weather.ts';
+import { LATEST_OF_ALL, SERVICES } from '../engine/weather.ts';
+import { linkFromApp } from '../maker/app.ts';
 import { PhysicalDevice } from '../maker/physical.ts';
 import { PIN } from '../maker/webhook.ts';
 import type { World } from '../world.ts';
@@ -11,22 +12,27 @@ const ACTIONS_EACH_ROUND = 51;
 /** Time enough for every backoff, probe and sweep. */
 const QUIET = 40 * MINUTE;
 
-const VALUES = { powerState: ['ON', 'OFF'], lockState: ['LOCKED', 'UNLOCKED', 'JAMMED'] };
-
 /** Three homes live through storms. After each, nobody does anything more, and then the judge looks. */
 export class Everyday {
   #world: World;
   #underWay = new Set<Promise<unknown>>();
   /** Users in the middle of a link or a deletion. */
   #busy = new Set<string>();
+  /** Deleted users who stay away until the judge has looked, each with the function that brings them back. */
+  #gone = new Map<string, () => Promise<void>>();
   #focus: PhysicalDevice;
 
   constructor(world: World) {
     this.#world = world;
     const { devices, accounts, dice, options } = world;
     for (const userId of USERS) {
-      for (const kind of ['lamp', 'lock', dice.pick(['panel', 'bell'] as const)] as const)
-        devices.push(new PhysicalDevice(userId, kind));
+      const kinds = [
+        'lamp',
+        dice.pick(['panel', 'bell', 'bell', 'meter']),
+        dice.pick(['window', 'window', 'dryer']),
+      ];
+      devices.push(...kinds.map((kind) => new PhysicalDevice(userId, kind)));
+      devices.push(new PhysicalDevice(userId, 'lock', '', options.idsCollide ? 'door' : undefined));
       accounts.push(new Account(`${userId}'s Alexa`, dice.chance(0.7) ? 'NA' : 'EU'));
     }
     accounts.push(new Account('a guest', 'NA'));
@@ -35,10 +41,11 @@ export class Everyday {
   }
 
   async tell(): Promise<void> {
-    const { devices, accounts, maker, alexa, weather, time, judge, history, dice } = this.#world;
-    await Promise.all(devices.map((device) => maker.put(device)));
+    const { devices, accounts, maker, alexa, weather, time, judge, history, dice, options } = this.#world;
+    if (options.hasVeryLateCalls) weather.veryLateShare = 0.2;
+    await Promise.all(devices.map((device) => maker.put(device, options.imports ? 'undated' : undefined)));
     for (const [index, userId] of USERS.entries()) await alexa.link(accounts[index], userId, true);
-    if (this.#world.options.hasHouseholds) await this.#world.households.share('ann', 'bob');
+    if (options.hasHouseholds) await this.#world.households.share('ann', 'bob');
     for (let round = 0; round < ROUNDS && history.breaches.length === 0; round++) {
       await time.sleep(10 * SECOND);
       if (dice.chance(0.9)) weather.storm();
@@ -46,17 +53,36 @@ export class Everyday {
       await time.sleep(dice.between(0, 40 * SECOND));
       weather.calm();
       while (this.#underWay.size + maker.underWay > 0) await time.sleep(10 * SECOND);
+      await this.#mendVeryLateCalls();
       await time.sleep(QUIET);
+      for (const userId of this.#gone.keys()) judge.judgeErasure(userId);
       await judge.judgeAtRest();
+      await this.#bringBack();
     }
     if (history.breaches.length === 0) await judge.judgeGrants();
+  }
+
+  /** A very late call can leave Alexa or the maker with old news, until the user's next link resyncs all. */
+  async #mendVeryLateCalls(): Promise<void> {
+    const { weather, time, accounts, alexa, routines } = this.#world;
+    if (weather.veryLate.size === 0) return;
+    weather.veryLate.clear();
+    await time.sleep(LATEST_OF_ALL);
+    await this.#bringBack();
+    for (const account of accounts.filter(({ link }) => link))
+      await routines.whileChanging([account.link.userId], alexa.link(account, account.link.userId, true));
+  }
+
+  async #bringBack(): Promise<void> {
+    for (const comeBack of this.#gone.values()) await comeBack();
+    this.#gone.clear();
   }
 
   async #act(): Promise<void> {
     const { dice, time, weather, login, history, devices } = this.#world;
     const often = () => dice.pick([0, 1, 1, 3]);
     const weights = {
-      touch: 10,
+      touch: 12,
       command: 8,
       reportState: 1,
       discover: often(),
@@ -66,6 +92,7 @@ export class Everyday {
       disable: often() / 3,
       deleteUser: often() / 4,
       refreshLogin: often() / 2,
+      importToken: this.#world.options.imports ? 1 : 0,
       ...(this.#world.options.hasHouseholds && { share: 1 + often(), unshare: 1 + often() / 2 }),
     };
     const loginGoesBadAt = dice.between(0, 3 * ACTIONS_EACH_ROUND);
@@ -89,16 +116,12 @@ export class Everyday {
 
   // Each action gives nothing if it cannot happen now.
 
+  /** A sensor often changes back within seconds. */
   touch(device: PhysicalDevice) {
-    const { dice, history, maker } = this.#world;
+    const { dice, maker, time } = this.#world;
     if (!device.isRegistered || device.kind === 'panel') return undefined;
-    this.#world.households.countChange(device);
-    if (device.kind === 'bell')
-      return maker.tell(device, 'events', { id: dice.hex(8), name: 'DoorbellPress' }, () => []);
-    const [key, property] = dice.pick([...device.properties]);
-    property.set(VALUES[key] ? dice.pick(VALUES[key]) : dice.between(1, 100));
-    history.note(device.about, `a hand makes it ${property.value}`);
-    return maker.post(device, key);
+    const changeBack = () => time.sleep(dice.between(100, 5 * SECOND)).then(() => this.touch(device));
+    return Promise.all([maker.touch(device), device.triggerKey && dice.chance(0.4) && changeBack()]);
   }
 
   command(device: PhysicalDevice, account = this.#speakerTo(device)) {
@@ -113,10 +136,11 @@ export class Everyday {
       panel: [['SecurityPanelController.Disarm', { authorization: { type: 'FOUR_DIGIT_PIN', value: PIN } }]],
     }[device.kind];
     // A former member's Alexa may not have heard yet, and an intruder's does not care.
-    const tries = account && (account.link.userId !== device.userId || account.view.devices.has(device.id));
-    if (!tries || !choices) return undefined;
+    const [endpointId = account?.link.userId === device.userId ? undefined : device.id] =
+      account?.view.idsOf(device) ?? [];
+    if (!account || !endpointId || !choices) return undefined;
     const [directive, payload] = dice.pick(choices);
-    return alexa.say(account, device.id, `Alexa.${directive}`, payload);
+    return alexa.say(account, endpointId, `Alexa.${directive}`, payload);
   }
 
   reportState(device: PhysicalDevice) {
@@ -133,9 +157,10 @@ export class Everyday {
   }
 
   put(device: PhysicalDevice) {
+    const { households, maker, options, dice } = this.#world;
     if (device.isBusy) return undefined;
-    this.#world.households.countChange(device);
-    return this.#world.maker.put(device);
+    households.countChange(device);
+    return maker.put(device, options.imports && dice.chance(0.5) ? 'dated' : undefined);
   }
 
   remove(device: PhysicalDevice) {
@@ -165,13 +190,16 @@ export class Everyday {
 
   /** The member speaks just before the request and just after its answer, and then the device changes. */
   #changeShare(device: PhysicalDevice, memberId: string, request: () => Promise<void>) {
-    const { households, dice } = this.#world;
+    const { households, dice, routines } = this.#world;
     if (households.busy.has(device.userId) || households.busy.has(memberId)) return undefined;
     const speak = () => {
       const account = this.#accountOf({ userId: memberId });
       return account && dice.chance(0.5) && this.command(device, account);
     };
-    return Promise.all([speak(), request().then(() => Promise.all([speak(), this.touch(device)]))]);
+    return Promise.all([
+      speak(),
+      routines.whileChanging([memberId], request()).then(() => Promise.all([speak(), this.touch(device)])),
+    ]);
   }
 
   /** A first link, a relink, a second account, or a move to another user. */
@@ -186,7 +214,27 @@ export class Everyday {
     const others = working.filter((link) => link.account !== account);
     const revokes = working.length >= 3 || (isMove && !options.hasSkillEvents) || dice.chance(0.6);
     if (others.length >= 3) return undefined;
-    return this.#alone(userId, account, () => alexa.link(account, userId, revokes));
+    const isFromApp = options.linksFromApp && revokes && dice.chance(0.5);
+    return this.#alone(userId, account, () =>
+      isFromApp ? linkFromApp(this.#world, account, userId) : alexa.link(account, userId, revokes),
+    );
+  }
+
+  /** An account that had linked at an earlier backend, from which it knows the devices by the time of the cutover. */
+  importToken({ userId }: PhysicalDevice) {
+    const { accounts, operator, alexa, time } = this.#world;
+    const account = accounts.find(({ links }) => links.every(({ isRevoked }) => isRevoked));
+    const working = accounts
+      .flatMap(({ links }) => links)
+      .filter((link) => link.userId === userId && !link.isRevoked);
+    if (!account || account.link || working.length >= 3) return undefined;
+    return this.#alone(userId, account, async () => {
+      const link = await operator.importToken(account, userId);
+      if (link.isRevoked) return;
+      await time.sleep(MINUTE);
+      Object.assign(account, { link: Object.assign(link, { isGranted: true }) });
+      while (!(await alexa.discover(account))) await time.sleep(5 * SECOND);
+    });
   }
 
   disable(device: PhysicalDevice) {
@@ -194,24 +242,40 @@ export class Everyday {
     return account && this.#alone(device.userId, account, async () => this.#world.alexa.disable(account));
   }
 
-  /** The user is deleted, and comes back with some of their devices. */
+  /** The user is deleted, and comes back with some of their devices: soon, or once the judge has looked. */
   deleteUser({ userId }: PhysicalDevice) {
-    const { devices, accounts, maker, alexa, dice, time, history } = this.#world;
+    const { devices, accounts, maker, alexa, dice, time, history, households, operator, options } =
+      this.#world;
     const own = devices.filter((device) => device.userId === userId);
     const linked = accounts.filter(({ link }) => link?.userId === userId);
-    if (own.some(({ isBusy }) => isBusy) || linked.length !== 1 || this.#world.households.busy.has(userId))
+    if (own.some(({ isBusy }) => isBusy) || linked.length !== 1 || households.busy.has(userId))
       return undefined;
     const [account] = linked;
-    return this.#alone(userId, account, async () => {
-      history.count('changes', 2 * own.length);
-      account.link.isGranted = false;
-      await maker.deleteUser(userId, own);
-      await time.sleep(dice.between(0, dice.pick([SECOND, MINUTE])));
+    const comeBack = async () => {
       await Promise.all(own.map((device) => dice.chance(0.6) && this.put(device)));
       // Whoever disables the skill loses its devices. Otherwise only the old grant can take them away.
       if (dice.chance(0.3)) alexa.disable(account);
       await time.sleep(SECOND);
       await alexa.link(account, userId, false);
+    };
+    return this.#alone(userId, account, async () => {
+      history.count('changes', 2 * own.length);
+      account.link.isGranted = false;
+      const staysAway = dice.chance(0.4);
+      const racesImport = staysAway && options.imports;
+      const importing = racesImport && operator.importToken(new Account('an old account', 'NA'), userId);
+      await time.sleep(racesImport ? dice.between(0, 200) : 0);
+      await maker.deleteUser(userId, own);
+      if (!staysAway) return time.sleep(dice.between(0, dice.pick([SECOND, MINUTE]))).then(comeBack);
+      households.busy.add(userId);
+      for (const device of own) device.isBusy = true;
+      this.#gone.set(userId, () => {
+        households.busy.delete(userId);
+        for (const device of own) device.isBusy = false;
+        return comeBack();
+      });
+      await Promise.all([importing, time.sleep(dice.between(0, 3 * MINUTE))]);
+      await alexa.askForState(account, own[0].id);
     });
   }
 
@@ -221,7 +285,6 @@ export class Everyday {
     const link = this.#accountOf(device)?.link;
     if (!link || link.account.isBusy || (this.#world.options.hasSkillEvents && link.isTied === undefined))
       return undefined;
-    if (login.wasLatelyBad) return undefined;
     const inFlight = this.#world.alexa.askForState(link.account, device.id);
     login.retire(link.makerToken);
     link.makerToken = login.signIn(link.userId);
@@ -242,10 +305,11 @@ export class Everyday {
   /** People take a few seconds over these, and do one at a time. */
   #alone(userId: string, account: Account, work: () => Promise<void>) {
     const users = [userId, account.link?.userId ?? userId];
-    if (account.isBusy || users.some((each) => this.#busy.has(each))) return undefined;
+    if (account.isBusy || users.some((each) => this.#busy.has(each) || this.#gone.has(each)))
+      return undefined;
     account.isBusy = true;
     for (const each of users) this.#busy.add(each);
-    return work().then(async () => {
+    return this.#world.routines.whileChanging(users, work()).then(async () => {
       await this.#world.time.sleep(3 * SECOND);
       account.isBusy = false;
       for (const each of users) this.#busy.delete(each);

@@ -1,10 +1,14 @@
-import type { Account } from './amazon/accounts.ts';
-import { pathOf } from './maker/backend.ts';
-import { type PhysicalDevice, wasLost } from './maker/physical.ts';
-import { PIN } from './maker/webhook.ts';
-import type { World } from './world.ts';
+import type { Account } from '../amazon/accounts.ts';
+import { MINUTE } from '../engine/scheduler.ts';
+import { pathOf } from '../maker/backend.ts';
+import { type PhysicalDevice, wasLost } from '../maker/physical.ts';
+import { PIN } from '../maker/webhook.ts';
+import type { World } from '../world.ts';
 
 const SECRET = new RegExp(`Atz[ar]\\||secret-(token|code|key|of)|whsec_|(?<![\\w+/=-])${PIN}(?![\\w+/=-])`);
+
+/** An erased user's id may stay this long in items that expire by themselves, as docs/state-api.md says. */
+const LEFTOVERS_LAST = 24 * 60 * MINUTE;
 
 /** Says what must be true. It sees the product only from outside: its answers, its calls and what it writes. */
 export class Judge {
@@ -15,7 +19,7 @@ export class Judge {
     this.#world = world;
     world.tables.onWrite = (row) => {
       this.#search(String(row.doc), 'a table');
-      world.access.noteWrite(row);
+      if (row.sk.startsWith('device#')) this.#noteDevice(row);
     };
     world.queue.onSend = (body) => {
       world.history.count('messages');
@@ -28,7 +32,7 @@ export class Judge {
     if (line.startsWith('{"_aws"')) return;
     const { level, message, userId = '', deviceId, reason, error } = JSON.parse(line);
     if (level === 'INFO' && !/^(Grant|User|Report dropped)/.test(message)) return;
-    const about = deviceId?.replace('-', '/') ?? userId;
+    const about = deviceId ? this.#world.endpoints.aboutOf(userId, deviceId) : userId;
     if (about) this.#world.history.note(about, `  log: ${message} ${reason ?? error ?? ''}`.slice(0, 130));
   }
 
@@ -36,6 +40,7 @@ export class Judge {
   async judgeAtRest(): Promise<void> {
     const { devices, queue, history } = this.#world;
     this.#judgeProportion();
+    this.#world.routines.judgeAtRest();
     if (queue.messages.length + queue.deadLetters.length > 0)
       history.breach(
         'the backend comes to rest',
@@ -44,6 +49,18 @@ export class Judge {
       );
     for (const device of devices) await this.#judgeDevice(device);
     for (const userId of new Set(devices.map((device) => device.userId))) await this.#judgeNotice(userId);
+  }
+
+  /** For a user who was deleted long enough ago, and has not come back. */
+  judgeErasure(userId: string): void {
+    const { tables, history, time } = this.#world;
+    const naming = new RegExp(`#${userId} |"${userId}"`);
+    history.count('erasures judged');
+    for (const { pk, sk, doc = '', expiresAt = Infinity } of tables.rows) {
+      const isLeftover = !sk.startsWith('device#') && expiresAt * 1000 <= time.now + LEFTOVERS_LAST;
+      if (naming.test(`${pk} ${sk} ${doc}`) && !isLeftover)
+        history.breach('erased means erased', userId, `${pk} ${sk} is left: ${doc.slice(0, 300)}`);
+    }
   }
 
   /** Makes each grant show that it works, by a report that needs a refresh. */
@@ -69,13 +86,13 @@ export class Judge {
     const hasIt = (userId: string) => userId === device.userId || households.has(userId, device);
     const linked = accounts.filter(({ link }) => link && hasIt(link.userId));
     for (const { link, view, name } of accounts)
-      if (link && !hasIt(link.userId) && view.devices.has(device.id))
+      if (link && !hasIt(link.userId) && view.idsOf(device).length > 0)
         breach('exactly the devices', `${name} has it, though it is not shared with ${link.userId}`);
     if (body.friendlyName !== device.name)
       return breach('exactly the devices', `the table has "${body.friendlyName}", not "${device.name}"`);
     for (const { view, name } of linked) {
-      const known = view.devices.get(device.id)?.name;
-      if (known !== device.name)
+      const known = view.idsOf(device).map((id) => view.devices.get(id).name);
+      if (known.join() !== (device.name ?? ''))
         breach('exactly the devices', `${name} has "${known}", not "${device.name}"`);
     }
     for (const [key, property] of device.name ? device.properties : []) {
@@ -87,13 +104,13 @@ export class Judge {
           'the last known values',
           `the table has ${key} ${stored}, not ${[...acceptable].join(' or ')}`,
         );
-      const hasLostWord =
+      const hasLostReading =
         device.isDeadLettered || property.commands.some(({ directive }) => wasLost(directive));
       for (const { view, name } of linked) {
-        const held = view.devices.get(device.id)?.values.get(key);
-        if (!held || held.value === stored || (held.command && wasLost(held.command)) || hasLostWord)
+        const known = view.devices.get(view.idsOf(device)[0])?.values.get(key);
+        if (known && (known.value === stored || (known.command && wasLost(known.command)) || hasLostReading))
           continue;
-        breach('the last known values', `${name} has ${key} ${held.value}, not ${stored}`);
+        breach('the last known values', `${name} has ${key} ${known?.value}, not ${stored}`);
       }
     }
   }
@@ -131,7 +148,17 @@ export class Judge {
   }
 
   #linkedTo(userId: string, accounts: readonly Account[]): Account[] {
-    return accounts.filter(({ link }) => link?.userId === userId);
+    return accounts.filter(({ link }) => link?.userId === userId && link.isGranted);
+  }
+
+  #noteDevice({ pk, sk, doc }): void {
+    const { endpoints, access, routines } = this.#world;
+    const [userId, record] = [pk.slice('user#'.length), JSON.parse(doc)];
+    const own = this.#world.deviceAt(userId, sk.slice('device#'.length));
+    endpoints.noteWrite(userId, own, record);
+    if (!own) return;
+    access.noteWrite(own, record);
+    routines.noteWrite(own, record.samples);
   }
 
   #search(text: string, place: string): void {

@@ -1,13 +1,14 @@
-import type { Invocation } from './aws/instance.ts';
-import type { World } from './world.ts';
+import type { Invocation } from '../aws/instance.ts';
+import { keyOf, type PhysicalDevice } from '../maker/physical.ts';
+import type { World } from '../world.ts';
 
 const NO_DIRECTIVE = 'no directive after a removal';
 const NO_STATE = 'no state after a removal';
 
 interface Directive {
-  asked?: { userId: string; endpointId: string; at: number };
-  /** Of the command that came of it. */
-  actorId?: string;
+  asked?: { userId: string; at: number };
+  /** The command that came of it. */
+  commanded?: { actorId: string; device: PhysicalDevice };
 }
 
 /**
@@ -24,23 +25,22 @@ export class AccessJudge {
     this.#world = world;
   }
 
-  noteWrite({ sk, doc }): void {
-    if (!this.#world.options.hasHouseholds || !sk.startsWith('device#')) return;
-    const { device, samples } = JSON.parse(doc);
+  noteWrite({ about }: PhysicalDevice, { device, samples }): void {
+    if (!this.#world.options.hasHouseholds) return;
     const facts = samples.map(({ key, value, changedAt }) => `${key} ${value} ${changedAt}`);
     for (const fact of device ? [device.endpoint.friendlyName, ...facts] : []) {
-      const key = `${device.endpoint.endpointId} ${fact}`;
+      const key = `${about} ${fact}`;
       if (!this.#storedAt.has(key)) this.#storedAt.set(key, this.#world.time.now);
     }
   }
 
   /** A command may land before or after its directive is answered, so either half completes the check. */
   noteDirective(invocation: Invocation, half: Directive): void {
-    const { asked, actorId } = { ...this.#directives.get(invocation), ...half };
-    this.#directives.set(invocation, { asked, actorId });
-    if (!asked || !actorId) return;
-    const { userId, endpointId, at } = asked;
-    this.#require(NO_DIRECTIVE, userId, endpointId, at, 'commanded it');
+    const { asked, commanded } = { ...this.#directives.get(invocation), ...half };
+    this.#directives.set(invocation, { asked, commanded });
+    if (!asked || !commanded) return;
+    const [{ userId, at }, { actorId, device }] = [asked, commanded];
+    this.#require(NO_DIRECTIVE, userId, device, at, 'commanded it');
     if (actorId !== userId)
       this.#world.history.breach('a command names who spoke', userId, `it names ${actorId}`);
   }
@@ -53,23 +53,22 @@ export class AccessJudge {
   judgeMessage(userId: string, { event, context }, askedAt?: number): void {
     const { header, endpoint, payload } = event;
     for (const { endpointId, friendlyName } of payload.endpoints ?? (endpoint ? [endpoint] : [])) {
-      if (!this.#isForeign(userId, endpointId)) continue;
+      const device = this.#world.endpoints.deviceOf(userId, endpointId, friendlyName);
+      if (!device || device.userId === userId) continue;
       if (askedAt !== undefined && header.name === 'ErrorResponse') {
         this.#count('refused');
         continue;
       }
       this.#count(askedAt === undefined ? 'reported' : 'answered');
       const require = (rule: string, time: number, what: string) =>
-        this.#require(rule, userId, endpointId, time, `got ${header.name} ${what}`);
-      const storedAt = (fact: string) => this.#storedAt.get(`${endpointId} ${fact}`);
+        this.#require(rule, userId, device, time, `got ${header.name} ${what}`);
+      const storedAt = (fact: string) => this.#storedAt.get(`${device.about} ${fact}`);
       require("no other user's events", 0, '');
       if (askedAt !== undefined) require(NO_DIRECTIVE, askedAt, '');
       if (friendlyName) require(NO_STATE, storedAt(friendlyName), friendlyName);
       if (header.name === 'DoorbellPress') require(NO_STATE, Date.parse(payload.timestamp), '');
-      for (const { name, value, timeOfSample } of [
-        ...(payload.change?.properties ?? []),
-        ...(context?.properties ?? []),
-      ]) {
+      for (const property of [...(payload.change?.properties ?? []), ...(context?.properties ?? [])]) {
+        const [name, { value, timeOfSample }] = [keyOf(property), property];
         // A command's own outcome may be answered before the table has it.
         const sampledAt = Date.parse(timeOfSample);
         require(NO_STATE, storedAt(`${name} ${value} ${sampledAt}`) ?? sampledAt, `${name} ${value}`);
@@ -77,18 +76,13 @@ export class AccessJudge {
     }
   }
 
-  #isForeign(userId: string, endpointId: string): boolean {
-    return !endpointId.startsWith(`${userId}-`);
-  }
-
   #count(what: string): void {
     this.#world.history.count(`for members: ${what}`);
   }
 
-  #require(rule: string, userId: string, endpointId: string, since: number, what: string): void {
-    const { devices, households, history } = this.#world;
-    const device = devices.find(({ id }) => id === endpointId);
-    if (this.#isForeign(userId, endpointId) && !(device && households.hasHadSince(since, userId, device)))
-      history.breach(rule, endpointId.replace('-', '/'), `${userId} ${what}`);
+  #require(rule: string, userId: string, device: PhysicalDevice, since: number, what: string): void {
+    const { households, history } = this.#world;
+    if (device.userId !== userId && !households.hasHadSince(since, userId, device))
+      history.breach(rule, device.about, `${userId} ${what}`);
   }
 }
