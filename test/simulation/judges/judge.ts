@@ -121,7 +121,7 @@ export class Judge {
     const heard = maker.webhook.lastNotice.get(userId) ?? 'unlinked';
     if (!linked && this.#linkedTo(userId, accounts).length > 0)
       history.breach('no working grant is lost', userId, 'has no grant');
-    else if (linked !== (heard === 'linked'))
+    else if (heard !== 'open' && linked !== (heard === 'linked'))
       history.breach('the last notice is true', userId, `the maker last heard "${heard}"`);
   }
 

@@ -116,9 +116,8 @@ export class RoutineJudge {
       const arrivals = this.#arrivals.get(`${trigger.device.about} ${trigger.name}`) ?? [];
       for (const account of new Set(arrivals.map(({ link }) => link.account)))
         this.#judgeRepeats(trigger, account, arrivals);
-      for (const link of trigger.due) this.#judgeDelivery(trigger, link, arrivals);
+      for (const link of trigger.due.splice(0)) this.#judgeDelivery(trigger, link, arrivals);
     }
-    this.#triggers = [];
     this.#faults = [];
   }
 
@@ -127,7 +126,9 @@ export class RoutineJudge {
       ({ link, call }) => link.account === account && call.isAnswered && !hasDied(call.invocation),
     );
     // Nothing tells a backend that two working grants are one account, so each of those may get a copy.
-    const alike = confirmed.filter(({ link }) => link === confirmed[0].link || !link.hadWorkingTwin);
+    const areTwins = (a: Link, b: Link) =>
+      a !== b && account.links.findLast((each) => each === a || each === b).hadWorkingTwin;
+    const alike = confirmed.filter(({ link }) => !areTwins(link, confirmed[0].link));
     if (alike.length > this.#named(device, name).length)
       this.#world.history.breach(FALSE_ROUTINE, device.about, `${account.name} got ${name} again`);
   }

@@ -34,7 +34,7 @@ export class Operator {
 
   /** One try. Gives the link that the earlier backend had, which is revoked unless its token was imported. */
   async importToken(account: Account, userId: string): Promise<Link> {
-    const { lambdas, lwa, alexa, history } = this.#world;
+    const { lambdas, lwa, alexa, history, maker } = this.#world;
     const link = alexa.newLink(account, userId);
     const entry = { userId, region: account.region, refreshToken: lwa.refreshTokenFor(link) };
     const request = { action: 'import', entries: [entry], dryRun: false, alongside: true };
@@ -42,6 +42,9 @@ export class Operator {
     const { verdict } = answer?.outcomes[0] ?? {};
     history.note(userId, `the import of ${link.name} says ${verdict}`);
     history.count('links');
+    // An import sends no notice, as the maker has its verdict. A failure leaves open whether it was stored.
+    if (verdict !== 'being-erased')
+      maker.webhook.lastNotice.set(userId, verdict === 'imported' ? 'linked' : 'open');
     if (verdict === 'imported') history.count('tokens imported');
     else link.isRevoked = true;
     return link;

@@ -264,6 +264,8 @@ export class Everyday {
       const staysAway = dice.chance(0.4);
       const racesImport = staysAway && options.imports;
       const importing = racesImport && operator.importToken(new Account('an old account', 'NA'), userId);
+      households.busy.add(userId);
+      for (const device of own) device.isBusy = true;
       await time.sleep(racesImport ? dice.between(0, 200) : 0);
       await maker.deleteUser(userId, own);
       if (!staysAway) return time.sleep(dice.between(0, dice.pick([SECOND, MINUTE]))).then(comeBack);
