@@ -1,41 +1,22 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { marshall } from '@aws-sdk/util-dynamodb';
-import { afterEach, beforeEach, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { keyAttributes } from '../../lambda/platform/aws/item.ts';
 import { deviceKey } from '../../lambda/platform/keys.ts';
 import { DAY } from '../../protocol/durations.ts';
 import { Customer } from '../support/customer.ts';
-import { changedIn, faultsIn, nameOf, Rig } from '../support/system.ts';
+import { changedIn, nameOf, type Rig } from '../support/system.ts';
+import { useFixture } from './support/fixture.ts';
 
-const saved = JSON.parse(readFileSync('test/fixtures/format-1.json', 'utf8'));
 let rig: Rig;
 let alice: Customer;
-let dataDir = '';
 
-beforeEach(async () => {
-  dataDir = mkdtempSync(join(tmpdir(), 'format-1-'));
-  mkdirSync(join(dataDir, 'queue'));
-  for (const [path, content] of Object.entries(saved.files))
-    writeFileSync(join(dataDir, path), JSON.stringify(content));
-  rig = new Rig();
-  rig.clock.advance(saved.savedAt - rig.clock.now());
-  await rig.start({ dataDir });
-  for (const [TableName, items] of Object.entries(saved.tables)) {
-    for (const Item of items) await rig.system.aws.tables.call('PutItem', { TableName, Item });
-  }
+const saved = useFixture('format-1', (started) => {
+  rig = started;
   alice = new Customer(
     rig,
     'alice',
     rig.system.alexa.accounts.find(({ region }) => region === 'EU'),
   );
-});
-
-afterEach(async () => {
-  await rig.stop();
-  rmSync(dataDir, { recursive: true });
-  expect(faultsIn(rig)).toEqual([]);
 });
 
 const summaryOf = (message) => {

@@ -1,6 +1,7 @@
 import { describe } from '@jest/globals';
 import { useSystem } from '../../support/system.ts';
 import { useOperator } from '../support/operator.ts';
+import { afterImportSuite } from './after-import.suite.ts';
 import { deployedSuite } from './deployed.suite.ts';
 import { filesSuite } from './files.suite.ts';
 import { importSuite } from './import.suite.ts';
@@ -14,3 +15,4 @@ describe('users without a grant', () => missingGrantsSuite(rig, operator));
 describe('grants import', () => importSuite(rig, operator));
 describe('the file to import', () => filesSuite(operator));
 describe('a deployed stack', () => deployedSuite(rig, operator));
+describe('what follows an import', () => afterImportSuite(rig, operator));

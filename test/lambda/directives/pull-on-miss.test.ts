@@ -6,6 +6,7 @@ import { userPath } from '../../../simulator/home/backend.ts';
 import { json } from '../../../simulator/http/messages.ts';
 import { failAws, holdAnswer } from '../../support/faults.ts';
 import { errorOf, LAMP, nameOf, never, until, useSystem, valuesOf } from '../../support/system.ts';
+import { pullAfterShare } from './pull-after-share.suite.ts';
 
 const rig = useSystem({ settings: { PULL_DISCOVERY: true } });
 
@@ -118,3 +119,5 @@ test('the note of the last pull is erased with its user', async () => {
   await rig.settle();
   expect(await isHeld()).toBe(false);
 });
+
+pullAfterShare(rig);

@@ -5,6 +5,9 @@ import { HOUR, MINUTE } from '../../../protocol/durations.ts';
 import { gatewayError } from '../../../simulator/amazon/gateway.ts';
 import { answerWith, holdAnswer, keepAnswering } from '../../support/faults.ts';
 import { changedIn, LAMP, never, until } from '../../support/system.ts';
+import { lastingFaults } from './lasting-faults.suite.ts';
+import { records } from './records.suite.ts';
+import { routines } from './routines.suite.ts';
 import {
   DISABLED,
   gateway,
@@ -194,3 +197,7 @@ describe('a backlog', () => {
     expect([await customer.reports(), queued()]).toEqual([[], 0]);
   });
 });
+
+describe('routines', routines);
+describe('an event that is a record', records);
+describe('a fault that lasts', lastingFaults);

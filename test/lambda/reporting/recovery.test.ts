@@ -7,6 +7,7 @@ import { LOCAL_SKILL_ID } from '../../../simulator/local-settings.ts';
 import { answerWith, failAws, keepAnswering } from '../../support/faults.ts';
 import { changedIn, never, until } from '../../support/system.ts';
 import { inheritance } from './inheritance.suite.ts';
+import { resync } from './resync.suite.ts';
 import {
   DISABLED,
   gateway,
@@ -265,3 +266,5 @@ describe("the maker's last notice is true", () => {
     expect(notices()).toEqual(['unlinked', 'linked', 'unlinked']);
   });
 });
+
+describe('resync', resync);

@@ -1,0 +1,110 @@
+import { expect, test } from '@jest/globals';
+import { HOUR, MINUTE, SECOND } from '../../../../protocol/durations.ts';
+import { userPath } from '../../../../simulator/home/backend.ts';
+import { LOCK } from '../../../support/devices.ts';
+import { itemsNaming, lastingItemsNaming } from '../../../support/items.ts';
+import { pass } from '../../../support/passing-time.ts';
+import { errorOf } from '../../../support/system.ts';
+import { discovered, heard, rig, share, unshare } from './support.ts';
+
+const passMinutes = (minutes) => pass(rig, minutes * MINUTE, { step: 10 * SECOND });
+
+/** The member, in Europe, has heard of the owner's door and of all that follows a link. */
+async function sharedDoor(ownerId = undefined) {
+  const [owner, member] = [
+    await rig.stranger(ownerId).owns('door', LOCK),
+    await rig.customer({ region: 'EU' }),
+  ];
+  await share(owner, member);
+  await passMinutes(3);
+  await member.reports();
+  return { owner, member };
+}
+
+function takeDown(region) {
+  rig.system.gateway.service.interceptor = (request, proceed) =>
+    request.path.startsWith(`/${region}`) ? { status: 503 } : proceed();
+}
+
+const NEWCOMERS = {
+  "another owner's": async (member) => share(await rig.stranger().owns('door', LOCK), member),
+  "the member's own": (member) => member.put('door', LOCK),
+};
+
+async function expectAnotherId(member) {
+  expect(errorOf(await member.say('door', 'LockController.Unlock'))).toBe('NO_SUCH_ENDPOINT');
+  rig.mend();
+  await passMinutes(5);
+  const known = [...member.account.view.devices.keys()];
+  expect(known).toEqual([expect.not.stringMatching(/^door$/)]);
+  expect([await discovered(member), rig.cloud.commands]).toEqual([known, []]);
+}
+
+async function memberItemsNaming(owner, member) {
+  const items = (await itemsNaming(owner)).filter(({ pk }) => pk.S === `user#${member.userId}`);
+  return items.map(({ sk }) => sk.S);
+}
+
+export function endedShares() {
+  test.each(Object.keys(NEWCOMERS).flatMap((whose) => [0, 3].map((minutes) => [whose, minutes])))(
+    '%s door gets another id %i minutes after a share of that id ended, while the gateway is down',
+    async (whose, minutes) => {
+      const { owner, member } = await sharedDoor();
+      takeDown('EU');
+      await unshare(owner, member);
+      await passMinutes(minutes);
+      await NEWCOMERS[whose](member);
+      await expectAnotherId(member);
+    },
+  );
+
+  test("another owner's door gets another id while one of the member's two accounts lacks the DeleteReport", async () => {
+    const { owner, member } = await sharedDoor();
+    const partner = await rig.customer({ userId: member.userId });
+    await passMinutes(3);
+    takeDown('EU');
+    await unshare(owner, member);
+    expect(await heard(partner)).toContain('DeleteReport door');
+    await NEWCOMERS["another owner's"](member);
+    await expectAnotherId(member);
+  });
+
+  test.each(Object.keys(NEWCOMERS))('%s door gets the id once Alexa has the DeleteReport', async (whose) => {
+    const { owner, member } = await sharedDoor();
+    await unshare(owner, member);
+    expect(await heard(member)).toEqual(['DeleteReport door']);
+    await NEWCOMERS[whose](member);
+    expect([(await heard(member))[0], await discovered(member)]).toEqual([
+      'AddOrUpdateReport door',
+      ['door'],
+    ]);
+  });
+
+  test("within two minutes the member's items do not name the owner, and the share expires within a day", async () => {
+    const { owner, member } = await sharedDoor('former-owner');
+    expect(await memberItemsNaming(owner, member)).not.toEqual([]);
+    await unshare(owner, member);
+    await pass(rig, 130 * SECOND, { step: 5 * SECOND });
+    expect(await memberItemsNaming(owner, member)).toEqual([]);
+    expect(await lastingItemsNaming(owner)).not.toContain(`user#${owner.userId} member#${member.userId}`);
+  });
+
+  test("an erased owner's id leaves their member's items, and nothing lasting names them", async () => {
+    const { owner, member } = await sharedDoor('erased-owner');
+    await rig.api('DELETE', userPath(owner.userId));
+    await passMinutes(5);
+    expect(await heard(member)).toContain('DeleteReport door');
+    expect([await memberItemsNaming(owner, member), await lastingItemsNaming(owner)]).toEqual([[], []]);
+  });
+
+  test("a directive from an erased user's Alexa stores nothing lasting", async () => {
+    const customer = await (await rig.customer({ userId: 'erased-speaker' })).owns('lamp');
+    await rig.api('DELETE', userPath(customer.userId));
+    await passMinutes(5);
+    expect(await lastingItemsNaming(customer)).toEqual([]);
+    rig.clock.advance(HOUR);
+    expect(errorOf(await customer.say('lamp', 'PowerController.TurnOn'))).toBe('NO_SUCH_ENDPOINT');
+    await rig.settle();
+    expect(await lastingItemsNaming(customer)).toEqual([]);
+  });
+}

@@ -1,0 +1,74 @@
+import { describe, expect, test } from '@jest/globals';
+import { HOUR, MINUTE } from '../../../protocol/durations.ts';
+import { called } from '../../protocol/alexa/support/case.ts';
+import { keepAnswering } from '../../support/faults.ts';
+import { pass } from '../../support/passing-time.ts';
+import { nameOf } from '../../support/system.ts';
+import { deviceWith, ownerOf } from './support/homes.ts';
+import { gateway, rig } from './support/system.ts';
+
+const RECORDS = {
+  MeasurementsReport: {
+    capability: {
+      interface: 'DeviceUsage.Meter',
+      configurations: {
+        energySources: {
+          electricity: { unit: 'MILLIWATT_HOUR', measuringMethod: 'MEASURED', defaultResolution: 3600 },
+        },
+      },
+    },
+    payload: {
+      electricityIntervals: [{ usage: 1500, start: '2026-01-31T08:00:00Z', end: '2026-01-31T09:00:00Z' }],
+    },
+  },
+  InventoryConsumed: {
+    capability: {
+      interface: 'InventoryUsageSensor',
+      instance: 'Soap',
+      capabilityResources: called('soap'),
+      configuration: { measurement: { '@type': 'Count' } },
+    },
+    payload: { usage: 1 },
+  },
+  DataDeleted: {
+    capability: {
+      interface: 'DataController',
+      instance: 'Camera.SmartVisionData',
+      configuration: {
+        targetCapability: { name: 'Alexa.SmartVision.ObjectDetectionSensor', version: '1.0' },
+        dataRetrievalSchema: { type: 'JSON', schema: 'SmartVisionData' },
+        supportedAccess: ['BY_IDENTIFIER'],
+      },
+    },
+    payload: { queryType: 'QUERY_BY_IDENTIFIER', query: { ids: ['e1'] } },
+  },
+};
+
+export function records() {
+  describe.each(Object.entries(RECORDS))('%s', (name, { capability, payload }) => {
+    const owner = () => ownerOf({ appliance: deviceWith([capability]) });
+
+    async function post(customer, more = {}) {
+      const answer = await rig.api('POST', customer.path('appliance', '/events'), { name, payload, ...more });
+      expect(answer).toMatchObject({ status: 202 });
+    }
+
+    test('is sent when it is posted 10 minutes after its time', async () => {
+      const customer = await owner();
+      await post(customer, { time: new Date(rig.clock.now() - 10 * MINUTE).toISOString() });
+      await rig.settle();
+      expect((await customer.reports()).map(nameOf)).toEqual([name]);
+    });
+
+    test('waits out an outage of an hour, and so does the next one', async () => {
+      const customer = await owner();
+      keepAnswering(gateway(), { status: 503 });
+      await post(customer);
+      await post(customer);
+      await pass(rig, HOUR, { step: 10 * MINUTE });
+      rig.mend();
+      await pass(rig, HOUR, { step: MINUTE });
+      expect((await customer.reports()).map(nameOf)).toEqual([name, name]);
+    });
+  });
+}

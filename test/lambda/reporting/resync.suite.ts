@@ -1,0 +1,129 @@
+import { expect, test } from '@jest/globals';
+import { HOUR, MINUTE, SECOND } from '../../../protocol/durations.ts';
+import { awsError } from '../../../simulator/aws/local-aws.ts';
+import { userPath } from '../../../simulator/home/backend.ts';
+import { keepAnswering } from '../../support/faults.ts';
+import { pass, watch } from '../../support/passing-time.ts';
+import { changedIn, LAMP, nameOf, valuesOf } from '../../support/system.ts';
+import { comeToRest, linked, ownerOf, refuse, summariesOf } from './support/homes.ts';
+import { DISABLED, gateway, relink, rig, statuses } from './support/system.ts';
+
+const EVERYTHING = [
+  'AddOrUpdateReport fan',
+  'AddOrUpdateReport lamp',
+  'ChangeReport fan',
+  'ChangeReport lamp',
+  'DeleteReport old',
+];
+
+/** Two accounts of one user, who has a lamp and a fan and has removed a third device. */
+async function couple(userId = undefined) {
+  const first = await linked(userId);
+  const second = await linked(first.userId);
+  for (const deviceId of ['lamp', 'fan', 'old']) await first.owns(deviceId);
+  await rig.api('DELETE', first.path('old'));
+  return [first, second];
+}
+
+async function coupleAtRest() {
+  const both = await couple();
+  await comeToRest(...both);
+  return both;
+}
+
+/** Each changes a user's grants. It gives the accounts that then work, and a time just before the change. */
+const CHANGES = {
+  async added() {
+    const both = await coupleAtRest();
+    const changedAt = rig.clock.now();
+    return { changedAt, working: [...both, await linked(both[0].userId)] };
+  },
+  async replaced() {
+    const working = await coupleAtRest();
+    const changedAt = rig.clock.now();
+    await relink(working[0]);
+    return { changedAt, working };
+  },
+  async restored() {
+    const working = await coupleAtRest();
+    const [first] = working;
+    refuse(first, DISABLED);
+    await first.post('lamp', { brightness: 1 });
+    await first.post('lamp', { brightness: LAMP.state.brightness });
+    await pass(rig, 2 * MINUTE, { step: 5 * SECOND });
+    expect(await statuses(first)).toEqual(['suspended', 'active']);
+    rig.mend();
+    const until = async () => !(await statuses(first)).includes('suspended');
+    return { changedAt: await pass(rig, HOUR, { step: 10 * SECOND, until }), working };
+  },
+  async ended() {
+    const [first, second] = await coupleAtRest();
+    const changedAt = rig.clock.now();
+    await rig.system.alexa.disableSkill(first.account, { disabledEvent: true });
+    return { changedAt, working: [second] };
+  },
+  async erased() {
+    // The erasure waits for the closing grant's DeleteReport, until the new links have had their own resync.
+    const former = await ownerOf({ former: LAMP });
+    refuse(former, { status: 503 });
+    await rig.api('DELETE', userPath(former.userId));
+    rig.clock.advance(SECOND);
+    const working = await couple(former.userId);
+    await pass(rig, 5 * MINUTE, { step: 10 * SECOND });
+    const until = () => rig.logs('User erased').length > 0;
+    expect(until()).toBe(false);
+    rig.mend();
+    return { changedAt: await pass(rig, HOUR, { step: 10 * SECOND, until }), working };
+  },
+};
+
+export function resync() {
+  test.each(Object.keys(CHANGES))(
+    '60 s after a grant is %s, and no sooner, every working grant gets every device and recent removal',
+    async (change) => {
+      const { changedAt, working } = await CHANGES[change]();
+      const watched = working.map(watch);
+      await pass(rig, changedAt + 70 * SECOND - rig.clock.now());
+      for (const arrivals of watched) {
+        // The erased user's removal may be forgotten by now.
+        const told = summariesOf(arrivals).filter((summary) => summary !== 'DeleteReport former');
+        expect(told.sort()).toEqual(EVERYTHING);
+        expect(summariesOf(arrivals.filter(({ at }) => at < changedAt + MINUTE))).toEqual([]);
+        for (const report of arrivals.filter((message) => nameOf(message) === 'ChangeReport')) {
+          expect(Object.keys(changedIn(report))).toEqual(['connectivity']);
+          expect(report.event.payload.change.cause.type).toBe('PERIODIC_POLL');
+          expect(valuesOf(report.context.properties)).toEqual(LAMP.state);
+        }
+      }
+    },
+  );
+
+  test('nothing deletes a device that is announced again, after its user was deleted during an outage', async () => {
+    const customer = await ownerOf({ lamp: LAMP });
+    keepAnswering(gateway(), { status: 503 });
+    await rig.api('DELETE', userPath(customer.userId));
+    await pass(rig, 20 * SECOND);
+    await relink(customer, rig.system.login.signIn(customer.userId));
+    await customer.put('lamp');
+    rig.mend();
+    await pass(rig, 5 * MINUTE, { step: 2 * SECOND });
+    const told = summariesOf(await customer.reports());
+    expect(told).toContain('AddOrUpdateReport lamp');
+    expect(told.slice(told.indexOf('AddOrUpdateReport lamp'))).not.toContain('DeleteReport lamp');
+    expect(customer.alexaSees('lamp')).toMatchObject(LAMP.state);
+  });
+
+  test('a post whose report job was lost reaches Alexa, when it is retried after a link over 30 s later', async () => {
+    const customer = await ownerOf({ lamp: LAMP });
+    await customer.reportState('lamp');
+    // Neither the queue nor the table takes a message.
+    keepAnswering(rig.system.aws.service, awsError(400, 'SimulatedOutage'), 'grantId');
+    expect((await customer.post('lamp', { powerState: 'ON' })).status).toBe(503);
+    rig.mend();
+    rig.clock.advance(40 * SECOND);
+    await relink(customer);
+    expect((await customer.post('lamp', { powerState: 'ON' })).status).toBe(202);
+    await pass(rig, 3 * MINUTE, { step: 5 * SECOND });
+    expect(customer.alexaSees('lamp').powerState).toBe('ON');
+  });
+}
