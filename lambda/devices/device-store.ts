@@ -44,7 +44,7 @@ export interface RelayMessage extends Message, Pick<Wake, 'update'> {
 }
 
 /** One of a user's own devices, or with `isSeat` the seat on its item. */
-type Reported = DeviceAddress & Pick<Message, 'isSeat'>;
+type Reported = DeviceAddress & Pick<Wake, 'isSeat' | 'changeId'>;
 
 interface WakeOptions extends Partial<Pick<Wake, 'id' | 'since' | 'origin' | 'update'>> {
   /** By default at once. */
@@ -68,7 +68,7 @@ const RESENDS_SHARED_FOR = 10 * SECOND;
 
 export const deviceIdOf = ({ key }: StoredDevice): string => key.sort.slice(DEVICE_PREFIX.length);
 
-export const addressOf = (userId: string, stored: StoredDevice): Reported => ({
+export const addressOf = (userId: string, stored: StoredDevice): Omit<Reported, 'changeId'> => ({
   userId,
   deviceId: deviceIdOf(stored),
   isSeat: stored.asSeat && true,
@@ -102,11 +102,12 @@ export class DeviceStore {
       );
       throw error;
     });
-    // Whatever is owed counts, and not just this change, so a retry makes up for a wake-up that was lost. The id
-    // names the change, so SQS drops the message if it was not lost.
+    // Whatever is owed counts, and not just this change, so a retry makes up for a wake-up that was lost.
     const { stored, record } = result;
-    const owed = grants.filter((grant) => stored && isOwedChanges(stored, grant));
-    await this.#wakeAll(commit, owed, { id: `change-${record.reportableSequence}`, deadline });
+    await Promise.all([
+      stored && this.wakeOwed(commit, stored, grants, deadline),
+      this.relay(commit, { id: `change-${record.reportableSequence}`, deadline }),
+    ]);
     return result;
   }
 
@@ -130,7 +131,7 @@ export class DeviceStore {
   }
 
   wake(
-    { userId, deviceId, isSeat, changeId }: Reported & { changeId: string },
+    { userId, deviceId, isSeat, changeId }: Reported,
     grants: readonly Grant[],
     { id = randomUUID(), at, deadline, ...more }: WakeOptions = {},
   ): Promise<void> {
@@ -149,16 +150,22 @@ export class DeviceStore {
     return this.#send(messages, { at, deadline });
   }
 
-  /** Has what came after `since` sent again, once every call that is now under way has landed. */
-  resendLater(
-    about: Reported & { changeId: string },
+  /** For each grant that the device owes a change. SQS drops the message if that change's own was not lost. */
+  wakeOwed(
+    about: Reported,
+    stored: StoredDevice,
     grants: readonly Grant[],
-    since: number,
-    origin?: Wake['origin'],
+    deadline?: number,
   ): Promise<void> {
+    const owed = grants.filter((grant) => isOwedChanges(stored, grant));
+    return this.wake(about, owed, { id: `change-${stored.document.reportableSequence}`, deadline });
+  }
+
+  /** Has what came after `since` sent again, once every call that is now under way has landed. */
+  repeatLater(about: Reported, grant: Grant, since: number): Promise<void> {
     const at =
       Math.ceil((this.#deps.clock.now() + CALLS_LAND_WITHIN) / RESENDS_SHARED_FOR) * RESENDS_SHARED_FOR;
-    return this.wake(about, grants, { id: `${origin ?? 'resend'}-${since}-${at}`, at, since, origin });
+    return this.wake(about, [grant], { id: `repeat-${since}-${at}`, at, since, origin: 'repeat' });
   }
 
   relay(
@@ -259,7 +266,9 @@ function tidy(
 ): Write<DeviceRecord> {
   // Members' marks are on their own items, so for them a change stays as long as it is fresh.
   const takenByAll =
-    memberIds.length > 0 ? 0 : Math.min(...grants.map((grant) => cursorOf({ marks }, grant)));
+    memberIds.length > 0
+      ? 0
+      : Math.min(...grants.map((grant) => cursorOf({ marks, document: record }, grant)));
   // A recent mark may belong to a grant that is newer than our list.
   const removeMarks = [...marks]
     .filter(([mark, value]) => now - value > HOUR && !grants.some(({ id }) => id === grantOfMark(mark)))

@@ -36,18 +36,24 @@ export function append(
 const valueAlone = (sample: Sample | undefined): Sample | null =>
   sample ? { ...sample, rivals: undefined, pending: undefined } : null;
 
-/** Each entry with the device as it was just after it, oldest first. */
-export function replay(record: DeviceRecord): { entry: JournalEntry; snapshot: Snapshot }[] {
+export interface ReplayedChange {
+  readonly entry: JournalEntry;
+  readonly before: Snapshot;
+  readonly after: Snapshot;
+}
+
+/** Each entry with the device as it was just before and after it, oldest first. */
+export function replay(record: DeviceRecord): ReplayedChange[] {
   const samples = new Map<string, Sample>(record.samples.map((sample) => [sample.key, sample]));
   let { device } = record;
   const steps = record.journal.toReversed().map((entry) => {
-    const snapshot = { device, samples: [...samples.values()] };
+    const after = { device, samples: [...samples.values()] };
     if (entry.before.device !== undefined) device = entry.before.device;
     for (const [key, sample] of entry.before.samples) {
       if (sample) samples.set(key, sample);
       else samples.delete(key);
     }
-    return { entry, snapshot };
+    return { entry, before: { device, samples: [...samples.values()] }, after };
   });
   return steps.reverse();
 }

@@ -57,7 +57,7 @@ export interface Seat {
   /** Among the owner's devices. */
   readonly deviceId: string;
   readonly endpointId: string;
-  /** Of earlier seats on this item. */
+  /** Of earlier seats on this item, which an earlier release replaced before Alexa had their DeleteReport. */
   readonly formerIds?: readonly string[];
   readonly takenAt: number;
   /** What the share said when the seat last changed, and how far the owner's device had got. */

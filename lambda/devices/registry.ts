@@ -1,13 +1,13 @@
 import type { Device, State } from '../../protocol/alexa/device.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
-import { EVERYTHING, type StoredDevice } from './cursors.ts';
+import type { StoredDevice } from './cursors.ts';
 import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
 import type { Seats } from './households/seats.ts';
 import type { ShareStore } from './households/share-store.ts';
 import { readingsOf } from './merge.ts';
-import { type DeviceRecord, heldSeat } from './record.ts';
+import type { DeviceRecord } from './record.ts';
 import { MAX_DEVICES, type Roster } from './roster.ts';
-import { applyState, define, remove, type Transition, unchanged } from './transitions.ts';
+import { applyState, define, remove, type Transition, unchanged, underKnownId } from './transitions.ts';
 
 export class TooManyDevices extends Error {
   override readonly name = 'TooManyDevices';
@@ -42,35 +42,30 @@ interface Dependencies {
 
 /** Adds, replaces and removes devices. */
 export class Registry {
-  readonly #store: DeviceStore;
-  readonly #roster: Roster;
-  readonly #shares: ShareStore;
-  readonly #seats: Seats;
+  readonly #deps: Dependencies;
 
-  constructor({ devices, roster, shares, seats }: Dependencies) {
-    this.#store = devices;
-    this.#shares = shares;
-    this.#seats = seats;
-    this.#roster = roster;
+  constructor(deps: Dependencies) {
+    this.#deps = deps;
   }
 
-  /** @param time When `state` was true. */
+  /** @param time When `state` was true. After the target's `knownAt` it is only a guess, and any post beats it. */
   async put(
     target: Target,
-    { device, state }: { device: Device; state: State },
+    { device: given, state }: { device: Device; state: State },
     time: number,
   ): Promise<DeviceRecord> {
     const { userId, seen } = target;
     if (!seen?.document.device) await this.#claimPlace(target);
-    // A new device yields to no seat that is about to end, as when a device passes from its owner to a member.
-    if (seen && !isPresent(seen) && heldSeat(seen.document)) await this.#seats.view(userId, seen);
-    const readings = readingsOf(state, { from: 'definition', time, orderedAt: time });
+    const reservedId = seen?.document.device ? undefined : await this.#deps.seats.reservedId(userId, seen);
+    const device = underKnownId(given, undefined, reservedId);
+    const [known, assumed] = time > target.knownAt ? [[], state] : [state, []];
+    const readings = readingsOf(known, { from: 'definition', time, orderedAt: time });
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;
-    return this.#commit(target, (current, now) => {
-      if (!isNewerThan(current, target.knownAt)) return dated(define(current, device, update, now), time);
-      // The state is evidence all the same, unless its date is only a guess.
-      return time > target.knownAt ? unchanged(current) : applyState(current, update, now);
-    });
+    return this.#commit(target, (current, now) =>
+      isNewerThan(current, target.knownAt)
+        ? applyState(current, update, now)
+        : dated(define(current, device, update, now, assumed), time),
+    );
   }
 
   async remove(target: Target): Promise<void> {
@@ -78,32 +73,26 @@ export class Registry {
     // First, so that a crash leaves a device that is not shared, and never a share that waits for its id.
     if (!seen || !isNewerThan(seen.document, knownAt))
       await forEachConcurrently(memberIds, (memberId) =>
-        this.#shares.takeOff({ ownerId, memberId }, deviceId, target),
+        this.#deps.shares.takeOff({ ownerId, memberId }, deviceId, target),
       );
-    const { device, reportableSequence } = await this.#commit(target, (current, now) =>
+    const { device } = await this.#commit(target, (current, now) =>
       isNewerThan(current, target.knownAt)
         ? unchanged(current)
         : dated(remove(current, target.changeId, now), target.knownAt),
     );
-    if (device) return;
-    // This may be a retry, and a link since the first try is owed nothing from before it.
-    const later = target.grants.filter(
-      ({ linkedAt }) => reportableSequence > 0 && linkedAt > reportableSequence,
-    );
-    await this.#store.wake(target, later, { since: EVERYTHING, id: `removal-${reportableSequence}` });
-    await this.#roster.release(target);
+    if (!device) await this.#deps.roster.release(target);
   }
 
   async #commit(target: Target, transition: Commit['transition']): Promise<DeviceRecord> {
-    return (await this.#store.commit({ ...target, transition })).record;
+    return (await this.#deps.devices.commit({ ...target, transition })).record;
   }
 
   async #claimPlace(target: Target): Promise<void> {
-    if (await this.#roster.claim(target)) return;
+    if (await this.#deps.roster.claim(target)) return;
     const { userId } = target;
-    await this.#roster.reclaim(userId, async () =>
-      (await this.#store.list(userId)).filter(isPresent).map(deviceIdOf),
+    await this.#deps.roster.reclaim(userId, async () =>
+      (await this.#deps.devices.list(userId)).filter(isPresent).map(deviceIdOf),
     );
-    if (!(await this.#roster.claim(target))) throw new TooManyDevices();
+    if (!(await this.#deps.roster.claim(target))) throw new TooManyDevices();
   }
 }

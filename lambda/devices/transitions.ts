@@ -39,7 +39,14 @@ export function applyState(record: DeviceRecord, update: StateUpdate, now: numbe
   return { record: append(record, { device, samples }, entry), changed, ignored };
 }
 
-export function define(record: DeviceRecord, given: Device, update: StateUpdate, now: number): Transition {
+/** @param undated Values of unknown age, which count as defaults. */
+export function define(
+  record: DeviceRecord,
+  given: Device,
+  update: StateUpdate,
+  now: number,
+  undated: Iterable<readonly [string, Json]> = [],
+): Transition {
   const device = underKnownId(given, record);
   if (sameJson(record.device, device)) return applyState(record, update, now);
   const sequence = nextSequence(record, now);
@@ -54,7 +61,7 @@ export function define(record: DeviceRecord, given: Device, update: StateUpdate,
     initial === undefined || kept.some((sample) => sample.key === key) ? [] : [[key, initial] as const],
   );
   // A default yields to a post of any age.
-  const assumed = readingsOf(defaults, { from: 'definition', time: now, orderedAt: 0 });
+  const assumed = readingsOf([...defaults, ...undated], { from: 'definition', time: now, orderedAt: 0 });
   // Alexa may still hold the state of a device that was removed and is now back.
   const firstSequence = record.sequence === 0 ? 0 : sequence;
   const samples = merge(device, kept, { ...update, readings: assumed }, firstSequence).samples.map(
@@ -77,9 +84,13 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
  * A customer's groups and routines hang on the endpoint id. So a stored device keeps the one that Alexa knows, and a
  * new one yields to a shared device that has its id.
  */
-export function underKnownId(device: Device, record: DeviceRecord = NO_RECORD): Device {
+export function underKnownId(
+  device: Device,
+  record: DeviceRecord = NO_RECORD,
+  reservedId = heldSeat(record)?.endpointId,
+): Device {
   const { endpointId } = (record.device ?? device).endpoint;
-  if (record.device || heldSeat(record)?.endpointId !== endpointId) return underId(device, endpointId);
+  if (record.device || reservedId !== endpointId) return underId(device, endpointId);
   if (isEndpointId(alternateEndpointId(endpointId))) return underId(device, alternateEndpointId(endpointId));
   throw InvalidInput.at(
     'deviceId',
@@ -122,7 +133,7 @@ function merge(
     if (sameJson(before.value, value) && (old || !added)) samples.set(key, after);
     else {
       // A time of sample never goes back, in case Alexa discards what looks older.
-      const changedAt = before.observedAt ? Math.max(observedAt, before.changedAt) : observedAt;
+      const changedAt = Math.max(observedAt, before.changedAt);
       const remembered =
         value !== null && slots.get(key)?.worthRemembering(value) ? value : before.remembered;
       samples.set(key, { ...after, changedAt, sequence, cause, remembered });

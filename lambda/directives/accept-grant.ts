@@ -3,15 +3,17 @@ import { bearerSchema, parseDirectivePart } from '../../protocol/alexa/directive
 import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { type AlexaMessage, message } from '../../protocol/alexa/messages.ts';
 import { SECOND } from '../../protocol/durations.ts';
-import { type ChoreDependencies, queueChores } from '../grants/chores.ts';
+import { queueChores } from '../grants/chores.ts';
 import type { Grant, Links } from '../grants/grant.ts';
 import type { Linker } from '../grants/linker.ts';
 import type { Identity } from '../identity/identity.ts';
+import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import { type DirectiveHandler, type DirectiveRequest, isDirective, TIME_TO } from './request.ts';
 
-interface Dependencies extends ChoreDependencies {
+interface Dependencies {
+  readonly outbox: Outbox;
   readonly identity: Identity;
   readonly linker: Linker;
   readonly clock: Clock;
@@ -78,7 +80,7 @@ export class AcceptGrant implements DirectiveHandler {
     telemetry.info('Grant stored', { userId, grantId: id, region });
     telemetry.metric('GrantsAccepted');
     const deadline = Math.min(clock.now() + CHORE_PATIENCE, startedAt + TIME_TO.finish);
-    await byDeadline(clock, deadline, queueChores(this.#deps, userId, held)).catch((error: unknown) =>
+    await byDeadline(clock, deadline, queueChores(this.#deps.outbox, userId, held)).catch((error: unknown) =>
       telemetry.warn('The linked notice waits for the review', { userId, error: describeError(error) }),
     );
   }

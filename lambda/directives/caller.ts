@@ -52,6 +52,10 @@ export interface AddressedDevice extends DeviceAddress {
 const LINKS_FRESH_FOR = SECOND;
 const CHECK_PATIENCE = SECOND;
 
+/** Whether the user's own device has ever been put or deleted under this id. An item may hold only a seat. */
+export const hasOwnDevice = (stored: StoredDevice | undefined): boolean =>
+  stored !== undefined && (stored.document.sequence > 0 || stored.document.definedAt !== undefined);
+
 const noSuchDevice = (): AlexaError => new AlexaError('NO_SUCH_ENDPOINT', 'This user has no such device.');
 
 /** Finds who sent a directive, and which of their devices it is for. */
@@ -85,23 +89,35 @@ export class Callers {
   /** The device is looked up under the caller's own id, so another user's is there only if it has a seat. */
   async deviceOf(caller: Caller, request: DirectiveRequest): Promise<AddressedDevice> {
     const { devices, findMissing } = this.#deps;
-    const { userId } = caller;
-    const { endpointId } = endpointOf(request);
-    const deviceId = toDeviceId(endpointId);
+    const deviceId = toDeviceId(endpointOf(request).endpointId);
     request.trace.deviceId = deviceId;
-    const stored =
-      deviceId === undefined
+    if (deviceId === undefined) throw noSuchDevice();
+    const stored = await devices.read({ userId: caller.userId, deviceId });
+    const found =
+      (await this.#onItem(caller, deviceId, stored, request)) ??
+      (hasOwnDevice(stored)
         ? undefined
-        : ((await devices.read({ userId, deviceId })) ?? (await findMissing?.(caller, deviceId, request)));
-    if (deviceId === undefined || !stored) throw noSuchDevice();
+        : await this.#onItem(caller, deviceId, await findMissing?.(caller, deviceId, request), request));
+    if (!found) throw noSuchDevice();
+    return found;
+  }
+
+  async #onItem(
+    { userId, links }: Caller,
+    deviceId: string,
+    stored: StoredDevice | undefined,
+    request: DirectiveRequest,
+  ): Promise<AddressedDevice | undefined> {
+    if (!stored) return undefined;
+    const { endpointId } = endpointOf(request);
     const { device } = stored.document;
     if (device?.endpoint.endpointId === endpointId)
-      return { userId, deviceId, device, stored, ownerLinks: caller.links };
+      return { userId, deviceId, device, stored, ownerLinks: links };
 
     const seat = heldSeat(stored.document);
     const source = seat?.endpointId === endpointId ? sourceOf(seat) : undefined;
     const access = source && (await this.#deps.seats.access(userId, source));
-    if (!source || !access) throw noSuchDevice();
+    if (!source || !access) return undefined;
     Object.assign(request.trace, source, { actorId: userId });
     const member = { userId, deviceId, endpointId, tenure: tenureOf(source, access.sharedAt) };
     return {

@@ -52,7 +52,7 @@ export class OutcomeKeeper {
     const deadline = startedAt + TIME_TO.finish;
     const fields = { userId, deviceId, changeId: id };
     const inTable = async (): Promise<Snapshot> => {
-      const target = { userId, deviceId, ...audienceOf(await ownerLinks()), seen: stored };
+      const target = { userId, deviceId, ...audienceOf(await ownerLinks(), deviceId), seen: stored };
       return (await devices.applyOnce(target, update, deadline)).record;
     };
     const inQueue = async (reason: unknown): Promise<undefined> => {

@@ -85,13 +85,14 @@ export class PullDiscovery {
     // Read only now: a device that was put or deleted while the backend was answering is the later news.
     const [stored, links] = await Promise.all([devices.list(userId), caller.links()]);
     const held = new Map(stored.map((each) => [deviceIdOf(each), each]));
-    const change = { userId, changeId: randomUUID(), ...audienceOf(links), knownAt: askedAt };
+    const change = { userId, changeId: randomUUID(), knownAt: askedAt };
     const apply = (deviceIds: Iterable<string>, write: (target: Target) => Promise<void>): Promise<void> =>
       forEachConcurrently(deviceIds, async (deviceId) => {
         // Lambda would freeze what is left, and carry it out at some later invocation, when it is stale.
         if (clock.now() >= deadlines.store) throw new DeadlinePassed('No time is left to store');
         const seen = held.get(deviceId);
-        if (!seen || !isNewerThan(seen.document, askedAt)) await write({ ...change, deviceId, seen });
+        if (!seen || !isNewerThan(seen.document, askedAt))
+          await write({ ...change, ...audienceOf(links, deviceId), deviceId, seen });
       });
 
     const unlisted = stored

@@ -3,7 +3,7 @@ import { HOUR, MINUTE, SECOND } from '../../protocol/durations.ts';
 import type { StoredDevice } from '../devices/cursors.ts';
 import type { Table } from '../platform/aws/table.ts';
 import { lastPullKey } from '../platform/keys.ts';
-import type { Caller } from './caller.ts';
+import { type Caller, hasOwnDevice } from './caller.ts';
 import { type PullDependencies, PullDiscovery } from './pull-discovery.ts';
 import type { DirectiveRequest } from './request.ts';
 
@@ -57,7 +57,7 @@ export class PullOnMiss {
     // "Turn everything off" is many directives at once, and all but one wait for the same pull.
     for (;;) {
       const stored = await devices.read({ userId, deviceId });
-      if (stored || isWhole) return stored;
+      if (hasOwnDevice(stored) || isWhole) return stored;
       if (isWhole === false || clock.now() + PAUSE > deadlines.store)
         throw new AlexaError('ENDPOINT_UNREACHABLE', 'The device is not stored, and pulling it failed.');
       await clock.sleep(PAUSE);

@@ -2,7 +2,7 @@ import { SECOND } from '../../protocol/durations.ts';
 import type { Clock } from '../platform/clock.ts';
 import type { Grant, StoredTokens } from './grant.ts';
 import type { KeyRing } from './key-ring.ts';
-import type { Refresher } from './refresher.ts';
+import type { Refresher, RefreshOptions } from './refresher.ts';
 import { openTokens } from './stored-tokens.ts';
 
 /** A grant whose access token is ready for the gateway. */
@@ -11,12 +11,10 @@ export interface Access {
   readonly token: string;
 }
 
-interface Need {
+interface Need extends RefreshOptions {
   readonly deadline: number;
   /** Do not use the token that the grant holds, however long it has left. */
   readonly force: boolean;
-  /** Has the caller come back soon, if it is the message that sees a refresh through. */
-  readonly watch?: () => Promise<void>;
 }
 
 interface Dependencies {
@@ -36,7 +34,11 @@ export class AccessTokens {
   }
 
   /** Gives a usable access token, or `undefined` if the grant has ended. It throws if none is to be had now. */
-  async get(userId: string, grant: Grant, { deadline, force, watch }: Need): Promise<Access | undefined> {
+  async get(
+    userId: string,
+    grant: Grant,
+    { deadline, force, ...options }: Need,
+  ): Promise<Access | undefined> {
     const { refresher, keyRing, clock } = this.#deps;
     const { tokens: old } = grant;
     if (!old) return undefined;
@@ -50,7 +52,7 @@ export class AccessTokens {
     // A refresh ahead of time holds up no report: the old token serves while it lasts.
     const oldStillServes = (): boolean => !force && clock.now() + TIME_TO_ARRIVE < old.expiresAt;
     for (;;) {
-      const current = await refresher.refresh(owner, old, watch).catch((error: unknown) => {
+      const current = await refresher.refresh(owner, old, options).catch((error: unknown) => {
         if (oldStillServes()) return grant;
         throw error;
       });

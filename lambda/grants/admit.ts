@@ -1,4 +1,4 @@
-import { type Grant, hasGaps, type Links, owedEverything } from './grant.ts';
+import type { Grant, Links } from './grant.ts';
 import { attach } from './ties.ts';
 
 /**
@@ -14,18 +14,13 @@ export function isSameLink(held: Grant, added: Pick<Grant, 'granteeDigest' | 'fi
 }
 
 /**
- * Adds a grant in place of those that it repeats. It may be of the same Amazon account as an earlier grant, so it is
- * owed whatever one of those has missed, or a user with none. Past the limit only ended grants make room here: the reporter finds out
- * which others are dead.
+ * Adds a grant in place of those that it repeats. Past the limit only ended grants make room here: the reporter finds
+ * out which others are dead.
  */
 export function admit(links: Links, added: Grant, maxGrants: number): Links {
-  const hasMissed = (held: Grant): boolean =>
-    held.region === added.region && (!held.tokens || held.closing === true || hasGaps(held));
-  const wentWithout = links.forgotGrants || links.missingGrantAt !== undefined;
-  const heir = wentWithout || links.grants.some(hasMissed) ? owedEverything(added, added.linkedAt) : added;
   const admitted = {
     ...links,
-    grants: [...links.grants.filter((held) => !isSameLink(held, added)), heir],
+    grants: [...links.grants.filter((held) => !isSameLink(held, added)), added],
     ties: links.ties && attach(links.ties, added),
     unlinkedNoticeId: undefined,
     missingGrantAt: undefined,
@@ -43,6 +38,5 @@ export function fitLimit(links: Links, maxGrants: number): Links {
     ...links,
     grants,
     overLimit: grants.length > maxGrants ? maxGrants : undefined,
-    ...(forgotten.length > 0 && { forgotGrants: true }),
   };
 }

@@ -3,7 +3,7 @@ import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
 import { queueChores } from './chores.ts';
-import { type Grant, hasGaps, type Links, liveGrants, owedEverything } from './grant.ts';
+import { type Grant, type Links, liveGrants, withResync } from './grant.ts';
 import type { LinkStore } from './link-store.ts';
 import { grantsOvertaken } from './tie-rules.ts';
 import { accountsOf } from './ties.ts';
@@ -29,7 +29,7 @@ export class GrantEnder {
     reason: string,
     matches: (grant: Grant, links: Links) => boolean,
   ): Promise<Grant[]> {
-    const { links, clock, telemetry } = this.#deps;
+    const { links, outbox, clock, telemetry } = this.#deps;
     let ending: Grant[] = [];
     const after = await links.update(userId, (current) => {
       ending = current.grants.filter((grant) => grant.tokens && matches(grant, current));
@@ -39,7 +39,7 @@ export class GrantEnder {
       telemetry.warn('Grant ended', { userId, grantId: id, reason });
       telemetry.metric('GrantsLost');
     }
-    await queueChores(this.#deps, userId, after);
+    await queueChores(outbox, userId, after);
     return ending;
   }
 
@@ -56,13 +56,8 @@ export class GrantEnder {
 }
 
 function withEnded(links: Links, ending: readonly Grant[], now: number): Links {
-  // Two grants may be one Amazon account, and one that fell behind may have undone the other's reports.
-  const inherits = ({ region, closing, suspension, tokens }: Grant): boolean =>
-    !!tokens && !closing && !suspension && ending.some((ended) => ended.region === region && hasGaps(ended));
-  const grants = links.grants.map((grant) => {
-    if (!ending.includes(grant)) return inherits(grant) ? owedEverything(grant, now) : grant;
-    return { ...grant, tokens: undefined, lease: undefined, suspension: undefined, endedAt: now };
-  });
+  const ended = { tokens: undefined, lease: undefined, suspension: undefined, endedAt: now };
+  const grants = links.grants.map((grant) => (ending.includes(grant) ? { ...grant, ...ended } : grant));
   const wasLast = liveGrants(links).length > 0 && liveGrants({ grants }).length === 0;
-  return { ...links, grants, ...(wasLast && { unlinkedNoticeId: randomUUID() }) };
+  return withResync({ ...links, grants, ...(wasLast && { unlinkedNoticeId: randomUUID() }) }, now);
 }

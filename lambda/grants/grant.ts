@@ -1,4 +1,7 @@
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
+import { HOUR } from '../../protocol/durations.ts';
+import { digest } from '../platform/digest.ts';
+import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import type { Sealed } from './key-ring.ts';
 
 export interface StoredTokens {
@@ -24,12 +27,10 @@ interface Lease {
 
 export interface Suspension {
   readonly since: number;
-  /** The gateway's error code. */
+  /** The gateway's error code, or `KEEPS_FAILING`. */
   readonly reason: string;
   readonly failedProbes: number;
   readonly nextProbeAt: number;
-  /** The queue message whose event is being tried. */
-  readonly prober?: string;
 }
 
 /** One Amazon account's permission for us to send events for one of the maker's users. */
@@ -47,9 +48,10 @@ export interface Grant {
   readonly endedAt?: number;
   readonly lease?: Lease;
   readonly suspension?: Suspension;
-  /** When it was last found to have missed an unknown amount. Each device is sent again once after that. */
+  /** When every device and every recent removal is to be sent again. Absent once they are all queued. */
+  readonly resyncAt?: number;
+  /** How earlier releases ask for a resync, which is due at once. */
   readonly restoredAt?: number;
-  /** The devices have not all been queued since `restoredAt`. */
   readonly resyncOwed?: boolean;
   /** The user is being erased: this grant only tells Alexa that the devices are gone. */
   readonly closing?: boolean;
@@ -73,6 +75,8 @@ export interface Housemate {
   readonly userId: string;
   /** When the share was last put. */
   readonly at: number;
+  /** Of a member: covers at least the devices that are shared with them. Absent if that may be any. */
+  readonly deviceDigests?: readonly string[];
 }
 
 /** All that we hold on one user's links. It is one item, so each rule across grants is one conditional write. */
@@ -86,10 +90,12 @@ export interface Links {
   readonly linkedNoticeId?: string;
   /** The last link took the user past this limit on grants, and it is not yet known which of them are dead. */
   readonly overLimit?: number;
-  /** An ended grant has left the list, so a new link may be of an account that missed something. */
-  readonly forgotGrants?: boolean;
+  /** When the user was deleted, until their erasure is done. */
+  readonly deletedAt?: number;
   /** When this user was last seen to send a directive while having no working grant. */
   readonly missingGrantAt?: number;
+  /** They had devices then, so they were no erased user whose Alexa goes on asking. */
+  readonly hasDevices?: boolean;
   /** Oldest first. */
   readonly ties?: readonly Tie[];
   /** An import is trying a token for this user, and no other may until then. */
@@ -116,15 +122,26 @@ export function liveGrants(links: Links): Grant[] {
 /** Who is to hear of a change to one of the user's devices. */
 export interface Audience {
   readonly grants: readonly Grant[];
-  /** The reporter finds out whether that device is shared with them. */
+  /** Those who may have the device. The reporter finds out whether it is shared with them. */
   readonly memberIds: readonly string[];
 }
 
-export function audienceOf(links: Links): Audience {
-  return { grants: liveGrants(links), memberIds: links.members?.map(({ userId }) => userId) ?? [] };
+/** Short, as every change reads them. A collision only costs a needless message. */
+export const deviceDigest = (deviceId: string): string => digest(deviceId).slice(0, 4);
+
+export function audienceOf(links: Links, deviceId: string): Audience {
+  const members = links.members?.filter(
+    ({ deviceDigests }) => deviceDigests?.includes(deviceDigest(deviceId)) ?? true,
+  );
+  return { grants: liveGrants(links), memberIds: members?.map(({ userId }) => userId) ?? [] };
 }
 
-export const isHeard = ({ grants, memberIds }: Audience): boolean => grants.length + memberIds.length > 0;
+/** Erasure is a promise to the customer, so it does not wait for the gateway for ever. */
+export const ERASED_WITHIN = 6 * HOUR;
+
+/** The time limit is for a `deletedAt` that an earlier release's reporter left behind. */
+export const isBeingErased = ({ grants, deletedAt = -Infinity }: Links, now: number): boolean =>
+  grants.some(({ closing }) => closing) || now < deletedAt + ERASED_WITHIN + HOUR;
 
 export function hasWorkingGrant(links: Links): boolean {
   return liveGrants(links).some((grant) => !grant.suspension);
@@ -138,12 +155,25 @@ export function replaceGrant(links: Links, changed: Grant): Links {
   return { ...links, grants: links.grants.map((grant) => (grant.id === changed.id ? changed : grant)) };
 }
 
-/** The grant, now owed every device and all its state. */
-export function owedEverything(grant: Grant, now: number): Grant {
-  return { ...grant, suspension: undefined, restoredAt: now, resyncOwed: true };
-}
+/** When the grant's resync is due, if it has one to come. A suspended grant gets a new one when it is restored. */
+export const resyncTimeOf = ({
+  tokens,
+  suspension,
+  resyncAt,
+  resyncOwed,
+  restoredAt,
+}: Grant): number | undefined =>
+  tokens && !suspension ? (resyncAt ?? (resyncOwed ? restoredAt : undefined)) : undefined;
 
-/** Whether it may have missed reports for which no message is waiting. */
-export function hasGaps({ suspension, resyncOwed }: Grant): boolean {
-  return suspension !== undefined || resyncOwed === true;
+/** By then the writes that had not seen a change of grants have landed, and so have the reports sent for them. */
+export const RESYNC_DELAY = 2 * CALLS_LAND_WITHIN;
+
+/**
+ * The one rule for what an account may have missed. Any two of a user's grants may be the same Amazon account, so
+ * every write that adds, replaces, restores, ends or erases one has all the working ones get everything again.
+ */
+export function withResync(links: Links, now: number): Links {
+  const resync = (grant: Grant): Grant =>
+    grant.tokens && !grant.suspension ? { ...grant, resyncAt: now + RESYNC_DELAY } : grant;
+  return { ...links, grants: links.grants.map(resync) };
 }

@@ -1,15 +1,21 @@
+import { DAY } from '../../protocol/durations.ts';
 import type { Table } from '../platform/aws/table.ts';
+import type { Clock } from '../platform/clock.ts';
 import { linksKey } from '../platform/keys.ts';
 import { AlexaAccounts } from './alexa-accounts.ts';
 import { findGrant, type Grant, type Links, NO_LINKS, replaceGrant } from './grant.ts';
 import { accountsOf } from './ties.ts';
 
+const isEmpty = ({ grants, members, owners }: Links): boolean => grants.length === 0 && !members && !owners;
+
 /** The grants table. A change function may run several times, and returns `undefined` to write nothing. */
 export class LinkStore {
   readonly alexaAccounts: AlexaAccounts;
   readonly #table: Table;
+  readonly #clock: Clock;
 
-  constructor(table: Table) {
+  constructor(table: Table, clock: Clock) {
+    this.#clock = clock;
     this.alexaAccounts = new AlexaAccounts(table);
     this.#table = table;
   }
@@ -21,7 +27,9 @@ export class LinkStore {
   async update(userId: string, change: (links: Links) => Links | undefined): Promise<Links> {
     const item = await this.#table.update<Links>(linksKey(userId), (current) => {
       const document = change(current?.document ?? NO_LINKS);
-      return document && { document };
+      // An item for a user who has nothing here expires, or a stray directive would undo their erasure for good.
+      const isStray = document && isEmpty(document) && !document.hasDevices;
+      return document && { document, expiresAt: isStray ? this.#clock.now() + DAY : undefined };
     });
     return item?.document ?? NO_LINKS;
   }
@@ -44,7 +52,7 @@ export class LinkStore {
   async deleteIfEmpty(userId: string): Promise<void> {
     for (;;) {
       const item = await this.#table.get<Links>(linksKey(userId));
-      if (item?.document.grants.length !== 0 || item.document.members || item.document.owners) return;
+      if (!item || !isEmpty(item.document)) return;
       for (const account of accountsOf(item.document)) await this.alexaAccounts.erase(account, userId);
       if (await this.#table.delete(item)) return;
     }

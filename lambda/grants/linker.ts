@@ -6,11 +6,10 @@ import type { ChoreMessage } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock, DeadlinePassed } from '../platform/clock.ts';
 import { digest } from '../platform/digest.ts';
-import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { retryUntil } from '../platform/retry.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import { admit } from './admit.ts';
-import type { Grant, Links } from './grant.ts';
+import { type Grant, type Links, RESYNC_DELAY, withResync } from './grant.ts';
 import type { KeyRing } from './key-ring.ts';
 import { MOST_OVER_LIMIT } from './limits.ts';
 import type { LinkStore } from './link-store.ts';
@@ -94,20 +93,19 @@ export class Linker {
       // Lambda may thaw this long after Alexa was told that the link failed, and the customer has linked again.
       if (clock.now() > deadline) throw new DeadlinePassed('No time is left to store the grant');
       const codes = [codeDigest, ...(current.codes ?? [])].slice(0, CODES_REMEMBERED);
-      return { ...admit(current, grant, maxGrants), codes, linkedNoticeId: id };
+      return { ...withResync(admit(current, grant, maxGrants), clock.now()), codes, linkedNoticeId: id };
     };
     return { grant, held: await retryUntil(clock, deadline, () => links.update(userId, store)) };
   }
 
   /**
-   * Before the grant is stored, so that what follows from it is done even if this instance never runs again. The
-   * review comes when every write that had not seen the grant has landed. A link is worth having without it.
+   * Before the grant is stored, so that what follows from it is done even if this instance never runs again.
+   * A link is worth having without it.
    */
   async #arrangeReview(userId: string, id: string, deadline: number): Promise<void> {
     const { outbox, clock, telemetry } = this.#deps;
-    const since = clock.now();
-    const arrange = (): Promise<void> =>
-      outbox.sendAt<ChoreMessage>(since + 2 * CALLS_LAND_WITHIN, { kind: 'review', id, userId, since });
+    const at = clock.now() + RESYNC_DELAY;
+    const arrange = (): Promise<void> => outbox.sendAt<ChoreMessage>(at, { kind: 'review', id, userId });
     await byDeadline(clock, deadline, retryUntil(clock, deadline, arrange)).catch((error: unknown) =>
       telemetry.warn('The review of a link may not have been arranged', {
         userId,

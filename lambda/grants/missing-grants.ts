@@ -2,11 +2,12 @@ import { HOUR } from '../../protocol/durations.ts';
 import { LruCache } from '../../protocol/lru-cache.ts';
 import type { Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
-import { hasWorkingGrant, type Links } from './grant.ts';
+import { hasWorkingGrant, isBeingErased, type Links } from './grant.ts';
 import type { LinkStore } from './link-store.ts';
 
 interface Dependencies {
   readonly links: LinkStore;
+  hasDevices(userId: string): Promise<boolean>;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -34,9 +35,13 @@ export class MissingGrants {
   async #record(userId: string, readLinks: () => Promise<Links>, now: number): Promise<void> {
     const { links, telemetry } = this.#deps;
     try {
-      if (hasWorkingGrant(await readLinks())) return;
+      const isMissing = (current: Links): boolean =>
+        !hasWorkingGrant(current) && !isBeingErased(current, now);
+      const seen = await readLinks();
+      if (!isMissing(seen)) return;
+      const hasDevices = seen.hasDevices || (await this.#deps.hasDevices(userId));
       await links.update(userId, (current) =>
-        hasWorkingGrant(current) ? undefined : { ...current, missingGrantAt: now },
+        isMissing(current) ? { ...current, missingGrantAt: now, hasDevices } : undefined,
       );
       telemetry.metric('UsersWithoutGrant');
     } catch (error) {

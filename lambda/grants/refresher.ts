@@ -5,6 +5,7 @@ import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import { digest } from '../platform/digest.ts';
 import { patienceWithTable, withFallback } from '../platform/fallback.ts';
+import { HttpFailure } from '../platform/http.ts';
 import type { Outages } from '../platform/outages.ts';
 import { retryUntil } from '../platform/retry.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
@@ -12,7 +13,7 @@ import type { Grant, StoredTokens } from './grant.ts';
 import type { GrantEnder } from './grant-ender.ts';
 import type { KeyRing, Owner } from './key-ring.ts';
 import type { LinkStore } from './link-store.ts';
-import { InvalidGrant, type Lwa } from './lwa.ts';
+import { InvalidGrant, type Lwa, type LwaTokens } from './lwa.ts';
 import { openTokens, sealTokens } from './stored-tokens.ts';
 
 /** Refreshed tokens, sealed, which the table did not take at the time. */
@@ -20,6 +21,13 @@ export interface TokensMessage extends Message {
   readonly kind: 'tokens';
   readonly grantId: string;
   readonly tokens: StoredTokens;
+}
+
+export interface RefreshOptions {
+  /** Has the caller come back soon, if it is itself the message that sees this refresh through. */
+  readonly watch?: () => Promise<void>;
+  /** Ask LWA even while it is taken to be down. */
+  readonly isUrgent?: boolean;
 }
 
 interface Dependencies {
@@ -49,14 +57,14 @@ export class Refresher {
     this.#deps = deps;
   }
 
-  /**
-   * Refreshes `old`, unless that is done or under way elsewhere. Gives the grant as it then stands.
-   *
-   * @param watch Has the caller come back soon, if it is itself the message that sees this refresh through.
-   */
-  async refresh(owner: Owner, old: StoredTokens, watch?: () => Promise<void>): Promise<Grant | undefined> {
+  /** Refreshes `old`, unless that is done or under way elsewhere. Gives the grant as it then stands. */
+  async refresh(
+    owner: Owner,
+    old: StoredTokens,
+    { watch, isUrgent }: RefreshOptions = {},
+  ): Promise<Grant | undefined> {
     const { links, keyRing, lwa, outbox, outages, clock, telemetry } = this.#deps;
-    outages.requireUp('LWA');
+    if (!isUrgent) outages.requireUp('LWA');
     const [seal, { refreshToken }] = await Promise.all([keyRing.sealer(), openTokens(keyRing, owner, old)]);
     const holder = randomUUID();
     const grant = await links.updateGrant(owner.userId, owner.grantId, (current) => {
@@ -74,8 +82,11 @@ export class Refresher {
     await (watch ? watch() : outbox.send<ChoreMessage>([{ kind: 'refresh', id, ...owner }]));
 
     const issuedAt = clock.now();
-    const fresh = await lwa
-      .refresh(refreshToken, Math.min(issuedAt + LWA_TIMEOUT, until), old.clientDigest)
+    const ask = (by: number): Promise<LwaTokens> =>
+      lwa.refresh(refreshToken, Math.min(by, until), old.clientDigest);
+    const fresh = await ask(issuedAt + LWA_TIMEOUT)
+      // The message above may be slow to come back, so a call that got no answer is made again at once.
+      .catch((error: unknown) => (error instanceof HttpFailure ? ask(until) : Promise.reject(error)))
       .catch((error: unknown) => this.#fail(owner, holder, error));
     if (!fresh) return undefined;
     outages.worked('LWA');

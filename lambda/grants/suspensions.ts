@@ -3,7 +3,8 @@ import type { ChoreMessage } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
-import { type Grant, owedEverything, type Suspension } from './grant.ts';
+import { queueChores } from './chores.ts';
+import { findGrant, type Grant, replaceGrant, type Suspension, withResync } from './grant.ts';
 import type { Owner } from './key-ring.ts';
 import type { LinkStore } from './link-store.ts';
 
@@ -14,8 +15,10 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-export const FIRST_PROBE_AFTER = 5 * MINUTE;
+const FIRST_PROBE_AFTER = 5 * MINUTE;
 const LONGEST_PROBE_GAP = 6 * HOUR;
+/** Work that Amazon has refused for this long is no longer tried every minute. A report's grant is then suspended. */
+export const RETRIED_FOR = 12 * HOUR;
 
 /**
  * The gateway has been seen to call an enabled skill disabled, so its word suspends a grant and never
@@ -28,42 +31,36 @@ export class Suspensions {
     this.#deps = deps;
   }
 
-  /** Suspends the grant, or puts off its next probe if `prober` held the last one. */
-  async suspend(owner: Owner, reason: string, prober: string): Promise<Grant | undefined> {
+  /** Gives the grant as it then stands. */
+  async suspend(owner: Owner, reason: string): Promise<Grant | undefined> {
     const { links, clock, telemetry } = this.#deps;
-    let isNew = false;
-    const grant = await links.updateGrant(owner.userId, owner.grantId, (current) => {
-      const { tokens, suspension } = current;
-      isNew = tokens !== undefined && !suspension;
-      if (!isNew && suspension?.prober !== prober) return undefined;
-      const failedProbes = suspension ? suspension.failedProbes + 1 : 0;
-      const nextProbeAt = clock.now() + Math.min(LONGEST_PROBE_GAP, FIRST_PROBE_AFTER * 2 ** failedProbes);
-      return {
-        ...current,
-        suspension: { since: suspension?.since ?? clock.now(), reason, failedProbes, nextProbeAt },
-      };
-    });
-    if (grant && isNew) {
-      telemetry.warn('Grant suspended', { ...owner, reason });
-      telemetry.metric('GrantsSuspended');
-    }
+    const since = clock.now();
+    const suspension = { since, reason, failedProbes: 0, nextProbeAt: since + FIRST_PROBE_AFTER };
+    const grant = await links.updateGrant(owner.userId, owner.grantId, (current) =>
+      current.tokens && !current.suspension ? { ...current, suspension } : undefined,
+    );
+    if (grant?.suspension !== suspension) return grant;
+    telemetry.warn('Grant suspended', { ...owner, reason });
+    telemetry.metric('GrantsSuspended');
     return grant;
   }
 
-  /** Makes `prober` the one that tries next, if a probe is due. Gives the grant as it then stands. */
-  async claimProbe(userId: string, grant: Grant, prober: string): Promise<Grant | undefined> {
+  /** A probe counts as failed from the start, so the next one is arranged however this one ends. */
+  async probeIfDue(userId: string, grant: Grant, queueProbe: (turn: number) => Promise<void>): Promise<void> {
     const { links, clock } = this.#deps;
-    const claim = ({ suspension, ...rest }: Grant): Grant | undefined =>
-      suspension && suspension.nextProbeAt <= clock.now()
-        ? { ...rest, suspension: { ...suspension, prober, nextProbeAt: clock.now() + FIRST_PROBE_AFTER } }
-        : undefined;
-    const claimed = claim(grant) ? await links.updateGrant(userId, grant.id, claim) : grant;
-    // This try may end with no verdict on the customer, as when its event is malformed or expires.
-    if (claimed?.suspension?.prober === prober) await this.arrangeProbe(userId, claimed.suspension);
-    return claimed;
+    const { suspension: last } = grant;
+    if (!last || last.nextProbeAt > clock.now()) return;
+    const failedProbes = last.failedProbes + 1;
+    const nextProbeAt = clock.now() + Math.min(LONGEST_PROBE_GAP, FIRST_PROBE_AFTER * 2 ** failedProbes);
+    const suspension = { ...last, failedProbes, nextProbeAt };
+    await this.arrangeProbe(userId, suspension);
+    await queueProbe(failedProbes);
+    await links.updateGrant(userId, grant.id, (current) =>
+      current.suspension?.nextProbeAt === last.nextProbeAt ? { ...current, suspension } : undefined,
+    );
   }
 
-  /** Comes before a report is tried or dropped, so that the grant recovers by time alone. Repeats are one item. */
+  /** Comes before a report is dropped, so that the grant recovers by time alone. Repeats are one item. */
   arrangeProbe(userId: string, { nextProbeAt }: Suspension): Promise<void> {
     return this.#deps.outbox.sendAt<ChoreMessage>(nextProbeAt, {
       kind: 'review',
@@ -74,11 +71,16 @@ export class Suspensions {
 
   async restore(owner: Owner): Promise<Grant | undefined> {
     const { links, clock, telemetry } = this.#deps;
-    const grant = await links.updateGrant(owner.userId, owner.grantId, (current) =>
-      current.suspension ? owedEverything(current, clock.now()) : undefined,
-    );
+    const after = await links.update(owner.userId, (current) => {
+      const grant = findGrant(current, owner.grantId);
+      return (
+        grant?.suspension &&
+        withResync(replaceGrant(current, { ...grant, suspension: undefined }), clock.now())
+      );
+    });
     telemetry.info('Grant restored', { ...owner });
     telemetry.metric('GrantsRestored');
-    return grant;
+    await queueChores(this.#deps.outbox, owner.userId, after);
+    return findGrant(after, owner.grantId);
   }
 }

@@ -8,7 +8,7 @@ import type { DeviceStore } from '../devices/device-store.ts';
 import { type DeviceRecord, NO_RECORD } from '../devices/record.ts';
 import { isNewerThan, type Registry, TooManyDevices } from '../devices/registry.ts';
 import { underKnownId } from '../devices/transitions.ts';
-import { audienceOf } from '../grants/grant.ts';
+import { audienceOf, isBeingErased } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
@@ -72,16 +72,17 @@ export class DeviceImporter {
     const { userId, deviceId } = entry;
     const { warnings, ...definition } = parseDevice(deviceId, entry.body, defaults);
     const [seen, held] = await Promise.all([devices.read(entry), links.read(userId)]);
-    const device = underKnownId(definition.device, seen?.document);
-    if (held.grants.some(({ closing }) => closing)) return { verdict: 'being-erased' };
+    let device = underKnownId(definition.device, seen?.document);
+    if (isBeingErased(held, clock.now())) return { verdict: 'being-erased' };
 
     // An export of unknown age is older than all that is stored.
     const knownAt = Math.min(asOf ?? 0, clock.now());
     let verdict = verdictOn(seen?.document ?? NO_RECORD, device, knownAt);
     // A device that is there is put again, which writes nothing and makes up for a report that was never queued.
     if (!dryRun && verdict !== 'changed-here' && verdict !== 'deleted-here') {
-      const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(held) };
+      const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(held, deviceId) };
       const stored = await registry.put(target, definition, knownAt || clock.now() - LEAST_AGE);
+      device = underKnownId(definition.device, stored);
       if (!sameJson(stored.device, device)) verdict = verdictOn(stored, device, knownAt);
     }
     return {

@@ -1,7 +1,7 @@
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { MINUTE } from '../../protocol/durations.ts';
 import { isSameLink } from '../grants/admit.ts';
-import { type Grant, type Links, liveGrants, owedEverything, replaceGrant } from '../grants/grant.ts';
+import { type Grant, isBeingErased, type Links, liveGrants, replaceGrant } from '../grants/grant.ts';
 import type { Outcome } from './contract.ts';
 
 export interface Candidate extends Pick<Grant, 'firstRefreshDigest'> {
@@ -28,7 +28,7 @@ export function hasRoom({ grants }: Links, maxGrants: number): boolean {
 /** Decides on a token from what is stored, before anything is spent. */
 export function planImport(links: Links, candidate: Candidate, maxGrants: number, now: number): Plan {
   const { region, alongside } = candidate;
-  if (links.grants.some(({ closing }) => closing)) return { outcome: { verdict: 'being-erased' } };
+  if (isBeingErased(links, now)) return { outcome: { verdict: 'being-erased' } };
   const same = links.grants.find((held) => isSameLink(held, candidate));
   if (same) return planRepeat(links, same, region, now);
   if (!alongside && liveGrants(links).some((grant) => !isImported(grant) && grant.region === region))
@@ -46,7 +46,7 @@ function planRepeat(links: Links, held: Grant, region: AlexaRegion, now: number)
   if (!held.tokens) return { outcome: { verdict: 'revoked', detail: 'Its grant here has ended.' } };
   if (held.region === region || !isImported(held)) return { outcome: { verdict: 'already-there' } };
   // Whatever went to the wrong gateway is sent again.
-  const moved = owedEverything({ ...held, region }, now);
+  const moved = { ...held, region, suspension: undefined, resyncAt: now };
   return {
     outcome: { verdict: 'region-corrected', detail: `From ${held.region} to ${region}.` },
     write: replaceGrant(links, moved),

@@ -111,17 +111,21 @@ export class Importer {
     }
   }
 
-  /** A link may have come since the plan was made. It is neither replaced nor evicted. */
+  /**
+   * A link may have come since the plan was made, and is neither replaced nor evicted. So may the user's deletion, which
+   * takes the claim away. An import starts no resync, or a cutover would send a whole fleet again.
+   */
   async #store(userId: string, grant: Grant): Promise<Outcome> {
     const { maxGrants, links, clock } = this.#deps;
     const isHeld = ({ grants }: Links): boolean => grants.some((held) => isSameLink(held, grant));
     const stored = await retryUntil(clock, clock.now() + TIME_TO_STORE, () =>
       links.update(userId, (current) =>
-        isHeld(current) || !hasRoom(current, maxGrants)
+        isHeld(current) || !current.importingUntil || !hasRoom(current, maxGrants)
           ? undefined
           : { ...admit(current, grant, maxGrants), importingUntil: undefined },
       ),
     );
+    if (!isHeld(stored) && !stored.importingUntil) return { verdict: 'being-erased' };
     if (!isHeld(stored)) throw new Error("A new link took the user's last place.");
     return { verdict: findGrant(stored, grant.id) ? 'imported' : 'already-there' };
   }

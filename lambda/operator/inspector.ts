@@ -5,7 +5,6 @@ import {
   EVERYTHING,
   hasChangedSince,
   isOwedChanges,
-  needsResync,
   type StoredDevice,
   takenMark,
 } from '../devices/cursors.ts';
@@ -122,7 +121,7 @@ export class Inspector {
       const owed = owedTo(grant, stored);
       return {
         grantId: grant.id,
-        toldUpTo: hasGap(grant, stored) ? undefined : timeOf(stored.marks.get(takenMark(grant.id))),
+        toldUpTo: hasGap(grant) ? undefined : timeOf(stored.marks.get(takenMark(grant.id))),
         owed: owed && { ...owed, why: await this.#whyOwed(userId, stored, grant) },
       };
     };
@@ -154,7 +153,7 @@ const endpointIdOf = ({ document }: StoredDevice): string | undefined =>
 function statusOfUser(held: Links): Inspection['status'] {
   if (hasWorkingGrant(held)) return 'linked';
   if (liveGrants(held).length > 0) return 'suspended';
-  return held.grants.some(({ closing }) => closing) ? 'being-erased' : 'not-linked';
+  return held.deletedAt || held.grants.some(({ closing }) => closing) ? 'being-erased' : 'not-linked';
 }
 
 function describeGrant(grant: Grant): InspectedGrant {
@@ -193,12 +192,11 @@ function valuesOf({ document: { device, samples } }: StoredDevice): InspectedVal
 }
 
 /** A suspended grant's reports are dropped, and made up for when it works again. */
-const hasGap = (grant: Grant, stored: StoredDevice): boolean =>
-  grant.suspension !== undefined || needsResync(stored, grant);
+const hasGap = (grant: Grant): boolean => grant.suspension !== undefined;
 
 function owedTo(grant: Grant, stored: StoredDevice): Omit<Owed, 'why'> | undefined {
   const { device, samples, definedSequence } = stored.document;
-  const isOwedAll = hasGap(grant, stored);
+  const isOwedAll = hasGap(grant);
   if (!(isOwedAll ? hasChangedSince(stored, EVERYTHING) : isOwedChanges(stored, grant))) return undefined;
   if (!device || grant.closing) return { what: 'removal', keys: [] };
   if (isOwedAll) return { what: 'everything', keys: [] };

@@ -1,5 +1,5 @@
-import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
-import { MINUTE } from '../../protocol/durations.ts';
+import { type AlexaMessage, isRecord, type MessageContent } from '../../protocol/alexa/messages.ts';
+import { DAY, MINUTE } from '../../protocol/durations.ts';
 import { isObject, tryParseJson } from '../../protocol/json.ts';
 import type { Key } from '../platform/aws/item.ts';
 import { digest } from '../platform/digest.ts';
@@ -33,16 +33,16 @@ interface ForGrantAndDevice extends Message {
  */
 export interface DeviceMessage extends ForGrantAndDevice {
   readonly kind: 'device';
-  /**
-   * A `repeat` covers only what was sent after `since`: whatever is still owed has a message of its own. What is
-   * `inherited` from an ended grant has gone to each other grant of the time too.
-   */
-  readonly origin?: 'repeat' | 'inherited';
+  /** A `repeat` covers only what was sent after `since`. A `probe` finds out whether a suspended grant works. */
+  readonly origin?: 'repeat' | 'probe';
 }
 
-/** A momentary event, or the answer that follows a DeferredResponse. It is sent once, and soon or never. */
+/**
+ * A message for Alexa that the device's item does not hold. A momentary `event`, or the `answer` that follows a
+ * DeferredResponse, is sent soon or never. A `record`, such as a meter's, waits as reports do.
+ */
 export interface OneOffMessage extends ForGrantAndDevice {
-  readonly kind: 'event' | 'answer';
+  readonly kind: 'event' | 'answer' | 'record';
   readonly message: AlexaMessage;
   /** The item that is marked once the grant has taken it. */
   readonly receipt: Key;
@@ -50,6 +50,9 @@ export interface OneOffMessage extends ForGrantAndDevice {
   /** For a seat: the time of sharing that it belongs to. */
   readonly tenure?: string;
 }
+
+export const kindOfEvent = (header: Pick<MessageContent, 'name'>): 'event' | 'record' =>
+  isRecord(header) ? 'record' : 'event';
 
 /** `linked` or `unlinked`, for the maker. */
 export interface NoticeMessage extends Message {
@@ -77,7 +80,7 @@ export interface LaterMessage extends Message {
 export type Queued<M extends Message = Message> = M & { readonly queuedAt: number };
 
 /** After this, a one-off message is dropped: no doorbell rings an hour late. */
-export const ONE_OFF_LIFETIME = 3 * MINUTE;
+export const LIFETIMES = { event: MINUTE, answer: 3 * MINUTE, record: 30 * DAY } as const;
 
 /** Messages of one group are handled in order, one at a time, and hold up no other group. */
 export function groupOf(message: Message): string {

@@ -1,4 +1,4 @@
-import { SECOND } from '../../protocol/durations.ts';
+import { MINUTE } from '../../protocol/durations.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { patienceWithQueue, patienceWithTable, withFallback } from '../platform/fallback.ts';
@@ -15,7 +15,7 @@ interface Dependencies {
 }
 
 /** The sweep comes once a minute, which is too coarse for a shorter wait. */
-const LONGEST_WAIT_IN_QUEUE = 45 * SECOND;
+const LONGEST_WAIT_IN_QUEUE = MINUTE;
 
 /** Hands messages to the reporter. The queue and the table stand in for each other, so it throws only if both fail. */
 export class Outbox {

@@ -15,11 +15,10 @@ export interface Outage {
 const NOTE_OUTAGE_EVERY = 10 * SECOND;
 
 function heldKey(service: AmazonService, wake: Omit<Message, 'id'>): Key {
-  const { kind, userId, grantId = '', deviceId = '' } = asStored({ ...wake, id: '' });
-  return {
-    partition: SHELVES.heldFor(service),
-    sort: MESSAGE_PREFIX + digest(kind, userId, grantId, deviceId),
-  };
+  const { kind, userId, grantId = '', deviceId = '', changeId = '' } = asStored({ ...wake, id: '' });
+  const sort =
+    MESSAGE_PREFIX + digest(kind, userId, grantId, deviceId, ...(wake.kind === 'record' ? [changeId] : []));
+  return { partition: SHELVES.heldFor(service), sort };
 }
 
 /** Where messages wait in the devices table, until the sweep queues them. There they hold up no other. */
@@ -42,27 +41,16 @@ export class Shelves {
     return this.#putInOrder(SHELVES.later, message);
   }
 
-  /** For a wake-up that waits for a service. All those for one grant and device become one item. */
+  /** For a message that waits for a service. All wake-ups for one grant and device become one item. */
   async hold(service: AmazonService, message: Queued): Promise<void> {
-    const { kind, id, userId, grantId = '', deviceId = '', isSeat } = asStored(message);
     // It writes even if nothing changes, or a sweep that has just read the item would delete it.
     await this.#table.update<Queued>(heldKey(service, message), (held) => {
       const both = [message, ...(held ? [held.document] : [])];
       const [since] = both.flatMap((each) => each.since ?? []).sort((a, b) => a - b);
       const queuedAt = Math.min(...both.map((each) => each.queuedAt));
-      return {
-        document: {
-          kind,
-          id,
-          userId,
-          grantId,
-          deviceId,
-          isSeat,
-          changeId: message.changeId,
-          since,
-          queuedAt,
-        },
-      };
+      // These two would narrow the item to one of the wake-ups that it stands for.
+      const general = { origin: undefined, update: undefined };
+      return { document: { ...asStored(message), ...general, since, queuedAt } };
     });
   }
 

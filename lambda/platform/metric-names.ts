@@ -38,6 +38,8 @@ export const METRICS = {
   PermissionRefusals: 'Count',
   /** The queue refused a message, which now waits in the table. */
   MessagesParked: 'Count',
+  /** The maker's backend refused a `linked` or `unlinked` notice for 6 hours. */
+  NoticesGivenUp: 'Count',
   /** Pull discovery left out a device, or got no usable answer. */
   DiscoveryProblems: 'Count',
 } as const;

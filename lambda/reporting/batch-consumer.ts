@@ -1,5 +1,7 @@
 import type { SQSBatchResponse, SQSRecord } from 'aws-lambda';
-import { MINUTE, SECOND } from '../../protocol/durations.ts';
+import { SECOND } from '../../protocol/durations.ts';
+import { FRESH_FOR } from '../devices/journal.ts';
+import { RETRIED_FOR } from '../grants/suspensions.ts';
 import { decodeMessage, type Queued } from '../outbox/message.ts';
 import type { Queue } from '../outbox/queue.ts';
 import { QUEUE_SHAPE } from '../outbox/queue-shape.ts';
@@ -22,16 +24,18 @@ interface Dependencies {
 
 /** A batch that takes longer than this has a group in trouble. */
 const SLOW_BATCH = 300;
-/** A message that has failed for this long leaves the queue, where it counts against SQS's limits. */
-const SHELVE_AFTER = 2 * MINUTE;
 /** Longer than a refresh's lease. */
 const SOON_IN_SECONDS = 10;
-/** These only wake the reporter, so any number of one can wait as a single item. */
-const SHELVED_KINDS = ['device', 'refresh', 'trim'];
+/** Once these are no longer fresh they leave the queue, where they count against SQS's limits. */
+const SHELVED_KINDS = ['device', 'record', 'refresh', 'trim'];
+/** A sensor's next change or a doorbell's next press waits behind these, so for about 9 minutes they return soon. */
+const BLOCKING = { kinds: ['device', 'event', 'answer', 'relay'], longestBackoff: 8, forReceives: 75 };
 
 /** Doubles from 1 s, with jitter so that the end of an outage is no stampede. */
-export function backoffSeconds(receiveCount: number, random: number): number {
-  return Math.ceil(Math.min(QUEUE_SHAPE.longestBackoff, 2 ** (receiveCount - 1)) * (1 - random / 4));
+export function backoffSeconds(receiveCount: number, random: number, kind = ''): number {
+  const isBlocking = BLOCKING.kinds.includes(kind) && receiveCount <= BLOCKING.forReceives;
+  const { longestBackoff } = isBlocking ? BLOCKING : QUEUE_SHAPE;
+  return Math.ceil(Math.min(longestBackoff, 2 ** (receiveCount - 1)) * (1 - random / 4));
 }
 
 /** Works through a batch: each group in order up to its first failure, and all groups side by side. */
@@ -102,7 +106,9 @@ export class BatchConsumer {
     const { shelves, clock, telemetry } = this.#deps;
     if (!(error instanceof ServiceFailure && SHELVED_KINDS.includes(message.kind))) throw error;
     const { service, standing } = error;
-    if (standing === 'failed' && clock.now() - message.queuedAt < SHELVE_AFTER) throw error;
+    const age = clock.now() - message.queuedAt;
+    if (standing === 'failed' && age < FRESH_FOR) throw error;
+    if (age > RETRIED_FOR && message.deviceId === undefined) return;
     await Promise.all([shelves.hold(service, message), standing === 'down' && shelves.noteOutage(service)]);
     telemetry.warn('Message held', { ...fieldsOf(message), service, error: describeError(error) });
     telemetry.metric('ReportsDeferred');
@@ -115,7 +121,11 @@ export class BatchConsumer {
         1,
         Math.min(QUEUE_SHAPE.longestBackoff, Math.ceil((error.until - clock.now()) / SECOND)),
       );
-    const seconds = backoffSeconds(Number(record.attributes.ApproximateReceiveCount), Math.random());
+    const seconds = backoffSeconds(
+      Number(record.attributes.ApproximateReceiveCount),
+      Math.random(),
+      message?.kind,
+    );
     const isExpected = error instanceof RetryLater || error instanceof ServiceFailure;
     telemetry[isExpected ? 'warn' : 'error']('Message handed back', {
       ...(message && fieldsOf(message)),

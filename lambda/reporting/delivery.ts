@@ -1,18 +1,22 @@
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../protocol/durations.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
+import { FRESH_FOR } from '../devices/journal.ts';
 import type { AccessTokens } from '../grants/access-tokens.ts';
-import { type ChoreDependencies, queueChores } from '../grants/chores.ts';
 import type { Grant } from '../grants/grant.ts';
-import type { Suspensions } from '../grants/suspensions.ts';
-import type { DeviceMessage, OneOffMessage } from '../outbox/message.ts';
+import type { LinkStore } from '../grants/link-store.ts';
+import { RETRIED_FOR, type Suspensions } from '../grants/suspensions.ts';
+import type { DeviceMessage, OneOffMessage, Queued } from '../outbox/message.ts';
+import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import { type Outages, ServiceFailure } from '../platform/outages.ts';
 import type { LogFields, Telemetry } from '../platform/telemetry.ts';
 import type { Gateway, GatewayAnswer } from './gateway.ts';
 import { RetryLater } from './retry-later.ts';
 
-export interface DeliveryDependencies extends ChoreDependencies {
+export interface DeliveryDependencies {
+  readonly links: LinkStore;
+  readonly outbox: Outbox;
   readonly gateway: Gateway;
   readonly devices: DeviceStore;
   readonly accessTokens: AccessTokens;
@@ -44,69 +48,78 @@ const ENABLING_TAKES_UP_TO = 5 * MINUTE;
 export class Delivery {
   /** As last seen. `undefined` once it has been replaced, erased or ended. */
   grant: Grant | undefined;
-  /** How many reports the gateway has taken. */
-  accepted = 0;
-  readonly #job: DeviceMessage | OneOffMessage;
-  readonly #deadline: number;
+  /** A customer is waiting, so it is tried even for a suspended grant, or a service that is taken to be down. */
+  isUrgent: boolean;
+  readonly #job: Queued<DeviceMessage | OneOffMessage>;
+  readonly #isProbe: boolean;
+  /** After this, no new call is started. */
+  readonly deadline: number;
   readonly #deps: DeliveryDependencies;
 
-  /** @param deadline After this, no new call is started. */
   constructor(
     deps: DeliveryDependencies,
-    job: DeviceMessage | OneOffMessage,
+    job: Queued<DeviceMessage | OneOffMessage>,
     grant: Grant | undefined,
     deadline: number,
   ) {
     this.grant = grant;
     this.#job = job;
-    this.#deadline = deadline;
+    this.#isProbe = job.kind === 'device' && job.origin === 'probe' && grant?.suspension !== undefined;
+    this.isUrgent = this.#isProbe || job.kind === 'event' || job.kind === 'answer';
+    this.deadline = deadline;
     this.#deps = deps;
   }
 
   /**
-   * Resolves once the report is sent or dropped, or the grant is found to have ended, which leaves `grant` empty. It
-   * throws if the report must be tried again.
+   * `malformed` is never worth repeating. After `stopped` the grant has ended, which leaves `grant` empty, or is suspended.
+   *
+   * @throws If the report must be tried again.
    */
-  async send(report: Report): Promise<void> {
-    const { suspensions, outages, clock, telemetry } = this.#deps;
-    const { id, userId, grantId } = this.#job;
-    const { changeId, acceptedAt } = report;
-    if (this.grant?.suspension) this.grant = await suspensions.claimProbe(userId, this.grant, id);
-    const suspension = this.grant?.suspension;
-    if (suspension && suspension.prober !== id) return this.#dropAsSuspended(changeId);
+  async send(report: Report): Promise<'sent' | 'malformed' | 'stopped'> {
+    const { suspensions, clock } = this.#deps;
+    const { userId, grantId, queuedAt } = this.#job;
+    try {
+      const result = this.grant?.suspension && !this.isUrgent ? undefined : await this.#attempt(report);
+      if (result) return result;
+    } catch (error) {
+      const isLasting = (this.#isProbe && this.grant?.suspension) || clock.now() - queuedAt > RETRIED_FOR;
+      if (!(error instanceof ServiceFailure && isLasting)) throw error;
+      this.grant = await suspensions.suspend({ userId, grantId }, 'KEEPS_FAILING');
+    }
+    if (!this.grant?.suspension) return 'stopped';
+    await suspensions.arrangeProbe(userId, this.grant.suspension);
+    if (this.#job.kind !== 'record') this.drop('suspended', { changeId: report.changeId });
+    return 'stopped';
+  }
 
-    const answer = await this.#post(report, suspension !== undefined);
-    if (!answer || !this.grant) return;
-    const { region, linkedAt } = this.grant;
+  /** Gives `undefined` if the grant turns out to have ended, or is now suspended. */
+  async #attempt(report: Report): Promise<'sent' | 'malformed' | undefined> {
+    const { suspensions, outages, clock, telemetry } = this.#deps;
+    const { userId, grantId } = this.#job;
+    const { changeId, acceptedAt } = report;
+    const answer = await this.#post(report);
+    if (!answer || !this.grant) return undefined;
+    const { region, linkedAt, suspension } = this.grant;
     const event = report.message.event.header.name;
     const refusal = `The gateway did not take the ${event}: ${answer.reason}`;
     switch (answer.verdict) {
-      case 'accepted':
-        this.accepted++;
+      case 'accepted': {
+        const ageMs = clock.now() - acceptedAt;
         outages.worked(region);
-        telemetry.info('Report sent', {
-          ...this.#context(),
-          changeId,
-          event,
-          ageMs: clock.now() - acceptedAt,
-        });
-        telemetry.metric('ReportLatency', Math.max(0, clock.now() - acceptedAt));
-        if (!suspension) return;
-        this.grant = await suspensions.restore({ userId, grantId });
-        return this.grant && queueChores(this.#deps, userId, { grants: [this.grant] });
+        telemetry.info('Report sent', { ...this.#context(), changeId, event, ageMs });
+        telemetry.metric('ReportLatency', Math.max(0, ageMs));
+        // A failure must not have this report sent again, and the grant's next probe makes up for it.
+        if (suspension) this.grant = await suspensions.restore({ userId, grantId }).catch(() => this.grant);
+        return 'sent';
+      }
       case 'malformed':
-        return this.drop('malformed', {
-          changeId,
-          event,
-          gateway: answer.reason,
-          description: answer.description,
-        });
+        this.drop('malformed', { changeId, event, gateway: answer.reason, description: answer.description });
+        return 'malformed';
       case 'customer-unknown':
         if (clock.now() - linkedAt < ENABLING_TAKES_UP_TO)
           throw new ServiceFailure(region, 'failed', refusal);
-        this.grant = await suspensions.suspend({ userId, grantId }, answer.reason, id);
-        if (this.grant?.suspension) return this.#dropAsSuspended(changeId);
-        throw new RetryLater(refusal);
+        this.grant = await suspensions.suspend({ userId, grantId }, answer.reason);
+        return undefined;
       case 'not-permitted':
         telemetry.metric('PermissionRefusals');
     }
@@ -123,33 +136,30 @@ export class Delivery {
     telemetry.metric('ReportsDroppedByReason', 1, { reason });
   }
 
-  async #dropAsSuspended(changeId: string): Promise<void> {
-    if (this.grant?.suspension)
-      await this.#deps.suspensions.arrangeProbe(this.#job.userId, this.grant.suspension);
-    this.drop('suspended', { changeId });
-  }
-
-  /** One refresh after a 401, and a few resends when the gateway is busy. `undefined` if the grant has ended. */
-  async #post({ message, sequence }: Report, refreshFirst: boolean): Promise<GatewayAnswer | undefined> {
+  /** One refresh after a 401, and while it is fresh, a few resends when the gateway is busy. `undefined` if the grant has ended. */
+  async #post({ message, sequence }: Report): Promise<GatewayAnswer | undefined> {
     const { gateway, devices, accessTokens, outages, clock } = this.#deps;
-    const { userId } = this.#job;
-    const deadline = this.#deadline;
-    let force = refreshFirst;
-    let mayRefresh = !refreshFirst;
-    if (this.grant?.tokens) outages.requireUp(this.grant.region);
+    const { userId, queuedAt } = this.#job;
+    const { deadline, isUrgent } = this;
+    // A probe refreshes first, as only LWA can say that a grant has ended.
+    let force = this.#isProbe && this.grant?.suspension !== undefined;
+    let mayRefresh = !force;
+    const mostResends = force || clock.now() - queuedAt > FRESH_FOR ? 0 : MAX_RESENDS;
+    if (this.grant?.tokens && !isUrgent) outages.requireUp(this.grant.region);
     for (let resends = 0; ; ) {
       if (clock.now() >= deadline) throw new RetryLater('The invocation is out of time');
-      const access = this.grant && (await accessTokens.get(userId, this.grant, { deadline, force }));
+      const access =
+        this.grant && (await accessTokens.get(userId, this.grant, { deadline, force, isUrgent }));
       this.grant = access?.grant;
       if (!access) return undefined;
       const { region } = access.grant;
       const answer = await gateway.post(region, access.token, message, clock.now() + GATEWAY_TIMEOUT);
       // A report that may still land could undo later ones.
       if (answer.mayLand && sequence !== undefined)
-        await devices.resendLater(this.#job, [access.grant], sequence, 'repeat');
+        await devices.repeatLater(this.#job, access.grant, sequence);
       force = answer.verdict === 'token-refused' && mayRefresh;
       const mayResend = (): boolean =>
-        resends++ < MAX_RESENDS && outages.failed(region, userId, answer.reason).standing !== 'down';
+        resends++ < mostResends && outages.failed(region, userId, answer.reason).standing !== 'down';
       if (force) mayRefresh = false;
       else if (answer.verdict === 'busy' && mayResend())
         await clock.sleep(RESEND_PAUSE * (1.05 + Math.random() / 5));

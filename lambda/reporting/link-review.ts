@@ -1,31 +1,26 @@
 import { randomUUID } from 'node:crypto';
-import {
-  EVERYTHING,
-  hasChangedSince,
-  isOwedChanges,
-  isUnheardRemoval,
-  needsResync,
-  type StoredDevice,
-} from '../devices/cursors.ts';
+import { EVERYTHING, hasChangedSince } from '../devices/cursors.ts';
 import { addressOf, type DeviceStore } from '../devices/device-store.ts';
 import type { Seats } from '../devices/households/seats.ts';
-import { type ChoreDependencies, queueChores } from '../grants/chores.ts';
-import type { Grant } from '../grants/grant.ts';
+import { isPresent } from '../devices/registry.ts';
+import { type Grant, resyncTimeOf } from '../grants/grant.ts';
 import type { GrantEnder } from '../grants/grant-ender.ts';
-import { FIRST_PROBE_AFTER } from '../grants/suspensions.ts';
+import type { LinkStore } from '../grants/link-store.ts';
+import type { Suspensions } from '../grants/suspensions.ts';
 import type { ChoreMessage } from '../outbox/message.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
-import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 
-interface Dependencies extends ChoreDependencies {
+interface Dependencies {
+  readonly links: LinkStore;
   readonly devices: DeviceStore;
   readonly seats: Seats;
   readonly ender: GrantEnder;
+  readonly suspensions: Suspensions;
   readonly clock: Clock;
 }
 
-/** Wakes the reporter for what a user's grants are owed and no change has woken it for. */
+/** Does what a user's grants are due by time alone: a resync, or the probe of a suspended grant. */
 export class LinkReview {
   readonly #deps: Dependencies;
 
@@ -33,60 +28,47 @@ export class LinkReview {
     this.#deps = deps;
   }
 
-  /** With `since`, it follows a link that began then. */
+  /** Only an earlier release gives `since`, for a link that it has noted no resync for. */
   async review({ userId, since }: ChoreMessage): Promise<void> {
-    const { links, devices, seats, ender, clock } = this.#deps;
-    const [held, all] = await Promise.all([links.read(userId), seats.withOwn(userId)]);
-    const changeId = randomUUID();
-    const wake = (stored: StoredDevice, grant: Grant, more: { since?: number; id?: string }): Promise<void> =>
-      devices.wake({ ...addressOf(userId, stored), changeId }, [grant], more);
-
+    const { links, ender, suspensions, clock } = this.#deps;
+    const held = await links.read(userId);
     for (const grant of held.grants.filter(({ tokens }) => tokens)) {
-      const its = all.filter((stored) => !cameAfterClosing(stored, grant));
-      if (grant.suspension) {
-        // Devices take turns, as the gateway may refuse every report of one as malformed.
-        const known = its.filter((stored) => hasChangedSince(stored, EVERYTHING));
-        const probe = known[Math.floor(grant.suspension.nextProbeAt / FIRST_PROBE_AFTER) % known.length];
-        if (probe && grant.suspension.nextProbeAt <= clock.now())
-          await wake(probe, grant, { since: EVERYTHING });
-      }
-      if (grant.resyncOwed) {
-        const behind = its.filter((stored) => needsResync(stored, grant));
-        await forEachConcurrently(behind, (stored) =>
-          wake(stored, grant, { since: EVERYTHING, id: `resync-${grant.restoredAt}` }),
-        );
-        await links.updateGrant(userId, grant.id, (current) =>
-          current.resyncOwed && current.restoredAt === grant.restoredAt
-            ? { ...current, resyncOwed: undefined }
-            : undefined,
-        );
-      }
-      if (since !== undefined && grant.linkedAt >= since) {
-        // A write that had not seen the grant woke nobody for it.
-        const start = grant.linkedAt - CALLS_LAND_WITHIN;
-        await forEachConcurrently(all, async (stored) => {
-          const isOwed = isOwedChanges(stored, grant);
-          if (!isOwed && isUnheardRemoval(stored)) await wake(stored, grant, { since: EVERYTHING });
-          else if (mayHaveMissed(stored, grant, start)) await wake(stored, grant, { since: start });
-          else if (isOwed) await wake(stored, grant, {});
-        });
-      }
+      const dueAt = resyncTimeOf(grant) ?? since ?? Infinity;
+      if (grant.suspension)
+        await suspensions.probeIfDue(userId, grant, (turn) => this.#probe(userId, grant, turn));
+      else if (dueAt <= clock.now()) await this.#resync(userId, grant, dueAt);
     }
-    if (since === undefined) return;
-    // The link's own Lambda may have stopped before it queued its chores, and its tie may have come before its grant.
-    await (held.ties ? ender.endOvertaken(userId, held) : queueChores(this.#deps, userId, held));
+    // An account-linked event may have come before its grant, or after its user was erased. The first call also queues
+    // whatever else the item asks for, such as a resync that is not due yet.
+    if (held.grants.length > 0) await ender.endOvertaken(userId, held);
+    else if (!held.hasDevices && !held.importingUntil && !held.deletedAt) await links.deleteIfEmpty(userId);
   }
-}
 
-/** A closing grant only removes, and a returning user's new device is not its to remove. */
-function cameAfterClosing({ document }: StoredDevice, { closing, closedAt = Infinity }: Grant): boolean {
-  const { device, removedAs = [], definedSequence } = document;
-  return Boolean(closing && device) && removedAs.length === 0 && definedSequence > closedAt;
-}
+  async #resync(userId: string, grant: Grant, dueAt: number): Promise<void> {
+    const { links, devices, seats } = this.#deps;
+    const changeId = randomUUID();
+    const known = (await seats.withOwn(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));
+    await forEachConcurrently(known, (stored) =>
+      devices.wake({ ...addressOf(userId, stored), changeId }, [grant], {
+        since: EVERYTHING,
+        id: `resync-${dueAt}`,
+      }),
+    );
+    await links.updateGrant(userId, grant.id, (current) =>
+      resyncTimeOf(current) === dueAt
+        ? { ...current, resyncAt: undefined, resyncOwed: undefined }
+        : undefined,
+    );
+  }
 
-/** Whether a change from just before the link may have landed after Alexa's discovery. Any later report has the state. */
-function mayHaveMissed({ document }: StoredDevice, { linkedAt }: Grant, start: number): boolean {
-  return [document.definedSequence, document.reportableSequence].some(
-    (sequence) => sequence > start && sequence < linkedAt,
-  );
+  /** Devices take turns, as the gateway may refuse every report of one as malformed. */
+  async #probe(userId: string, grant: Grant, turn: number): Promise<void> {
+    const { devices, seats } = this.#deps;
+    const known = (await seats.withOwn(userId)).filter(
+      (stored) => hasChangedSince(stored, EVERYTHING) && !(grant.closing && isPresent(stored)),
+    );
+    const chosen = known[turn % known.length];
+    const about = chosen && { ...addressOf(userId, chosen), changeId: randomUUID() };
+    if (about) await devices.wake(about, [grant], { since: EVERYTHING, origin: 'probe' });
+  }
 }

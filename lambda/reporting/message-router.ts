@@ -55,6 +55,7 @@ export function messageRouter(deps: Dependencies): HandleMessage {
       case 'device':
       case 'event':
       case 'answer':
+      case 'record':
         return deps.reporter.handle(message, deadline);
       case 'relay':
         return relay(deps, message);

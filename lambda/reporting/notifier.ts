@@ -1,15 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { HOUR, SECOND } from '../../protocol/durations.ts';
 import type { DeviceCloud } from '../devices/cloud/device-cloud.ts';
-import type { ChoreDependencies } from '../grants/chores.ts';
 import { liveGrants } from '../grants/grant.ts';
+import type { LinkStore } from '../grants/link-store.ts';
 import type { NoticeMessage, Queued } from '../outbox/message.ts';
+import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import { RetryLater } from './retry-later.ts';
 
-export interface NoticeDependencies extends ChoreDependencies {
+export interface NoticeDependencies {
+  readonly links: LinkStore;
+  readonly outbox: Outbox;
   readonly cloud: DeviceCloud;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
@@ -43,5 +46,6 @@ export async function notify(
     await outbox.sendAt(clock.now() + CALLS_LAND_WITHIN, opposite);
     if (clock.now() - queuedAt < NOTICE_LIFETIME) throw new RetryLater(describeError(error));
     telemetry.error('Notice given up', { type, userId, error: describeError(error) });
+    telemetry.metric('NoticesGivenUp');
   }
 }

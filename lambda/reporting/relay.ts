@@ -2,12 +2,12 @@ import { copyOf } from '../../protocol/alexa/messages.ts';
 import { addressOf, type DeviceStore, type RelayMessage } from '../devices/device-store.ts';
 import type { Households } from '../devices/households/households.ts';
 import type { Seats } from '../devices/households/seats.ts';
-import { applyState } from '../devices/transitions.ts';
-import { audienceOf, liveGrants } from '../grants/grant.ts';
+import { liveGrants } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
-import type { OneOffMessage } from '../outbox/message.ts';
+import { kindOfEvent, type OneOffMessage } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
+import { applyCarried, isUnapplied } from './carried-update.ts';
 
 export interface RelayDependencies {
   readonly devices: DeviceStore;
@@ -23,12 +23,8 @@ export async function relay(deps: RelayDependencies, job: RelayMessage): Promise
   const { userId: memberId, ownerId, deviceId, changeId, update, event, since } = job;
   const source = { userId: ownerId, deviceId };
   if (event) return relayEvent(deps, job, event);
-  if (update) {
-    const { devices, links, clock } = deps;
-    const [held, seen] = await Promise.all([links.read(ownerId), devices.read(source)]);
-    if (seen && applyState(seen.document, update, clock.now()).record !== seen.document)
-      await devices.apply({ ...source, ...audienceOf(held), seen }, update);
-  }
+  if (update && isUnapplied(await deps.devices.read(source), update, deps.clock))
+    await applyCarried(deps, source, update);
   await deps.households.announce(memberId, source, changeId, since);
 }
 
@@ -48,7 +44,7 @@ async function relayEvent(
   await outbox.send(
     owed.map(
       (grant): OneOffMessage => ({
-        kind: 'event',
+        kind: kindOfEvent(message.event.header),
         id,
         ...addressOf(userId, view),
         grantId: grant.id,

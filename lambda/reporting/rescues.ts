@@ -1,3 +1,4 @@
+import { HOUR } from '../../protocol/durations.ts';
 import { sameJson } from '../../protocol/json.ts';
 import { EVERYTHING } from '../devices/cursors.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
@@ -6,19 +7,23 @@ import type { StateMessage } from '../devices/merge.ts';
 import { updateFrom } from '../devices/outcome.ts';
 import { sampleOf } from '../devices/record.ts';
 import type { AccessTokens } from '../grants/access-tokens.ts';
-import { audienceOf, findGrant } from '../grants/grant.ts';
+import { queueChores } from '../grants/chores.ts';
+import { findGrant } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import { InvalidGrant } from '../grants/lwa.ts';
 import type { ChoreMessage } from '../outbox/message.ts';
+import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
+import { applyCarried } from './carried-update.ts';
 
 // Work that another invocation could not finish, and that no client would try again.
 
 export interface RescueDependencies {
+  readonly links: LinkStore;
+  readonly outbox: Outbox;
   readonly devices: DeviceStore;
   readonly lateCommands: LateCommands;
-  readonly links: LinkStore;
   readonly accessTokens: AccessTokens;
   readonly clock: Clock;
 }
@@ -28,14 +33,12 @@ export async function storeState(
   { userId, deviceId, update }: Omit<StateMessage, 'kind'>,
 ): Promise<void> {
   const address = { userId, deviceId, changeId: update.changeId };
-  const [held, seen] = await Promise.all([links.read(userId), devices.read(address)]);
-  const audience = audienceOf(held);
-  const { record } = await devices.apply({ ...address, ...audience, seen }, update);
+  const { record, grants, memberIds } = await applyCarried({ devices, links }, address, update);
   // Alexa was answered without the table, as if the command's values stood.
   if (update.readings.some(({ key, value }) => !sameJson(sampleOf(record, key)?.value ?? null, value))) {
     const again = { since: EVERYTHING, at: clock.now() + CALLS_LAND_WITHIN };
-    await devices.wake(address, audience.grants, again);
-    await devices.relay({ ...address, ...audience }, again);
+    await devices.wake(address, grants, again);
+    await devices.relay({ ...address, memberIds }, again);
   }
 }
 
@@ -47,15 +50,19 @@ export async function storeExpectation(deps: RescueDependencies, message: Expect
 
 /** A refresh that ended well has cleared its lease. Any other is made again, while LWA still takes the old token. */
 export async function finishRefresh(
-  { links, accessTokens }: RescueDependencies,
+  { links, accessTokens, outbox, clock }: RescueDependencies,
   { userId, grantId = '' }: ChoreMessage,
   deadline: number,
   watch: () => Promise<void>,
 ): Promise<void> {
-  const grant = findGrant(await links.read(userId), grantId);
+  const held = await links.read(userId);
+  // The refresh may have ended the grant, and its process may have died just then.
+  await queueChores(outbox, userId, held);
+  const grant = findGrant(held, grantId);
   if (!grant?.lease) return;
   await accessTokens.get(userId, grant, { deadline, force: true, watch }).catch((error: unknown) => {
-    // It is too late for that, and the grant's own reports will find out whether it has ended.
-    if (!(error instanceof InvalidGrant)) throw error;
+    // It is too late for that, or LWA has long failed. The grant's own reports will find out whether it has ended.
+    const hasLongFailed = clock.now() - (grant.suspension?.since ?? Infinity) > HOUR;
+    if (!(error instanceof InvalidGrant || hasLongFailed)) throw error;
   });
 }

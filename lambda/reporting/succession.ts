@@ -13,13 +13,15 @@ const otherId = ({ document, asSeat }: StoredDevice): string | undefined =>
 export const isSucceeded = (stored: StoredDevice): boolean =>
   !stored.document.device && stored.document.sequence > 0 && otherId(stored) !== undefined;
 
-export function withoutSuccessor(stored: StoredDevice, messages: readonly AlexaMessage[]): AlexaMessage[] {
-  const taken = otherId(stored);
+/** Leaves out the other device's id, and any removal of an id that is in use: Alexa may have discovered it again. */
+export function sparingPresent(stored: StoredDevice, messages: readonly AlexaMessage[]): AlexaMessage[] {
   return messages.flatMap((message) => {
     const { event } = message;
-    if (event.endpoint) return event.endpoint.endpointId === taken ? [] : message;
+    const isRemoval = event.header.name === 'DeleteReport';
+    const spared: unknown[] = [otherId(stored), isRemoval && stored.document.device?.endpoint.endpointId];
+    if (event.endpoint) return spared.includes(event.endpoint.endpointId) ? [] : message;
     const endpoints = (event.payload.endpoints as JsonObject[]).filter(
-      ({ endpointId }) => endpointId !== taken,
+      ({ endpointId }) => !spared.includes(endpointId),
     );
     return endpoints.length > 0 ? { event: { ...event, payload: { endpoints } } } : [];
   });

@@ -1,18 +1,13 @@
-import { DAY, HOUR, SECOND } from '../../protocol/durations.ts';
+import { DAY, SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
-import {
-  EVERYTHING,
-  hasChangedSince,
-  isOwedChanges,
-  needsResync,
-  type StoredDevice,
-} from '../devices/cursors.ts';
+import { isOwedChanges, type StoredDevice } from '../devices/cursors.ts';
 import { addressOf, type DeviceStore } from '../devices/device-store.ts';
 import type { Households } from '../devices/households/households.ts';
 import type { Seats } from '../devices/households/seats.ts';
 import { isNewerThan, isPresent, type Registry } from '../devices/registry.ts';
 import type { Roster } from '../devices/roster.ts';
-import { audienceOf, type Grant, liveGrants } from '../grants/grant.ts';
+import { queueChores } from '../grants/chores.ts';
+import { ERASED_WITHIN, type Grant, resyncTimeOf, withResync } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import type { EraseMessage, Queued } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
@@ -37,9 +32,6 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-/** Erasure is a promise to the customer, so it does not wait for the gateway for ever. */
-const WAIT_FOR_ALEXA = 6 * HOUR;
-
 /** The second half of deleting a user. A link or a device that came after the request stays. */
 export class UserEraser {
   readonly #deps: Dependencies;
@@ -56,7 +48,6 @@ export class UserEraser {
     const all = await seats.withOwn(userId);
     const isClosed = ({ closing, closedAt = 0 }: Grant): boolean => closing === true && closedAt <= since;
     const grants = held.grants.filter(({ tokens }) => tokens);
-    const { memberIds } = audienceOf(held);
     const about = (stored: StoredDevice): DeviceAddress & { changeId: string } => ({
       ...addressOf(userId, stored),
       changeId: id,
@@ -67,6 +58,7 @@ export class UserEraser {
 
     // A pull that was under way may have stored these after the request had listed the devices.
     const stragglers = earlier.filter(isPresent);
+    const memberIds = held.members?.map((member) => member.userId) ?? [];
     await forEachConcurrently(stragglers, (seen) =>
       registry.remove({ ...about(seen), grants, memberIds, seen, knownAt: since }),
     );
@@ -74,19 +66,15 @@ export class UserEraser {
     const removed = all.filter(
       (stored) => !isLater(stored) || (!isPresent(stored) && stored.document.definedSequence <= queuedAt),
     );
-    const untold = removed.some((stored) => grants.some((grant) => isUntold(stored, grant)));
-    if (stragglers.length > 0 || (untold && clock.now() - queuedAt < WAIT_FOR_ALEXA)) {
+    const untold = removed.filter((stored) => grants.some((grant) => isOwedChanges(stored, grant)));
+    // The request itself queues nothing for a seat that ended before a grant was imported.
+    await forEachConcurrently(untold, (stored) => devices.wakeOwed(about(stored), stored, grants));
+    const isWaiting = untold.length > 0 || (removed.length > 0 && grants.some(resyncTimeOf));
+    if (stragglers.length > 0 || (isWaiting && clock.now() - queuedAt < ERASED_WITHIN))
       throw new RetryLater('Alexa has yet to hear that the devices are gone');
-    }
     if (held.grants.some(isClosed)) await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
     // Until then, only the records of the removed devices keep an earlier write from bringing one back.
     if (clock.now() < queuedAt + CALLS_LAND_WITHIN) throw new NotYet(queuedAt + CALLS_LAND_WITHIN);
-
-    // A user who has come back may have the same Amazon account, which a closed grant has told that these are gone.
-    const returned = held.grants.some(isClosed) ? all.filter(isPresent) : [];
-    await forEachConcurrently(returned, (stored) =>
-      devices.resendLater(about(stored), liveGrants(held), EVERYTHING),
-    );
 
     const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
     // Both kinds expire a day after they began.
@@ -96,22 +84,17 @@ export class UserEraser {
     const unused = earlier.filter(({ key, asSeat }) => !asSeat && !kept.has(key.sort));
     await forEachConcurrently([...unused, ...expired], (item) => table.delete(item));
     await roster.deleteIfUnusedSince(userId, queuedAt);
-    await links.update(userId, (current) =>
-      current.grants.some(isClosed)
-        ? { ...current, grants: current.grants.filter((grant) => !isClosed(grant)) }
-        : undefined,
-    );
+    const left = await links.update(userId, (current) => {
+      const { deletedAt = 0 } = current;
+      const others = current.grants.filter((grant) => !isClosed(grant));
+      // A later deletion has an erasure of its own.
+      const after = { ...current, grants: others, deletedAt: deletedAt > since ? deletedAt : undefined };
+      return current.grants.some(isClosed) ? withResync(after, clock.now()) : after;
+    });
+    await queueChores(outbox, userId, left);
     // The review of each ended share takes its name off.
     if (isStillNamed) throw new NotYet(clock.now() + CALLS_LAND_WITHIN);
     await links.deleteIfEmpty(userId);
-    // The closed grants may not have told of a device that was put again, so the next link must.
-    if (kept.size > 0 && liveGrants(held).length === 0)
-      await links.update(userId, (current) => ({ ...current, forgotGrants: true }));
     telemetry.info('User erased', { userId });
   }
-}
-
-function isUntold(stored: StoredDevice, grant: Grant): boolean {
-  const hasGap = grant.suspension !== undefined || needsResync(stored, grant);
-  return hasGap ? hasChangedSince(stored, EVERYTHING) : isOwedChanges(stored, grant);
 }

@@ -37,7 +37,7 @@ export function wireDeviceStorage(
   const devices = new DeviceStore({ table, outbox, clock, telemetry });
   const roster = new Roster(table, clock);
   const shares = new ShareStore({ table, outbox, clock });
-  const seats = new Seats({ devices, shares, clock });
+  const seats = new Seats({ devices, shares, links, clock });
   return {
     table,
     queue,

@@ -1,5 +1,6 @@
 import type { ResponseEnvelope } from 'ask-sdk-model';
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
+import { isPresent } from '../devices/registry.ts';
 import { AcceptGrant } from '../directives/accept-grant.ts';
 import { Callers, type FindMissing } from '../directives/caller.ts';
 import { Control } from '../directives/control.ts';
@@ -40,7 +41,11 @@ export function wireDirective(host: Host): DirectiveLambda {
     defaults: settings.DEVICE_DEFAULTS,
   };
   const findMissing = settings.PULL_DISCOVERY ? pulledOnMiss(parts) : undefined;
-  const callers = new Callers({ ...parts, findMissing, missingGrants: new MissingGrants(platform) });
+  const missingGrants = new MissingGrants({
+    ...platform,
+    hasDevices: async (userId) => (await parts.devices.list(userId)).some(isPresent),
+  });
+  const callers = new Callers({ ...parts, findMissing, missingGrants });
   const control = new Control({
     ...parts,
     callers,

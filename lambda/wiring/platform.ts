@@ -35,6 +35,6 @@ export function wirePlatform(
     dynamodb,
     secrets: new Secrets(secretsManagerReader(aws), clock),
     telemetry: new Telemetry(settings.DEPLOYMENT_NAME, write),
-    links: new LinkStore(new Table(dynamodb, settings.GRANTS_TABLE, clock)),
+    links: new LinkStore(new Table(dynamodb, settings.GRANTS_TABLE, clock), clock),
   };
 }

@@ -36,14 +36,18 @@ export function wireReporter(host: Host): ReporterLambda {
   };
   const tokens = { ...storage, ...wireTokens(platform, settings), ender: new GrantEnder(storage) };
   const refresher = new Refresher(tokens);
-  const parts = { ...tokens, refresher, accessTokens: new AccessTokens({ ...tokens, refresher }) };
+  const parts = {
+    ...tokens,
+    refresher,
+    suspensions: new Suspensions(tokens),
+    accessTokens: new AccessTokens({ ...tokens, refresher }),
+  };
   const handle = messageRouter({
     ...parts,
     reporter: new DeviceReporter({
       ...parts,
       receipts: parts.table,
       gateway: new Gateway(platform.amazonHttp, settings.GATEWAY_URLS),
-      suspensions: new Suspensions(parts),
     }),
     review: new LinkReview(parts),
     trimmer: new Trimmer(parts),

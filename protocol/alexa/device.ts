@@ -44,6 +44,8 @@ export interface PropertySlot {
   readonly isDeclared: boolean;
   readonly retrievable: boolean;
   readonly proactivelyReported: boolean;
+  /** Whether a reported change of it can start a customer's routine, or an announcement. */
+  readonly isTrigger: boolean;
   /** The value until the device says otherwise. */
   readonly initial?: Json;
   /** Turns the stored value into Alexa's. */

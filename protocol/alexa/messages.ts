@@ -119,3 +119,8 @@ export function withScope({ event, ...rest }: AlexaMessage, token: string): Alex
     ? { event: { ...event, endpoint: { ...event.endpoint, scope } }, ...rest }
     : { event: { ...event, payload: { ...event.payload, scope } }, ...rest };
 }
+
+const RECORDS = ['MeasurementsReport', 'InventoryConsumed', 'DataDeleted'];
+
+/** Whether the event is a record for Alexa to keep, which is worth sending however late. Any other starts a routine. */
+export const isRecord = ({ name }: Pick<MessageContent, 'name'>): boolean => RECORDS.includes(name);

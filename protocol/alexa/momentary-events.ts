@@ -69,9 +69,9 @@ function sourceOf({ endpoint }: Device, event: MomentaryEvent): Capability {
   if (sources.length === 0)
     throw InvalidInput.at('name', `is not an event of this device, which has ${names.join(', ') || 'none'}`);
 
-  const [source, ...rivals] = sources.filter((each) => instance === undefined || each.instance === instance);
-  if (source && rivals.length === 0) return source;
-  if (rivals.some((each) => each.interface !== source?.interface))
+  const [source, ...others] = sources.filter((each) => instance === undefined || each.instance === instance);
+  if (source && others.length === 0) return source;
+  if (others.some((each) => each.interface !== source?.interface))
     throw InvalidInput.at(
       'interface',
       `must be one of ${[...new Set(sources.map((each) => each.interface))].join(', ')}`,

@@ -5,6 +5,7 @@ import { parseEach } from './capabilities/faults.ts';
 import { oncePer } from './capabilities/once.ts';
 import type { Device, PropertySlot, State } from './device.ts';
 import { type DeviceProperty, declaredProperties, parseValue } from './device-properties.ts';
+import { isAnnounced } from './interfaces/proactive-notification-source.ts';
 import { INTERFACES } from './interfaces/registry.ts';
 
 const MAX_QUOTED_KEY = 256;
@@ -12,7 +13,7 @@ const MAX_QUOTED_KEY = 256;
 /** A device's properties, by state key. */
 export const propertiesOf = oncePer(
   (device: Device): ReadonlyMap<string, PropertySlot> =>
-    new Map(declaredProperties(device).map((property) => [property.key, slotOf(property)])),
+    new Map(declaredProperties(device).map((property) => [property.key, slotOf(property, device)])),
 );
 
 /**
@@ -48,7 +49,11 @@ function isUnknown(raw: unknown): boolean {
   return raw === null || (isObject(raw) && raw.value === null);
 }
 
-function slotOf({ key, name, capability, definition, isDeclared }: DeviceProperty): PropertySlot {
+function slotOf(
+  { key, name, capability, definition, isDeclared }: DeviceProperty,
+  device: Device,
+): PropertySlot {
+  const proactivelyReported = isDeclared && (capability.properties?.proactivelyReported ?? false);
   return {
     key,
     namespace: capability.interface,
@@ -56,7 +61,8 @@ function slotOf({ key, name, capability, definition, isDeclared }: DevicePropert
     name,
     isDeclared,
     retrievable: capability.properties?.retrievable ?? false,
-    proactivelyReported: isDeclared && (capability.properties?.proactivelyReported ?? false),
+    proactivelyReported,
+    isTrigger: proactivelyReported && (name === 'detectionState' || isAnnounced(device, capability, name)),
     initial: definition.initial,
     toAlexa: definition.toAlexa ?? ((value) => value),
     worthRemembering: definition.worthRemembering ?? (() => false),

@@ -53,8 +53,9 @@ export class Webhook implements DeviceCloud {
 
   async notify(notice: Notice, deadline: number): Promise<void> {
     const { status } = await this.#post(notice.id, notice, deadline, MAX_ANSWER_BYTES);
-    // Any other refusal is a backend that has no use for this type.
-    if (status >= 500 || status === 429) throw new Error(`The webhook answered ${status}`);
+    // A secret's rotation can cause a 401 or 403. Any other refusal is a backend that has no use for this type.
+    if (status >= 500 || [401, 403, 408, 429].includes(status))
+      throw new Error(`The webhook answered ${status}`);
   }
 
   async discover(userId: string, deadline: number): Promise<unknown> {

@@ -1,16 +1,15 @@
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { MAX_HOUSEHOLDS, MAX_MEMBERS } from '../../../protocol/maker/limits.ts';
-import type { Housemate, Links } from '../../grants/grant.ts';
+import { deviceDigest, type Housemate, type Links } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
-import { isOwedChanges } from '../cursors.ts';
 import { addressOf, type DeviceStore, deviceIdOf } from '../device-store.ts';
 import { isPresent } from '../registry.ts';
 import type { Seats } from './seats.ts';
-import { covering, ended, isLive, type Pair, type Share, sharedSince } from './share.ts';
+import { covering, deviceIdsOf, ended, isLive, type Pair, type Share, sharedSince } from './share.ts';
 import { householdMessage, SHARES_SETTLE_IN, type ShareStore } from './share-store.ts';
 
 interface Dependencies {
@@ -59,7 +58,11 @@ export class Households {
     if (isNew) await this.#requireRoom(pair);
     await shares.arrangeReview(pair, changeId);
     // Before the share, so that whoever changes a device or deletes either user can find every share that stands.
-    await this.#changeHousemates(pair, (others, userId) => [...others, { userId, at }]);
+    await this.#changeHousemates(pair, (userId, known) => {
+      const before = known ? known.deviceDigests : [];
+      const both = before && deviceIds && [...new Set([...before, ...deviceIds.map(deviceDigest)])];
+      return { userId, at: Math.max(at, known?.at ?? 0), deviceDigests: both };
+    });
     const share = await shares.update(pair, (current) =>
       covering(current, deviceIds, { arrivedAt: at, now: clock.now() }),
     );
@@ -91,25 +94,25 @@ export class Households {
   /** Makes up for whatever a request left undone. Once a share has ended for good, its users forget each other. */
   async review(pair: Pair, changeId: string): Promise<void> {
     const settledBy = this.#deps.clock.now() - SHARES_SETTLE_IN;
-    if (isLive(await this.#seatAll(pair, changeId))) return;
-    await this.#changeHousemates(pair, (others, _userId, known) =>
-      known && known.at <= settledBy ? others : undefined,
-    );
+    const share = await this.#seatAll(pair, changeId);
+    if (!isLive(share)) await this.#deps.seats.forgetOwner(pair);
+    const deviceDigests = deviceIdsOf(share)?.map(deviceDigest);
+    await this.#changeHousemates(pair, (_userId, known) => {
+      if (!known || known.at > settledBy) return known;
+      return isLive(share) ? { ...known, deviceDigests } : undefined;
+    });
   }
 
   /** Settles the device's seat, and wakes the reporter for the member's grants that are owed something. `since` asks for a resend. */
   async announce(memberId: string, source: DeviceAddress, changeId: string, since?: number): Promise<void> {
     const { seats, links, devices } = this.#deps;
     const [views, { grants }] = await Promise.all([seats.settle(memberId, source), links.read(memberId)]);
+    const working = grants.filter(({ tokens }) => tokens);
     for (const view of views) {
-      const owed = grants.filter(
-        (grant) =>
-          grant.tokens &&
-          !(grant.closing && isPresent(view)) &&
-          (since !== undefined || isOwedChanges(view, grant)),
-      );
-      const options = since === undefined ? { id: `change-${view.document.reportableSequence}` } : { since };
-      await devices.wake({ ...addressOf(memberId, view), changeId }, owed, options);
+      const about = { ...addressOf(memberId, view), changeId };
+      await (since === undefined
+        ? devices.wakeOwed(about, view, working)
+        : devices.wake(about, working, { since }));
     }
   }
 
@@ -151,21 +154,19 @@ export class Households {
       throw InvalidInput.at('memberId', `is a member of ${MAX_HOUSEHOLDS} households, which is the limit.`);
   }
 
-  /** Changes how each of the two users' items names the other. `change` gives `undefined` to leave one alone. */
+  /** Changes how each of the two users' items names the other. `change` gives `undefined` to take the name off. */
   async #changeHousemates(
     { ownerId, memberId }: Pair,
-    change: (others: Housemate[], otherId: string, known?: Housemate) => Housemate[] | undefined,
+    change: (otherId: string, known?: Housemate) => Housemate | undefined,
   ): Promise<void> {
     const changeSide = (userId: string, side: Side, otherId: string): Promise<Links> =>
       this.#deps.links.update(userId, (held) => {
-        const all = held[side] ?? [];
-        const known = all.find((each) => each.userId === otherId);
-        const changed = change(
-          all.filter((each) => each !== known),
-          otherId,
-          known,
-        );
-        return changed && { ...held, [side]: changed.length > 0 ? changed : undefined };
+        const known = held[side]?.find((each) => each.userId === otherId);
+        const next = change(otherId, known);
+        const changed = next && side === 'owners' ? { ...next, deviceDigests: undefined } : next;
+        if (JSON.stringify(changed) === JSON.stringify(known)) return undefined;
+        const all = [...(held[side] ?? []).filter((each) => each !== known), ...(changed ? [changed] : [])];
+        return { ...held, [side]: all.length > 0 ? all : undefined };
       });
     await changeSide(ownerId, 'members', memberId);
     await changeSide(memberId, 'owners', ownerId);

@@ -1,18 +1,20 @@
 import type { Device } from '../../../protocol/alexa/device.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
+import type { LinkStore } from '../../grants/link-store.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
-import type { StoredDevice } from '../cursors.ts';
+import { isOwedChanges, type StoredDevice } from '../cursors.ts';
 import { type DeviceStore, deviceIdOf } from '../device-store.ts';
 import { heldSeat, NO_RECORD, type Seat } from '../record.ts';
 import { underId } from '../transitions.ts';
 import { type Access, aliasOf, isOutdated, isSeatOf, seatView, sourceOf } from './seat.ts';
-import { sharedSince } from './share.ts';
+import { type Pair, sharedSince } from './share.ts';
 import type { ShareStore } from './share-store.ts';
 
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly shares: ShareStore;
+  readonly links: LinkStore;
   readonly clock: Clock;
 }
 
@@ -90,6 +92,32 @@ export class Seats {
     return (await this.settle(memberId, sourceOf(seat))).find(({ key }) => key.sort === slot.key.sort);
   }
 
+  /**
+   * The endpoint id of the seat on this item, until each of the member's grants has got its DeleteReport. If another
+   * device took that id sooner, the member's routines for the shared device would work the other one.
+   */
+  async reservedId(memberId: string, slot: StoredDevice | undefined): Promise<string | undefined> {
+    const view = await this.view(memberId, slot);
+    if (!view || view.document.device) return view?.asSeat?.seat.endpointId;
+    const { grants } = await this.#deps.links.read(memberId);
+    // The account of an ended grant may link again, unless it has.
+    const lastLinkAt = Math.max(...grants.map(({ tokens, linkedAt }) => (tokens ? linkedAt : 0)));
+    const relevant = grants.filter(({ tokens, linkedAt }) => tokens || linkedAt > lastLinkAt);
+    return relevant.some((grant) => isOwedChanges(view, grant)) ? view.asSeat?.seat.endpointId : undefined;
+  }
+
+  /** Takes a former owner's ids off the member's items, where the owner's erasure would not find them. */
+  async forgetOwner({ ownerId, memberId }: Pair): Promise<void> {
+    const { devices } = this.#deps;
+    await forEachConcurrently(await devices.list(memberId), (slot) =>
+      devices.annotate({ userId: memberId, deviceId: deviceIdOf(slot) }, slot, ({ seat, ...record }) =>
+        seat?.hasEnded && seat.ownerId === ownerId
+          ? { ...record, seat: { ...seat, ownerId: '', deviceId: '' } }
+          : undefined,
+      ),
+    );
+  }
+
   /** All that the user's grants hear of: their own devices, then their seats. Those that are gone are listed too. */
   async withOwn(userId: string): Promise<StoredDevice[]> {
     const own = await this.#deps.devices.list(userId);
@@ -147,23 +175,16 @@ export class Seats {
     if (kept)
       return isOutdated(kept.seat, access) ? { ...kept, seat: { ...kept.seat, ...basis } } : undefined;
     for (const slot of slots) {
-      const endpointId =
-        slot.deviceId === source.deviceId ? access.device.endpoint.endpointId : slot.deviceId;
-      if (await this.#isTaken(slot, endpointId)) continue;
-      const former = slot.seat ? [...(slot.seat.formerIds ?? []), slot.seat.endpointId] : [];
-      const formerIds = former.filter((id) => id !== endpointId);
+      const isAlias = slot.deviceId !== source.deviceId;
+      const endpointId = isAlias ? slot.deviceId : access.device.endpoint.endpointId;
+      if (slot.stored?.document.device?.endpoint.endpointId === endpointId) continue;
+      const isReturning = isSeatOf(slot.seat, source) && slot.seat.endpointId === endpointId;
+      if (!isAlias && !isReturning && (await this.reservedId(slot.userId, slot.stored))) continue;
       const { userId: ownerId, deviceId } = source;
       const takenAt = this.#deps.clock.now();
-      return { slot, seat: { ownerId, deviceId, endpointId, formerIds, takenAt, ...basis } };
+      return { slot, seat: { ownerId, deviceId, endpointId, takenAt, ...basis } };
     }
     return undefined;
-  }
-
-  async #isTaken({ userId, stored }: Slot, endpointId: string): Promise<boolean> {
-    const record = stored?.document ?? NO_RECORD;
-    if (record.device?.endpoint.endpointId === endpointId) return true;
-    const other = heldSeat(record);
-    return other !== undefined && (await this.access(userId, sourceOf(other))) !== undefined;
   }
 
   /** Does nothing if the slot's seat or its device has changed since it was read. */

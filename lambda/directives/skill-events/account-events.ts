@@ -1,11 +1,12 @@
 import type { MakerToken } from '../../../protocol/alexa/directive.ts';
-import { SECOND } from '../../../protocol/durations.ts';
+import { MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { type AlexaAccount, withoutUser } from '../../grants/alexa-accounts.ts';
 import type { GrantEnder } from '../../grants/grant-ender.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import { addTie, grantsMadeBy } from '../../grants/tie-rules.ts';
 import { accountsOf } from '../../grants/ties.ts';
 import type { Identity } from '../../identity/identity.ts';
+import type { Outbox } from '../../outbox/outbox.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { digest } from '../../platform/digest.ts';
 import type { Telemetry } from '../../platform/telemetry.ts';
@@ -15,11 +16,13 @@ export interface AccountEventsDependencies {
   readonly identity: Identity;
   readonly links: LinkStore;
   readonly ender: GrantEnder;
+  readonly outbox: Outbox;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
 
 const TIME_TO_IDENTIFY = 4 * SECOND;
+const GRANT_FOLLOWS_WITHIN = 10 * MINUTE;
 
 /**
  * Acts on skill events, in any order and any number of times. Both kinds write the account's item, so
@@ -33,14 +36,21 @@ export class AccountEvents {
   }
 
   async linked({ account, at }: SkillEvent, token: MakerToken): Promise<void> {
-    const { identity, links, ender, clock, telemetry } = this.#deps;
+    const { identity, links, ender, outbox, clock, telemetry } = this.#deps;
     const userId = await identity.userOfNewLink(token, clock.now() + TIME_TO_IDENTIFY);
     // The user's item first: erasure finds the account's item through it.
     let known: string[] = [];
-    await links.update(userId, (current) => {
+    const { grants } = await links.update(userId, (current) => {
       known = accountsOf(current);
       return addTie(current, { account, granteeDigest: digest(token), at });
     });
+    // The event may be a late one for an erased user. If no grant follows, a review forgets the user again.
+    if (grants.length === 0)
+      await outbox.sendAt(clock.now() + GRANT_FOLLOWS_WITHIN, {
+        kind: 'review',
+        id: digest(account, at),
+        userId,
+      });
     const { users, disabledAt } = await this.#change(account, (current) => withUser(current, userId, at));
     telemetry.info('Alexa account tied', { userId });
     if (disabledAt !== undefined) await this.#end(userId, { account, at: disabledAt, atLatest: disabledAt });

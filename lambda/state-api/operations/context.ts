@@ -8,7 +8,7 @@ import type { DeviceStore } from '../../devices/device-store.ts';
 import type { Households } from '../../devices/households/households.ts';
 import type { LateCommands } from '../../devices/late-commands.ts';
 import type { Registry, Target } from '../../devices/registry.ts';
-import { audienceOf } from '../../grants/grant.ts';
+import { audienceOf, liveGrants } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
 import type { Table } from '../../platform/aws/table.ts';
@@ -56,10 +56,18 @@ export function timeOf(time: unknown, context: Context): number {
 export async function targetOf(
   { devices, links, receivedAt, changeId }: Context,
   address: DeviceAddress,
-): Promise<Target> {
+): Promise<Target & { readonly linked: boolean }> {
   const { userId, deviceId } = address;
   const [seen, held] = await Promise.all([devices.read(address), links.read(userId)]);
-  return { userId, deviceId, changeId, seen, ...audienceOf(held), knownAt: receivedAt };
+  return {
+    userId,
+    deviceId,
+    changeId,
+    seen,
+    ...audienceOf(held, deviceId),
+    knownAt: receivedAt,
+    linked: liveGrants(held).length > 0 || held.members !== undefined,
+  };
 }
 
 export function requireDevice(stored: StoredDevice | undefined): Device {

@@ -6,7 +6,6 @@ import { deviceIdOf } from '../../devices/device-store.ts';
 import { NO_RECORD, type Snapshot } from '../../devices/record.ts';
 import { isPresent } from '../../devices/registry.ts';
 import { stateObject } from '../../devices/views.ts';
-import { isHeard } from '../../grants/grant.ts';
 import { type Context, requireDevice, targetOf } from './context.ts';
 
 /** Lambda's answer may have 6 MiB, and holds the body as a string, with every quote escaped. */
@@ -23,7 +22,7 @@ export async function putDevice(
   const record = await registry.put(target, definition, receivedAt);
   telemetry.info('Device stored', { ...address, changeId });
   const idWarning = warningOnId(body, record.device ?? definition.device);
-  const remarks = { linked: isHeard(target), warnings: [...idWarning, ...warnings] };
+  const remarks = { linked: target.linked, warnings: [...idWarning, ...warnings] };
   const device = { ...describe(address.deviceId, record), ...remarks };
   return { created: !target.seen?.document.device, device };
 }

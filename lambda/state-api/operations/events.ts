@@ -6,8 +6,7 @@ import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { eventSchema, type Receipt } from '../../../protocol/maker/state-api.ts';
 import { NO_RECORD } from '../../devices/record.ts';
 import { knownState } from '../../devices/views.ts';
-import { isHeard } from '../../grants/grant.ts';
-import { ONE_OFF_LIFETIME, type OneOffMessage } from '../../outbox/message.ts';
+import { kindOfEvent, LIFETIMES, type OneOffMessage } from '../../outbox/message.ts';
 import { receiptKey } from '../../platform/keys.ts';
 import { type Context, parseId, requireDevice, targetOf, timeOf } from './context.ts';
 
@@ -32,7 +31,7 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
   const source = { interface: namespace ?? undefined, instance: instance ?? undefined };
   const event = { name, ...source, payload: payload ?? undefined, time: happenedAt };
   const content = parseMomentaryEvent(device, event, knownState(seen?.document ?? NO_RECORD));
-  if (!content) return { linked: isHeard(target), duplicate: false, unwanted: true };
+  if (!content) return { linked: target.linked, duplicate: false, unwanted: true };
   const posted = { content, happenedAt, receivedAt, changeId };
 
   const item = await receipts.update<SeenEvent>(
@@ -41,8 +40,9 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
     { item: undefined },
   );
   const first = item?.document ?? posted;
+  const kind = kindOfEvent(first.content);
   // A repeat is queued too, in case the first post failed here. The reporter sends it to each grant once.
-  if (receivedAt - first.receivedAt <= ONE_OFF_LIFETIME) {
+  if (receivedAt - first.receivedAt <= LIFETIMES[kind]) {
     const owed = grants.filter(({ linkedAt }) => linkedAt <= first.receivedAt);
     const ids = { id: first.changeId, changeId: first.changeId };
     // Made for each grant, so that each has a messageId of its own.
@@ -52,14 +52,14 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
       happenedAt: first.happenedAt,
     });
     await Promise.all([
-      outbox.send(owed.map((grant) => ({ kind: 'event', ...ids, ...address, grantId: grant.id, ...news() }))),
+      outbox.send(owed.map((grant) => ({ kind, ...ids, ...address, grantId: grant.id, ...news() }))),
       devices.relay(
         { ...target, ...ids },
         { id: ids.id, event: { ...news(), receivedAt: first.receivedAt } },
       ),
     ]);
   }
-  const answer = { linked: isHeard(target), duplicate: first.changeId !== changeId };
+  const answer = { linked: target.linked, duplicate: first.changeId !== changeId };
   telemetry.info('Event accepted', { ...address, changeId: first.changeId, event: name, ...answer });
   return answer;
 }

@@ -11,7 +11,6 @@ import {
   recipientsOf,
 } from '../../devices/late-commands.ts';
 import { DeviceError, type Outcome, parseOutcome, updateFrom } from '../../devices/outcome.ts';
-import { isHeard } from '../../grants/grant.ts';
 import { receiptKey } from '../../platform/keys.ts';
 import { Problem } from '../problem.ts';
 import { type Context, requireDevice, targetOf } from './context.ts';
@@ -43,7 +42,7 @@ export async function postOutcome(
     if (deferral) await queueAnswer(context, command, device, deferral, outcome);
     if (expectation) await lateCommands.markSettled(command);
   }
-  const answer = { linked: isHeard(target), duplicate: !isFirst };
+  const answer = { linked: target.linked, duplicate: !isFirst };
   telemetry.info('Outcome accepted', { ...address, changeId: id, ...answer });
   return answer;
 }

@@ -3,7 +3,6 @@ import { parseInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { type StateAnswer, type StatePost, statePostSchema } from '../../../protocol/maker/state-api.ts';
 import { readingsOf } from '../../devices/merge.ts';
-import { isHeard } from '../../grants/grant.ts';
 import { type Context, requireDevice, statedTime, targetOf, timeOf } from './context.ts';
 
 export async function postState(
@@ -32,7 +31,7 @@ export async function storeState(
   });
   const update = { readings, cause: post.cause ?? 'PHYSICAL_INTERACTION', changeId };
   const { changed, ignored } = await devices.apply(target, update);
-  const answer = { linked: isHeard(target), changed, ignored, changeId };
+  const answer = { linked: target.linked, changed, ignored, changeId };
   telemetry.info('State accepted', { ...address, ...answer });
   return answer;
 }

@@ -27,16 +27,17 @@ export async function getUser({ links }: Context, userId: string): Promise<User>
 export async function deleteUser(context: Context, userId: string): Promise<void> {
   const { links, devices, registry, households, outbox, receivedAt, changeId, telemetry } = context;
   const closes = ({ closing, linkedAt }: Grant): boolean => !closing && linkedAt <= receivedAt;
-  const held = await links.update(userId, (current) =>
-    current.grants.some(closes)
-      ? {
-          ...current,
-          grants: current.grants.map((grant) =>
-            closes(grant) ? { ...grant, closing: true, closedAt: receivedAt } : grant,
-          ),
-        }
-      : undefined,
-  );
+  const held = await links.update(userId, (current) => ({
+    ...current,
+    grants: current.grants.map((grant) =>
+      closes(grant) ? { ...grant, closing: true, closedAt: receivedAt } : grant,
+    ),
+    deletedAt: Math.max(receivedAt, current.deletedAt ?? 0),
+    // An import that is under way finds its claim gone, and stores nothing.
+    importingUntil: undefined,
+    missingGrantAt: undefined,
+    hasDevices: undefined,
+  }));
   await households.endAll(userId, held, changeId);
   // The members hear of it as the end of their shares.
   const audience = { grants: held.grants.filter(({ tokens }) => tokens), memberIds: [] };

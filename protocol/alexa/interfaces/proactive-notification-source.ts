@@ -3,6 +3,7 @@ import type { Issue } from '../../invalid-input.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { semantics } from '../capabilities/semantics.ts';
 import { flag, listOf, preprocess, text } from '../capabilities/values.ts';
+import type { Capability, Device } from '../device.ts';
 
 /**
  * This interface has no messages. Alexa makes an announcement when a ChangeReport meets one of its conditions.
@@ -55,3 +56,24 @@ export const proactiveNotificationSource = defineInterface({
         : [];
     }),
 });
+
+type Conditions = {
+  readonly notificationConditions: readonly {
+    readonly property: { readonly interface: string; readonly instance?: string; readonly name: string };
+  }[];
+};
+
+/** Whether one of the device's notification conditions watches this property of that capability. */
+export function isAnnounced({ endpoint }: Device, capability: Capability, name: string): boolean {
+  const source = endpoint.capabilities.find(
+    (each) => each.interface === proactiveNotificationSource.namespace,
+  );
+  // The first release stored this capability unchecked, so its conditions may be missing.
+  const { notificationConditions = [] } = (source?.configuration ?? {}) as Partial<Conditions>;
+  return notificationConditions.some(
+    ({ property }) =>
+      property?.interface === capability.interface &&
+      property.instance === capability.instance &&
+      property.name === name,
+  );
+}
