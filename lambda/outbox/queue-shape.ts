@@ -8,7 +8,7 @@ export const QUEUE_SHAPE = {
   visibilityTimeout: 60,
   longestBackoff: 120,
   /** With backoff up to `longestBackoff`, this outlasts an outage of more than 12 hours. */
-  maxReceiveCount: 500,
+  maxReceiveCount: 600,
   /** How often the reporter is invoked with `SWEEP_EVENT`. */
   sweepInterval: 60,
 } as const;
