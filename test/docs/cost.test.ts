@@ -28,7 +28,7 @@ const month = table('A month');
 
 let customer: Awaited<ReturnType<typeof rig.customer>>;
 beforeAll(async () => {
-  customer = await (await rig.customer()).owns('lamp');
+  customer = await (await rig.settledCustomer()).owns('lamp');
   await customer.reportState('lamp');
 });
 

@@ -69,7 +69,7 @@ describe('what a cold start loads', () => {
 describe('the AWS calls of a warm operation', () => {
   let customer: Awaited<ReturnType<typeof rig.customer>>;
   beforeAll(async () => {
-    customer = await (await rig.customer()).owns('lamp');
+    customer = await (await rig.settledCustomer()).owns('lamp');
     await customer.owns('bell', DOORBELL);
     await customer.say('lamp', 'BrightnessController.SetBrightness', { brightness: 0 });
     await rig.drain();

@@ -55,7 +55,7 @@ async function coldAndWarm(lambda, eventFor, check, { settings = {}, unused = []
 
 let customer: Awaited<ReturnType<typeof rig.customer>>;
 beforeEach(async () => {
-  customer = await (await rig.customer()).owns('lamp');
+  customer = await (await rig.settledCustomer()).owns('lamp');
   await customer.owns('bell', DOORBELL);
 });
 

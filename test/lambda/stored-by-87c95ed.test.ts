@@ -60,7 +60,8 @@ test('an upgrade finishes all that release 87c95ed left waiting', async () => {
     (await aws.tables.scan('devices')).filter(({ sk }) => sk.S.startsWith('message#')).map(({ pk }) => pk.S);
   expect(new Set(await waitingInTable())).toEqual(new Set(['parked', 'later', 'held#FE']));
 
-  await pass(rig, 15 * MINUTE, { step: 15 * SECOND });
+  // Long enough for the second probe of the suspended grant to fall due, which is arranged before the first succeeds.
+  await pass(rig, 20 * MINUTE, { step: 15 * SECOND });
   expect([aws.queue.messages, await waitingInTable()]).toEqual([[], []]);
   expect(rig.logs().filter(({ level }) => level === 'ERROR')).toEqual([]);
   const told = {};

@@ -1,4 +1,5 @@
 import { toEndpointId } from '../../protocol/alexa/endpoint-id.ts';
+import { MINUTE } from '../../protocol/durations.ts';
 import { devicePath, userPath } from '../../simulator/home/backend.ts';
 
 export const LAMP = {
@@ -35,6 +36,13 @@ export class Customer {
   async owns(deviceId, device = LAMP) {
     const { status, body } = await this.put(deviceId, device);
     if (status >= 300) throw new Error(`PUT answered ${status}: ${body.detail}`);
+    await this.reports();
+    return this;
+  }
+
+  /** Lets the minute pass after which a link is followed by a resync. `reports()` then starts empty. */
+  async afterResync() {
+    this.rig.clock.advance(MINUTE);
     await this.reports();
     return this;
   }

@@ -66,6 +66,11 @@ export class Rig {
     return new Customer(this, userId, account);
   }
 
+  /** A new user whose link's resync is over, so that Alexa gets only what the test causes. It takes a minute. */
+  async settledCustomer(options = undefined) {
+    return (await this.customer(options)).afterResync();
+  }
+
   /** Any event, to the directive Lambda. */
   directive(event, region = 'NA') {
     return this.system.alexa.deliver(event, region);

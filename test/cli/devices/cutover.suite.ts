@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { parseDevice } from '../../../protocol/alexa/parse-device.ts';
+import { MINUTE } from '../../../protocol/durations.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
 import { CATALOGUE } from '../../../simulator/home/catalogue.ts';
 import { changedIn, LAMP, nameOf } from '../../support/customer.ts';
@@ -87,12 +88,11 @@ export function cutoverSuite(rig, operator) {
     expect(tokens.stdout).toMatch(/^line 2 +imported +\S+\n$/);
     expect(census.stdout).not.toContain(`${userId} `);
     await customer.post('Door_Lock-2', { lockState: 'UNLOCKED' });
-    // The customer has gone without events, so the first change brings Alexa all that it may have missed.
-    expect((await customer.reports()).map(changedIn)).toEqual(
-      expect.arrayContaining(
-        [{ lockState: 'UNLOCKED' }, { relativeHumidity: 45 }].map(expect.objectContaining),
-      ),
-    );
+    expect((await customer.reports()).map(changedIn)).toEqual([{ lockState: 'UNLOCKED' }]);
+    // An import starts no resync, though the customer has spoken without a grant.
+    rig.clock.advance(2 * MINUTE);
+    await rig.settle();
+    expect(await customer.reports()).toEqual([]);
     await customer.post('Door_Lock-2', { lockState: 'LOCKED' });
     expect((await customer.reports()).map(changedIn)).toEqual([{ lockState: 'LOCKED' }]);
     await speak();

@@ -15,6 +15,7 @@ export function importSuite(rig, operator) {
   async function expectEventsToReach(...customers) {
     const [first] = customers;
     await first.owns('lamp');
+    await first.afterResync();
     rig.clock.advance(HOUR);
     await first.post('lamp', { powerState: 'ON' });
     for (const customer of customers)

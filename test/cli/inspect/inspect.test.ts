@@ -26,7 +26,7 @@ const owed = async ({ userId }) => (await json(userId)).devices[0].reports[0].ow
 const member = (owner, { userId }) => `${userPath(owner.userId)}/members/${userId}`;
 
 async function lampOwner(userId = undefined) {
-  const customer = await (await rig.customer({ userId })).owns('lamp');
+  const customer = await (await rig.settledCustomer({ userId })).owns('lamp');
   rig.clock.advance(10 * MINUTE);
   return customer;
 }

@@ -221,7 +221,8 @@ describe('notices', () => {
     await rig.customer({ userId: 'ü'.repeat(50) });
     await rig.drain();
     expect(rig.logs('Notice given up')).toMatchObject([{ error: expect.stringContaining('at most 256') }]);
-    expect(rig.system.aws.queue.messages).toEqual([]);
+    const waiting = rig.system.aws.queue.messages.map(({ MessageBody }) => JSON.parse(MessageBody));
+    expect(waiting).toMatchObject(Array(2).fill({ kind: 'later', message: { kind: 'review' } }));
   });
 });
 

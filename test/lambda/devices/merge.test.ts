@@ -85,7 +85,8 @@ describe('state merging', () => {
 
     test('does not date its DELETE by an earlier PUT', async () => {
       const commit = async ({ transition }) => transition(NO_RECORD, START + 1);
-      const registry = new Registry({ devices: { commit }, roster: { claim: async () => true } });
+      const [roster, seats] = [{ claim: async () => true }, { reservedId: async () => undefined }];
+      const registry = new Registry({ devices: { commit }, roster, seats });
       const put = await registry.put({ knownAt: START }, { device, state: new Map() }, START);
       const removed = remove(put, 'delete', START + 60_000).record;
       expect([isNewerThan(put, START), isNewerThan(removed, START + 59_000)]).toEqual([false, true]);
@@ -96,8 +97,8 @@ describe('state merging', () => {
     fc.assert(
       fc.property(posts, (list) => {
         const records = recordsAfter(list);
-        for (const { entry, snapshot } of replay(records.at(-1) ?? blank)) {
-          expect(stateObject(snapshot)).toEqual(stateObject(records[entry.changeId] ?? blank));
+        for (const { entry, after } of replay(records.at(-1) ?? blank)) {
+          expect(stateObject(after)).toEqual(stateObject(records[entry.changeId] ?? blank));
         }
       }),
     );

@@ -14,7 +14,7 @@ describe('once the device has acted', () => {
     ['the grants table', { resource: 'grants' }],
     ['the queue', { service: 'sqs' }],
   ])('an outage of %s fails nothing and loses nothing', async (_title, calls) => {
-    const customer = await lampOwner();
+    const customer = await (await lampOwner()).afterResync();
     failAws(rig, calls);
     const answer = await customer.say('lamp', 'PowerController.TurnOn');
     expect(valuesOf(answer.context.properties)).toMatchObject({ powerState: 'ON' });

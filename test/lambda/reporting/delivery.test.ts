@@ -103,7 +103,7 @@ describe('when the gateway answers', () => {
 
     // The steps above skip most receives. With every one made at its earliest, the count still lasts 12 hours.
     const waits = Array.from({ length: QUEUE_SHAPE.maxReceiveCount }, (_, index) =>
-      backoffSeconds(index + 1, 1),
+      backoffSeconds(index + 1, 1, 'device'),
     );
     expect(waits.reduce((sum, seconds) => sum + seconds) * 1000).toBeGreaterThan(12 * HOUR);
   });

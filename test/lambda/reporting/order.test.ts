@@ -14,6 +14,7 @@ import {
   sent,
   statuses,
   THROTTLED,
+  wait,
 } from './support/system.ts';
 
 describe('a suspended grant', () => {
@@ -75,8 +76,10 @@ describe('a suspended grant', () => {
     await rig.api('POST', customer.path('bell', '/events'), { name: 'DoorbellPress' });
     await rig.settle({ step: MINUTE / 2 });
     rig.mend();
-    rig.clock.advance(6 * MINUTE);
-    await rig.settle();
+    // The gap has doubled all the same.
+    await wait(6 * MINUTE);
+    expect(await statuses(customer)).toEqual(['suspended']);
+    await wait(4 * MINUTE);
     expect([await statuses(customer), customer.alexaSees('lamp').brightness]).toEqual([['active'], 1]);
   });
 
@@ -127,7 +130,8 @@ describe('a suspended grant', () => {
 describe('isolation and order', () => {
   test('a grant that has taken a report does not get it again because another failed', async () => {
     const customer = await lampOwner();
-    const partner = await rig.customer({ userId: customer.userId, region: 'EU' });
+    const partner = await rig.settledCustomer({ userId: customer.userId, region: 'EU' });
+    await customer.reports();
     gateway().interceptor = (request, proceed) => (request.path.startsWith('/EU') ? THROTTLED : proceed());
     await customer.post('lamp', { powerState: 'ON' });
     await rig.settle({ within: 15_000 });

@@ -5,7 +5,7 @@ import { accountLinked } from '../../../simulator/amazon/skill-events.ts';
 import { awsCallOf, awsError } from '../../../simulator/aws/local-aws.ts';
 import { LOCAL_SKILL_ID } from '../../../simulator/local-settings.ts';
 import { answerWith, failAws, keepAnswering } from '../../support/faults.ts';
-import { changedIn, never, until } from '../../support/system.ts';
+import { changedIn, never, until, valuesOf } from '../../support/system.ts';
 import { inheritance } from './inheritance.suite.ts';
 import { resync } from './resync.suite.ts';
 import {
@@ -59,12 +59,14 @@ describe('with no further event', () => {
     await rig.settle({ within: 10 * SECOND });
     await stalled[0]();
     await rig.settle({ within: 35 * SECOND });
-    expect((await customer.reports()).map((report) => changedIn(report).powerState)).toEqual([
-      'ON',
-      'OFF',
-      'ON',
-      'OFF',
+    const reports = await customer.reports();
+    expect(reports.map(changedIn)).toEqual([
+      { powerState: 'ON' },
+      { powerState: 'OFF' },
+      { powerState: 'ON' },
+      { connectivity: { value: 'OK' } },
     ]);
+    expect(valuesOf(reports[3].context.properties)).toEqual({ powerState: 'OFF', brightness: 50 });
   });
 
   test('a refresh whose answer is lost is made again, though the old access token still serves', async () => {
@@ -93,6 +95,7 @@ describe('grants', () => {
     }
     await rig.settle();
     expect(await statuses(partner)).toEqual(['active', 'revoked', 'revoked', 'revoked', 'active']);
+    await partner.reports();
     await partner.post('lamp', { powerState: 'ON' });
     expect([(await partner.reports()).length, rig.metric('GrantsEvicted')]).toEqual([1, 0]);
   });
@@ -149,14 +152,15 @@ describe('messages stay in proportion', () => {
     rig.clock.advance(6 * MINUTE);
     await Promise.all(lamps.map((id) => customer.post(id, { powerState: 'ON' })));
     rig.awsCalls.length = 0;
-    // Every message that is handled before the grant's flag is cleared sees that the devices are owed.
+    // Every message that is handled before the grant's `resyncAt` is cleared sees that a resync is due.
     let refusals = 3;
     rig.system.aws.service.interceptor = (request, proceed) => {
       const doc = awsCallOf(request).input.ExpressionAttributeValues?.[':doc']?.S ?? '';
-      const clearsFlag = doc.includes('restoredAt') && !doc.includes('resyncOwed');
-      return clearsFlag && refusals-- > 0 ? awsError(400, 'SimulatedOutage') : proceed();
+      const endsResync = doc.includes('"grants"') && !/resyncAt|suspension/.test(doc);
+      return endsResync && refusals-- > 0 ? awsError(400, 'SimulatedOutage') : proceed();
     };
     await rig.settle();
+    expect(refusals).toBeLessThan(0);
     expect(messagesSent()).toBeLessThan(30 + 10);
     expect(lamps.map((id) => customer.alexaSees(id).powerState)).toEqual(lamps.map(() => 'ON'));
   });
@@ -176,7 +180,7 @@ describe('messages stay in proportion', () => {
   });
 
   test('a gateway that has failed three users for 30 s is not called, while another region is', async () => {
-    const customers = [await lampOwner(0), await lampOwner(0), await lampOwner(0)];
+    const customers = [await lampOwner(MINUTE), await lampOwner(MINUTE), await lampOwner(MINUTE)];
     const european = await (await rig.customer({ region: 'EU' })).owns('lamp');
     gateway().interceptor = (request, proceed) =>
       request.path.startsWith('/NA') ? { status: 503 } : proceed();

@@ -179,7 +179,7 @@ describe('state', () => {
   });
 
   test('that the queue refuses is accepted, and reported after the sweep with no retry', async () => {
-    const customer = await lampOwner();
+    const customer = await (await lampOwner()).afterResync();
     failAws(rig, { service: 'sqs' });
     expect((await customer.post('lamp', { powerState: 'ON' })).status).toBe(202);
     rig.mend();
@@ -241,7 +241,7 @@ describe('users', () => {
   });
 
   test('DELETE tells Alexa, even through an outage, and then leaves nothing', async () => {
-    const customer = await (await rig.customer({ userId: 'leaver' })).owns('lamp');
+    const customer = await (await rig.settledCustomer({ userId: 'leaver' })).owns('lamp');
     await customer.owns('bell', DOORBELL);
     await rig.api('POST', customer.path('bell', '/events'), { id: 1, name: 'DoorbellPress' });
     await customer.reports();
@@ -253,9 +253,6 @@ describe('users', () => {
     await rig.settle();
     expect((await customer.reports()).map(nameOf)).toEqual(['DeleteReport', 'DeleteReport']);
     expect(rig.cloud.notices.at(-1)).toEqual({ type: 'unlinked', userId: 'leaver' });
-    // The review that follows every link has yet to come.
-    rig.clock.advance(60_000);
-    await rig.settle();
     expect(await everythingStored()).not.toContain('leaver');
   });
 

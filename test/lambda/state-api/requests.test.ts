@@ -142,7 +142,7 @@ describe('the front door', () => {
 describe('momentary events', () => {
   const ring = (customer, id, rest = {}) =>
     rig.api('POST', customer.path('bell', '/events'), { id, name: 'DoorbellPress', ...rest });
-  const bellOwner = async () => (await rig.customer()).owns('bell', DOORBELL);
+  const bellOwner = async () => (await rig.settledCustomer()).owns('bell', DOORBELL);
 
   test('two presses a minute apart are two events, and one posted twice is one', async () => {
     const customer = await bellOwner();
@@ -177,7 +177,7 @@ describe('momentary events', () => {
     expect((await customer.reports()).map(nameOf)).toEqual(['DoorbellPress']);
   });
 
-  test('one outlasts a short outage, but none rings after three minutes', async () => {
+  test('one outlasts a short outage, but none rings after a minute', async () => {
     const customer = await bellOwner();
     answerWith(rig.system.gateway.service, ...Array(5).fill({ status: 503 }));
     await ring(customer, 'a');
@@ -188,7 +188,7 @@ describe('momentary events', () => {
     await ring(customer, 'b');
     await rig.drain();
     rig.mend();
-    rig.clock.advance(181_000);
+    rig.clock.advance(61_000);
     await ring(customer, 'c', { time: rig.clock.now() - 3_600_000 });
     expect(await customer.reports()).toEqual([]);
     expect(rig.metric('ReportsDroppedByReason', { reason: 'expired' })).toBe(2);

@@ -77,7 +77,7 @@ export function keptIdsSuite(rig) {
   });
 
   test('is in the DeleteReport after a backlog, and when its user is erased', async () => {
-    const [late, erased] = [await rig.customer(), await rig.customer()];
+    const [late, erased] = [await rig.settledCustomer(), await rig.settledCustomer()];
     for (const customer of [late, erased]) await customer.owns(ID, KEPT);
     await remove(late);
     rig.clock.advance(2 * MINUTE);

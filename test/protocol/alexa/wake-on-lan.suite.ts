@@ -14,7 +14,7 @@ const SEQUENCE = ['WakeUp OFF', 'Response ON', 'ChangeReport ON'];
 
 export function wakeOnLanSuite(rig) {
   const sleeping = async (state = {}) =>
-    (await rig.customer()).owns('tv', { ...TV, state: { ...TV.state, ...state } });
+    (await rig.settledCustomer()).owns('tv', { ...TV, state: { ...TV.state, ...state } });
 
   test("runs Amazon's sequence, for the account that asked, and asks nothing of the maker", async () => {
     const customer = await sleeping();

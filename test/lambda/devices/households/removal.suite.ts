@@ -31,6 +31,7 @@ export function removal() {
 
   test('a request that dies once the share has ended has taken effect, and the DeleteReport follows', async () => {
     const { owner, member } = await household();
+    await member.afterResync();
     failAws(rig, { action: 'Query' });
     expect((await unshare(owner, member)).status).toBe(503);
     rig.mend();

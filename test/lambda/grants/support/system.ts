@@ -1,7 +1,7 @@
 import { changedIn, useSystem } from '../../../support/system.ts';
 
 export const rig = useSystem();
-export const lampOwner = async (options) => (await rig.customer(options)).owns('lamp');
+export const lampOwner = async (options) => (await rig.settledCustomer(options)).owns('lamp');
 export const statuses = async (customer) =>
   (await customer.status()).grants.map(({ region, status }) => `${region} ${status}`);
 

@@ -16,10 +16,10 @@ export const statuses = async (customer) => (await customer.status()).grants.map
 export const THROTTLED = gatewayError(429, 'THROTTLING_EXCEPTION');
 export const DISABLED = gatewayError(403, 'SKILL_DISABLED_EXCEPTION');
 
-/** A customer who linked a while ago, with the records cleared. */
+/** A customer who linked a while ago, at least a minute, with the records cleared. */
 export async function lampOwner(age = 10 * MINUTE) {
-  const customer = await (await rig.customer()).owns('lamp');
-  rig.clock.advance(age);
+  const customer = await (await rig.settledCustomer()).owns('lamp');
+  rig.clock.advance(age - MINUTE);
   await rig.reset();
   return customer;
 }
