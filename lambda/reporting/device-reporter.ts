@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { type AlexaMessage, errorResponse } from '../../protocol/alexa/messages.ts';
 import { SECOND } from '../../protocol/durations.ts';
@@ -127,7 +128,7 @@ export class DeviceReporter {
     // To throw here would have the message sent again, which is all that the mark is there to prevent.
     if (result !== 'stopped') await receipts.raiseMark(job.receipt, mark, clock.now()).catch(() => false);
     else if (job.kind === 'record' && probeAt)
-      await outbox.sendAt(probeAt + RESYNC_DELAY, { ...job, id: `${job.changeId} ${probeAt}` });
+      await outbox.sendAt(Math.max(probeAt, clock.now()) + RESYNC_DELAY, { ...job, id: randomUUID() });
   }
 
   /** No resync brings a one-off message back, so one that no grant has taken goes to those that have linked since. */

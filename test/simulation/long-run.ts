@@ -1,14 +1,25 @@
+import { execFileSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
-import { buildSimulation, describeBreach, seedsFrom, sumOfCounts } from './simulate.ts';
+import { buildSimulation, describeBreach, SEEDS_OF, seedsFrom, sumOfCounts } from './simulate.ts';
 
-// npm run test:faults [-- --seed FIRST --seeds COUNT --story NAME --root FOLDER]
+// npm run test:faults [-- --story NAME --seed FIRST --seeds COUNT --from-commit --root FOLDER]
 
 const text = { type: 'string' } as const;
-const { values } = parseArgs({ options: { seed: text, seeds: text, story: text, root: text } });
-const seeds = seedsFrom(Number(values.seed ?? 1), Number(values.seeds ?? (values.seed ? 1 : 1000)));
+const { values } = parseArgs({
+  options: { seed: text, seeds: text, story: text, root: text, 'from-commit': { type: 'boolean' } },
+});
+const { story = 'everyday' } = values;
+if (!Object.hasOwn(SEEDS_OF, story))
+  throw new Error(`--story takes one of ${Object.keys(SEEDS_OF).join(', ')}`);
+/** Each commit tries seeds of its own, and anyone can run them again. */
+const seedOfCommit = () =>
+  Number.parseInt(execFileSync('git', ['rev-parse', 'HEAD']).toString().slice(0, 7), 16);
+const first = values['from-commit'] ? seedOfCommit() : Number(values.seed ?? 1);
+const seeds = seedsFrom(first, Number(values.seeds ?? (values.seed ? 1 : SEEDS_OF[story])));
 if (seeds.length === 0 || !seeds.every(Number.isInteger))
   throw new Error('--seed and --seeds take whole numbers');
+console.log(`Story ${story}, seeds ${first} to ${seeds.at(-1)}\n`);
 
 const startedAt = Date.now();
 const simulation = await buildSimulation(values.root);
@@ -16,9 +27,7 @@ const shares = seedsFrom(0, Math.min(availableParallelism(), seeds.length)).map(
   seeds.filter((_, index) => index % length === share),
 );
 const results = (
-  await Promise.all(shares.map((share) => simulation.run(values.story ?? 'everyday', share))).finally(
-    simulation.dispose,
-  )
+  await Promise.all(shares.map((share) => simulation.run(story, share))).finally(simulation.dispose)
 ).flat();
 
 const broken = results.filter(({ breaches }) => breaches.length > 0).sort((a, b) => a.seed - b.seed);

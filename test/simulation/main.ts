@@ -1,6 +1,8 @@
+import { MINUTE } from './engine/scheduler.ts';
 import { Everyday } from './stories/everyday.ts';
 import { Lasting } from './stories/lasting.ts';
 import { OUTAGE_OPTIONS, Outage } from './stories/outage.ts';
+import { SingleFault } from './stories/single-fault.ts';
 import { World } from './world.ts';
 
 // The simulation's own process: `<story> <seed>…`. It prints one line of JSON for each seed.
@@ -14,6 +16,13 @@ const STORIES = {
   outage: (seed: number) => {
     const world = new World(seed, OUTAGE_OPTIONS);
     return { world, story: new Outage(world, seed % 2 === 1 ? 'hang' : 'fail') };
+  },
+  'single-fault': (seed: number) => {
+    const world = new World(
+      seed,
+      structuredClone({ ...OUTAGE_OPTIONS, tokenLife: 2 * MINUTE, retiredShare: 0.5 }),
+    );
+    return { world, story: new SingleFault(world, seed) };
   },
   lasting: (seed: number) => {
     const world = new World(seed, OUTAGE_OPTIONS);

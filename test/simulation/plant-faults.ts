@@ -3,14 +3,14 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { forEachConcurrently } from '../../lambda/platform/concurrency.ts';
 import { PLANTED_FAULTS } from './planted-faults.ts';
-import { buildSimulation, seedsFrom } from './simulate.ts';
+import { buildSimulation, SEEDS_OF, seedsFrom } from './simulate.ts';
 
-// npm run test:planted [-- PART OF A NAME]: plants each fault in a copy of the source, and runs seeds until one breaks.
+// npm run test:planted [-- PATTERN OF NAMES]: plants each fault in a copy of the source, and runs seeds until one breaks.
 // It shows something only while `npm run test:faults` passes, over the same seeds.
 
-const MOST_SEEDS = { everyday: 1000, outage: 2 };
+const MOST_SEEDS = Number(process.env.MOST_SEEDS ?? Infinity);
 const chosen = Object.entries(PLANTED_FAULTS).filter(([name]) =>
-  name.includes(process.argv.slice(2).join(' ')),
+  new RegExp(process.argv.slice(2).join(' ')).test(name),
 );
 let missed = 0;
 
@@ -27,11 +27,17 @@ await forEachConcurrently(
     );
     const simulation = await buildSimulation(root).finally(() => rmSync(root, { recursive: true }));
     const results = await simulation
-      .run(story, seedsFrom(1, MOST_SEEDS[story]), ({ breaches }) => breaches.length > 0)
+      .run(
+        story,
+        seedsFrom(1, Math.min(SEEDS_OF[story], story === 'everyday' ? MOST_SEEDS : Infinity)),
+        ({ breaches }) => breaches.length > 0,
+      )
       .finally(simulation.dispose);
     const { seed, breaches } = results.at(-1);
     if (breaches.length === 0) missed++;
-    console.log(`${name}: ${breaches.length > 0 ? `seed ${seed} breaks "${breaches[0].rule}"` : 'MISSED'}`);
+    console.log(
+      `${name}: ${breaches.length > 0 ? `${story} seed ${seed} breaks "${breaches[0].rule}"` : 'MISSED'}`,
+    );
   },
   availableParallelism(),
 );

@@ -23,6 +23,7 @@ export const PLANTED_FAULTS: Record<
     'directives/outcome-keeper.ts',
     'await outbox.send<StateMessage>',
     'void Array.of',
+    'single-fault',
   ],
   'a message that the queue refuses is not parked': ['outbox/outbox.ts', 'await shelves.park(message);', ''],
   "a device's messages share no group": [
@@ -36,15 +37,105 @@ export const PLANTED_FAULTS: Record<
     'false &&',
   ],
   'what an ended grant was owed is dropped': [
-    'reporting/device-reporter.ts',
-    'await handOver(',
-    'void Array.of(',
+    'grants/grant-ender.ts',
+    'return withResync(',
+    'return ((same) => same)(',
   ],
-  'a new link inherits nothing': ['grants/admit.ts', 'owedEverything(added, added.linkedAt)', 'added'],
+  'a new link inherits nothing': [
+    'grants/linker.ts',
+    '...withResync(',
+    '...((same) => same)(',
+    'single-fault',
+  ],
+  'a restored grant gets no resync': [
+    'grants/suspensions.ts',
+    'withResync(replaceGrant(',
+    '((same) => same)(replaceGrant(',
+    'lasting',
+  ],
+  'a link is not reviewed': ['grants/linker.ts', 'this.#arrangeReview(', 'Array.of(', 'single-fault'],
+  'what a command asked is not rescued through the queue': [
+    'directives/outcome-waiter.ts',
+    'await outbox.send<ExpectationMessage>',
+    'void Array.of',
+    'single-fault',
+  ],
   'a suspension does not end by time': [
     'reporting/delivery.ts',
-    'await this.#deps.suspensions.arrangeProbe(',
+    'await suspensions.arrangeProbe(',
     'void Array.of(',
+    'lasting',
+  ],
+  'a refusal counts though the login server is not seen to be sound': [
+    'identity/login-server.ts',
+    '!(await this.#passesControlCheck(refusal, deadline))',
+    'this.#record.controlsFor(token, refusal.ground).length === 0',
+  ],
+  'false routine: every report goes twice': [
+    'reporting/delivery.ts',
+    'const answer = await this.#post(report);',
+    'const answer = await this.#post(report).then(() => this.#post(report));',
+  ],
+  'false routine: a backlog or a resend fires': [
+    'reporting/owed-reports.ts',
+    '=> boolean = () => false',
+    '=> boolean = () => true',
+  ],
+  'false routine: the cause is lost': [
+    'reporting/owed-reports.ts',
+    '? latest.cause :',
+    "? 'PHYSICAL_INTERACTION' :",
+  ],
+  'false routine: an edge is sent again when its cursor is not stored': [
+    'reporting/device-reporter.ts',
+    'if (!step.startsRoutine) return move();',
+    'if (step) return move();',
+    'single-fault',
+  ],
+  'missed routine: doorbells never ring': ['outbox/message.ts', 'event: MINUTE', 'event: 0'],
+  'missed routine: an edge waits behind a long backoff': [
+    'reporting/batch-consumer.ts',
+    'longestBackoff: 8',
+    'longestBackoff: 120',
+  ],
+  'missed routine: an edge is folded into a backlog': [
+    'reporting/owed-reports.ts',
+    'const trigger = changes[first];',
+    'const trigger = undefined;',
+  ],
+  'missed routine: an edge is not tried after a stray verdict or an outage': [
+    'reporting/device-reporter.ts',
+    'delivery.isUrgent ||=',
+    'void',
+  ],
+  'a record expires like a doorbell press': ['outbox/message.ts', 'record: 30 * DAY', 'record: MINUTE'],
+  'a report has no context': [
+    'reporting/owed-reports.ts',
+    '(sample, slot) => !inPayload(sample, slot)',
+    '() => false',
+  ],
+  'a DeleteReport names a device that is back': [
+    'reporting/succession.ts',
+    'isRemoval && stored',
+    'false && stored',
+  ],
+  'an endpoint id passes to another owner with no DeleteReport': [
+    'devices/households/seats.ts',
+    'relevant.some((grant) => isOwedChanges(view, grant))',
+    'false',
+  ],
+  'erasure deletes nothing': ['reporting/user-eraser.ts', '(item) => table.delete(item)', 'async () => {}'],
+  "erasure leaves an owner's id with their members": [
+    'devices/households/households.ts',
+    'await this.#deps.seats.forgetOwner(pair)',
+    'void pair',
+  ],
+  "erasure is undone by the user's next directive": ['grants/link-store.ts', 'isStray ?', 'false ?'],
+  'a lasting fault is tried every minute for ever': [
+    'grants/suspensions.ts',
+    'RETRIED_FOR = 12 * HOUR',
+    'RETRIED_FOR = Infinity',
+    'lasting',
   ],
   'a newer tie ends no grant': ['grants/grant-ender.ts', 'overtaken.includes(id)', 'false'],
   'a notice is sent though it is no longer true': [
@@ -63,6 +154,7 @@ export const PLANTED_FAULTS: Record<
     'directives/control.ts',
     'keeper.noteSent(',
     'Array.of(',
+    'single-fault',
   ],
   'posts count in the order in which they are stored': ['devices/merge.ts', 'byTime || byOrder', '0'],
   'a pull undoes a later PUT or DELETE': [
@@ -92,7 +184,7 @@ export const PLANTED_FAULTS: Record<
   ],
   'sharing: a deleted device stays on the list': [
     'devices/registry.ts',
-    'this.#shares.takeOff(',
+    'this.#deps.shares.takeOff(',
     'Promise.resolve(',
   ],
   'sharing: deleting a member ends no share': [
@@ -107,8 +199,8 @@ export const PLANTED_FAULTS: Record<
   ],
   "sharing: a member's new link is not reviewed for shared devices": [
     'reporting/link-review.ts',
-    'seats.withOwn(userId)',
-    'devices.list(userId)',
+    '(await seats.withOwn(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
+    '(await devices.list(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
   ],
   'a gateway is never known to be down': [
     'platform/outages.ts',

@@ -5,6 +5,16 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { build } from 'esbuild';
+import { LASTING_SEEDS } from './stories/lasting.ts';
+import { SINGLE_FAULT_SEEDS } from './stories/single-fault.ts';
+
+/** How many seeds each story has, or for `everyday`, how many make a full run. */
+export const SEEDS_OF = {
+  everyday: 1000,
+  'single-fault': SINGLE_FAULT_SEEDS,
+  lasting: LASTING_SEEDS,
+  outage: 2,
+};
 
 /** The simulation, bundled with the source under `root`. In one file, no import waits on the real clock. */
 export async function buildSimulation(root = '.') {

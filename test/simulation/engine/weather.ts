@@ -35,6 +35,8 @@ export class Weather {
   #rates = new Map<Service, number>();
   #kinds: Record<Fault, number> = { slow: 1, hang: 1, fail: 1, lost: 1, late: 1, stray: 1 };
   #killRate = 0;
+  #killsNext = false;
+  #aimed: { calls: number; strike: () => void } | undefined;
   #outages = new Map<Service, { until: number; fault: Fault }>();
   #dice: Dice;
   #time: Scheduler;
@@ -69,6 +71,7 @@ export class Weather {
   /** The worst moment for a store to fail is when another service has just acted, so outages favour it. */
   noteCallTo(service: Service): void {
     const dice = this.#dice;
+    if (this.#aimed && --this.#aimed.calls === 0) this.#aimed.strike();
     if (this.#rates.size === 0 || !dice.chance({ lwa: 0.1, webhook: 0.01, iot: 0.01 }[service] ?? 0)) return;
     this.outage(
       dice.pick(['dynamodb', 'dynamodb', 'sqs'] as const),
@@ -77,7 +80,17 @@ export class Weather {
     );
   }
 
+  /** Strikes once that many more calls have reached their services. */
+  afterCalls(calls: number, strike: () => void): void {
+    this.#aimed = { calls, strike };
+  }
+
+  killNext(): void {
+    this.#killsNext = true;
+  }
+
   calm(): void {
+    this.#aimed = undefined;
     this.#rates.clear();
     this.#outages.clear();
     this.#killRate = 0;
@@ -104,6 +117,8 @@ export class Weather {
   }
 
   kills(): boolean {
-    return this.#dice.chance(this.#killRate);
+    const isAimed = this.#killsNext;
+    this.#killsNext = false;
+    return isAimed || this.#dice.chance(this.#killRate);
   }
 }

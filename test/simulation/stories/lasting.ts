@@ -20,6 +20,8 @@ const FAULTS = [
   ['webhook', { status: 401 }],
 ] as const;
 
+export const LASTING_SEEDS = 2 * FAULTS.length;
+
 /** A fault begins, each device changes once, and the fault stays for a day and a half. Then it is mended. */
 export class Lasting {
   #world: World;
@@ -36,9 +38,9 @@ export class Lasting {
     const [service, answer] = FAULTS[this.#seed % FAULTS.length];
     const users = Math.floor(this.#seed / FAULTS.length) % 2 === 0 ? ['ann'] : ['ann', 'bob', 'cat'];
     for (const userId of users) {
-      const own = ['1', '2', '3'].map((number) => new PhysicalDevice(userId, 'lamp', number));
+      const own = ['1', '2'].map((number) => new PhysicalDevice(userId, 'lamp', number));
       devices.push(...own, new PhysicalDevice(userId, 'meter'));
-      for (const device of devices.slice(-4)) await maker.put(device);
+      for (const device of devices.slice(-3)) await maker.put(device);
       accounts.push(new Account(`${userId}'s Alexa`, 'NA'));
       await alexa.link(accounts.at(-1), userId, true);
     }

@@ -1,0 +1,95 @@
+import { Account } from '../amazon/accounts.ts';
+import { MINUTE, SECOND } from '../engine/scheduler.ts';
+import { PhysicalDevice } from '../maker/physical.ts';
+import type { World } from '../world.ts';
+
+interface Home {
+  readonly world: World;
+  readonly account: Account;
+  readonly lamp: PhysicalDevice;
+  readonly window: PhysicalDevice;
+  /** From here on, calls are counted towards the fault. */
+  aim(): void;
+}
+
+const dim = ({ world, account, lamp }: Home, brightness: number) =>
+  world.alexa.say(account, lamp.id, 'Alexa.BrightnessController.SetBrightness', { brightness });
+
+const answersLate = ({ world }: Home) => Object.assign(world.options.manners, { prompt: 0, late: 1 });
+
+const SCENES: ((home: Home) => Promise<unknown>)[] = [
+  async function linkAfterAGap({ world, account, lamp, aim }) {
+    account.link.isRevoked = true;
+    await world.maker.touch(lamp);
+    await world.time.sleep(MINUTE);
+    aim();
+    await world.alexa.link(account, lamp.userId, true);
+  },
+  function promptCommand(home) {
+    home.aim();
+    return dim(home, 10);
+  },
+  function lateOutcome(home) {
+    answersLate(home);
+    home.aim();
+    return dim(home, 10);
+  },
+  async function commandsThatCross(home) {
+    answersLate(home);
+    Object.assign(home.world.options, { heldUpShare: 0.5, timedShare: 0 });
+    home.aim();
+    for (const brightness of [10, 20, 30])
+      await Promise.race([dim(home, brightness), home.world.time.sleep(SECOND)]);
+  },
+  async function windowOpensAndShuts({ world, window, aim }) {
+    aim();
+    await world.maker.touch(window);
+    await world.time.sleep(20 * SECOND);
+    await world.maker.touch(window);
+  },
+];
+
+/** A Lambda is killed, or these services are down for 20 s. */
+const FAULTS = ['kill', ['dynamodb'], ['sqs'], ['dynamodb', 'sqs'], ['NA'], ['lwa']] as const;
+const CALLS_COVERED = 20;
+
+export const SINGLE_FAULT_SEEDS = SCENES.length * FAULTS.length * CALLS_COVERED;
+
+/**
+ * One thing happens in a quiet home, and one fault follows one of its calls. The seeds go through every combination.
+ * In a storm, the next action often mends what a fault has broken before the judge can see it.
+ */
+export class SingleFault {
+  #world: World;
+  #seed: number;
+
+  constructor(world: World, seed: number) {
+    this.#world = world;
+    this.#seed = seed - 1;
+  }
+
+  async tell(): Promise<void> {
+    const world = this.#world;
+    const { devices, accounts, maker, alexa, time, weather, judge } = world;
+    const scene = SCENES[this.#seed % SCENES.length];
+    const rest = Math.floor(this.#seed / SCENES.length);
+    const fault = FAULTS[rest % FAULTS.length];
+    const strike = () => {
+      if (fault === 'kill') weather.killNext();
+      else for (const service of fault) weather.outage(service, 'fail', 20 * SECOND);
+    };
+    const aim = () => weather.afterCalls(1 + (Math.floor(rest / FAULTS.length) % CALLS_COVERED), strike);
+
+    devices.push(new PhysicalDevice('ann', 'lamp'), new PhysicalDevice('ann', 'window'));
+    accounts.push(new Account("ann's Alexa", 'NA'));
+    for (const device of devices) await maker.put(device);
+    await alexa.link(accounts[0], 'ann', true);
+    await time.sleep(3 * MINUTE);
+    await scene({ world, account: accounts[0], lamp: devices[0], window: devices[1], aim });
+    await time.sleep(MINUTE);
+    weather.calm();
+    await time.sleep(15 * MINUTE);
+    await judge.judgeAtRest();
+    await judge.judgeGrants();
+  }
+}
