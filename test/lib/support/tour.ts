@@ -66,7 +66,7 @@ export async function tour(rig, region) {
   expect(await api('POST', `${user}/app-link`, { redirectUri })).toBe(redirectUri ? 200 : 404);
   expect(nameOf(await customer.discover())).toBe('Discover.Response');
   expect(nameOf(await customer.say('lamp', 'PowerController.TurnOn'))).toBe('Response');
-  await customer.reports();
+  await customer.afterResync();
 
   rig.system.gateway.service.interceptor = () => ({ status: 503 });
   expect(await api('POST', customer.path('lamp', '/state'), { state: { powerState: 'OFF' } })).toBe(202);
