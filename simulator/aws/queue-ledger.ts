@@ -22,6 +22,10 @@ export class QueueLedger {
     return Array.from(this.#waiting.values(), ({ message }) => message);
   }
 
+  get(messageId: string): SentMessage | undefined {
+    return this.#waiting.get(messageId)?.message;
+  }
+
   /** Hands over what an earlier run left, oldest first. */
   async recover(send: (message: SentMessage) => Promise<unknown>): Promise<void> {
     const folder = this.#folder;

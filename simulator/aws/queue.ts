@@ -57,6 +57,12 @@ export class EmbeddedQueue {
     return this.#ledger.messages;
   }
 
+  /** The message that was last received with this handle. */
+  messageOf(receiptHandle: unknown): SentMessage | undefined {
+    const [messageId] = [...this.#out].find(([, receipt]) => receipt === receiptHandle) ?? [];
+    return messageId === undefined ? undefined : this.#ledger.get(messageId);
+  }
+
   forward(action: string, body: string | Uint8Array): Promise<EngineReply> {
     const run = async (): Promise<EngineReply> => {
       const reply = await this.#engine.forward(action, body);

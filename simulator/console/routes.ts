@@ -10,6 +10,7 @@ import { Faults } from './faults.ts';
 import { Feed } from './feed.ts';
 import { pageRoutes } from './page-routes.ts';
 import { TableMirror } from './table-mirror.ts';
+import { deviceOfEvent } from './timeline/correlation.ts';
 import { Timeline } from './timeline/timeline.ts';
 import { viewOf } from './view.ts';
 
@@ -55,7 +56,8 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
 
 function watch({ system, timeline, mirror, backlog }: Context, onChange: () => void): void {
   system.activity.subscribe((exchange) => {
-    timeline.record(exchange);
+    const isEvent = exchange.channel === 'gateway';
+    timeline.record(exchange, isEvent && backlog.isResyncing(deviceOfEvent(exchange.request)));
     onChange();
   });
   system.aws.service.interceptor = async (request, proceed) => {

@@ -110,11 +110,21 @@ function ofStateApi(exchange: Exchange): Correlation {
   return { opens, joins: [] };
 }
 
+/** The device that an event is about. */
+export const deviceOfEvent = (message: unknown): string =>
+  endpointsIn(message)[0] ?? deviceOf(dig(message, 'event', 'endpoint', 'endpointId'));
+
+/** A resync's events go together. They look like those of a PUT or a DELETE, which may have been long before. */
+export function correlationOfResync(exchange: Exchange): Correlation {
+  const own = keyWindow('resync', exchange.startedAt, exchange.endedAt + SOON);
+  return { opens: [...ofGateway(exchange).opens, own], joins: ['resync'] };
+}
+
 function ofGateway(exchange: Exchange): Correlation {
   const { request, status, startedAt, endedAt } = exchange;
   const name = dig(request, 'event', 'header', 'name');
   const correlationToken = dig(request, 'event', 'header', 'correlationToken');
-  const endpoint = endpointsIn(request)[0] ?? deviceOf(dig(request, 'event', 'endpoint', 'endpointId'));
+  const endpoint = deviceOfEvent(request);
   const opens =
     status === 401 ? [keyWindow('refresh', startedAt, endedAt + SOON)] : stateRequests(request, exchange);
   if (correlationToken) return { opens, joins: [`reply:${correlationToken}`] };

@@ -2,7 +2,7 @@ import { nestsDeeperThan } from '../../../protocol/json.ts';
 import type { Exchange } from '../../activity.ts';
 import type { Cause, Detail, Figures } from '../protocol.ts';
 import { type Chain, causeOf, chainsOf, type Entry, reportOf } from './causes.ts';
-import { correlationOf } from './correlation.ts';
+import { correlationOf, correlationOfResync } from './correlation.ts';
 import { curlOf } from './curl.ts';
 import { masked } from './masking.ts';
 import { type Subject, summaryOf } from './summary.ts';
@@ -11,10 +11,12 @@ export const HISTORY = { exchanges: 1000, characters: 16_000_000, causes: 100 } 
 const MAX_BODY_LENGTH = 2_000_000;
 const MAX_BODY_DEPTH = 64;
 const REPORTS_IN_MEDIAN = 20;
+const RESYNC = 'Resync';
 
 interface Recorded {
   readonly exchange: Exchange;
   readonly size: number;
+  readonly isResync: boolean;
   entry?: Entry;
 }
 
@@ -26,12 +28,13 @@ export class Timeline {
   #size = 0;
   #lastId = 0;
 
-  record(exchange: Exchange): void {
+  record(exchange: Exchange, isResync = false): void {
     const [request, response] = [bounded(exchange.request), bounded(exchange.response)];
     const size = request.size + response.size;
     this.#recorded.set(++this.#lastId, {
       exchange: { ...exchange, request: request.body, response: response.body },
       size,
+      isResync,
     });
     this.#size += size;
     this.#chains = undefined;
@@ -58,6 +61,7 @@ export class Timeline {
   /** From the directive or post that made a change until the gateway took its report. */
   get reportMs(): Figures['reportMs'] {
     const times = this.#allChains
+      .filter(([first]) => first.summary.heading !== RESYNC)
       .flatMap((chain) => reportOf(chain) ?? [])
       .sort((a, b) => b.at - a.at)
       .slice(0, REPORTS_IN_MEDIAN)
@@ -86,18 +90,19 @@ export class Timeline {
   get #allChains(): Chain[] {
     this.#chains ??= chainsOf(
       Array.from(this.#recorded, ([id, recorded]) => {
-        const { exchange } = recorded;
-        recorded.entry ??= {
-          id,
-          exchange,
-          summary: summaryOf(exchange),
-          correlation: correlationOf(exchange),
-        };
+        recorded.entry ??= entryOf(id, recorded);
         return recorded.entry;
       }),
     );
     return this.#chains;
   }
+}
+
+function entryOf(id: number, { exchange, isResync }: Recorded): Entry {
+  const summary = summaryOf(exchange);
+  if (!isResync) return { id, exchange, summary, correlation: correlationOf(exchange) };
+  const general = { ...summary, heading: RESYNC, deviceId: undefined };
+  return { id, exchange, summary: general, correlation: correlationOfResync(exchange) };
 }
 
 function bounded(body: unknown): { body: unknown; size: number } {

@@ -28,7 +28,14 @@ describe('with every part simulated', () => {
   afterEach(async () => {
     for (const { id, isOn } of view?.parts.faults ?? []) if (isOn) await fault(id, false);
     await Promise.all([view?.close(), rig.settled()]);
+    await passResync();
   });
+
+  /** The timeline is every user's, so no test leaves a resync for the next. */
+  function passResync() {
+    clock.advance(61_000);
+    return until(() => rig.system.aws.queue.messages.length === 0);
+  }
 
   const fault = (id, isOn) => rig.act('fault', { id, isOn });
   /** Moves the clock while it waits, so that a backoff passes. */
@@ -106,6 +113,26 @@ describe('with every part simulated', () => {
     });
     const resent = view.patches.slice(1).flatMap(({ cards }) => cards.changed.map(({ id }) => id));
     expect(new Set(resent)).toEqual(new Set(['lamp']));
+  });
+
+  test('a resync is no waiting report before it is due, and then a cause of its own', async () => {
+    const act = await home({ lamp: LAMP, other: LAMP });
+    await act.set('device', 'brightness', 20);
+    await until(() => view.causes[0].outcome === 'Reported' && view.parts.figures.waiting === 0);
+    const { reportMs, nextTryInSeconds } = view.parts.figures;
+    expect(nextTryInSeconds).toBeUndefined();
+
+    const linkedAt = clock.now();
+    clock.advance(61_000);
+    const isOver = ({ title, at, steps }) =>
+      title === 'Resync' && at > linkedAt && steps.filter(({ channel }) => channel === 'gateway').length >= 4;
+    const resync = await until(() => view.causes.find(isOver));
+    expect(
+      stepsOf(resync)
+        .filter((step) => step.endsWith('202'))
+        .sort(),
+    ).toEqual(['AddOrUpdateReport 202', 'AddOrUpdateReport 202', 'ChangeReport 202', 'ChangeReport 202']);
+    expect(view.parts.figures.reportMs).toEqual(reportMs);
   });
 
   test('a washer that finishes is announced, and one that is switched off is not', async () => {
@@ -217,7 +244,7 @@ describe('with every part simulated', () => {
   test('a credential error counts as a customer unlinked', async () => {
     const act = await home();
     rig.system.login.revoke([...rig.system.alexa.accounts].at(-1).makerToken);
-    clock.advance(61_000);
+    await passResync();
     await act('ask');
     // A refusal counts at its second look, once another token has been accepted.
     await act('link', { userId: 'a witness', region: 'NA' });
