@@ -99,7 +99,10 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
           home.ofLambda('ingest', 'ConcurrentExecutions', Stats.MAXIMUM),
           home.ofLambda('reporter', 'ConcurrentExecutions', Stats.MAXIMUM),
         ]),
-        graph('Pull discovery problems', lines(served, 'DiscoveryProblems')),
+        graph('Pull discovery and notices', [
+          ...lines(served, 'DiscoveryProblems'),
+          ...lines([home], 'NoticesGivenUp'),
+        ]),
       ],
     ],
   });

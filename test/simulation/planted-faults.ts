@@ -18,6 +18,7 @@ export const PLANTED_FAULTS: Record<
     'grants/refresher.ts',
     'outbox.send<ChoreMessage>',
     'Array.of',
+    'single-fault',
   ],
   'an outcome is not rescued through the queue': [
     'directives/outcome-keeper.ts',
@@ -35,11 +36,13 @@ export const PLANTED_FAULTS: Record<
     'reporting/delivery.ts',
     'answer.mayLand &&',
     'false &&',
+    'single-fault',
   ],
   'what an ended grant was owed is dropped': [
     'grants/grant-ender.ts',
     'return withResync(',
     'return ((same) => same)(',
+    'single-fault',
   ],
   'a new link inherits nothing': [
     'grants/linker.ts',

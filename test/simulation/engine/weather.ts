@@ -32,10 +32,11 @@ export class Weather {
   veryLateShare = 0;
   /** The services that have had such a call. */
   readonly veryLate = new Set<Service>();
+  /** Happens once, at the first chance. */
+  next: Fault | 'kill' | undefined;
   #rates = new Map<Service, number>();
   #kinds: Record<Fault, number> = { slow: 1, hang: 1, fail: 1, lost: 1, late: 1, stray: 1 };
   #killRate = 0;
-  #killsNext = false;
   #aimed: { calls: number; strike: () => void } | undefined;
   #outages = new Map<Service, { until: number; fault: Fault }>();
   #dice: Dice;
@@ -85,12 +86,9 @@ export class Weather {
     this.#aimed = { calls, strike };
   }
 
-  killNext(): void {
-    this.#killsNext = true;
-  }
-
   calm(): void {
     this.#aimed = undefined;
+    this.next = undefined;
     this.#rates.clear();
     this.#outages.clear();
     this.#killRate = 0;
@@ -102,6 +100,7 @@ export class Weather {
   }
 
   faultFor(service: Service): Fault | undefined {
+    if (this.#takeNext('late')) return 'late';
     if (this.isDown(service)) return this.#outages.get(service)?.fault;
     return this.#dice.chance(this.#rates.get(service) ?? 0) ? this.#dice.weighted(this.#kinds) : undefined;
   }
@@ -117,8 +116,12 @@ export class Weather {
   }
 
   kills(): boolean {
-    const isAimed = this.#killsNext;
-    this.#killsNext = false;
-    return isAimed || this.#dice.chance(this.#killRate);
+    return this.#takeNext('kill') || this.#dice.chance(this.#killRate);
+  }
+
+  #takeNext(fault: Fault | 'kill'): boolean {
+    if (this.next !== fault) return false;
+    this.next = undefined;
+    return true;
   }
 }

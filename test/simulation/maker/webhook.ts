@@ -29,7 +29,7 @@ export class Webhook {
       void this.#answerLate(device, message, call);
       return { status: manner === 'late' ? 202 : 504 };
     }
-    await this.#world.time.sleep(this.#world.dice.between(5, 400));
+    await this.#world.time.sleep(this.#world.options.webhookDelay + this.#world.dice.between(5, 400));
     const { outcome, readings } = this.#act(device, message, call);
     const { life, isRegistered } = device;
     for (const reading of readings) {

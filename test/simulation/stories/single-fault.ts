@@ -15,17 +15,30 @@ interface Home {
 const dim = ({ world, account, lamp }: Home, brightness: number) =>
   world.alexa.say(account, lamp.id, 'Alexa.BrightnessController.SetBrightness', { brightness });
 
+async function dimTwiceByHand({ world, lamp, aim }: Home) {
+  aim();
+  for (const brightness of [10, 20]) {
+    world.households.countChange(lamp);
+    lamp.properties.get('brightness').set(brightness);
+    await world.maker.post(lamp, 'brightness');
+    await world.time.sleep(4 * SECOND);
+  }
+}
+
 const answersLate = ({ world }: Home) => Object.assign(world.options.manners, { prompt: 0, late: 1 });
 
 const SCENES: ((home: Home) => Promise<unknown>)[] = [
   async function linkAfterAGap({ world, account, lamp, aim }) {
+    // A skill event would queue the link's follow-up work a second time.
+    world.options.hasSkillEvents = false;
     account.link.isRevoked = true;
     await world.maker.touch(lamp);
     await world.time.sleep(MINUTE);
     aim();
     await world.alexa.link(account, lamp.userId, true);
   },
-  function promptCommand(home) {
+  function slowCommand(home) {
+    home.world.options.webhookDelay = 2 * SECOND;
     home.aim();
     return dim(home, 10);
   },
@@ -41,6 +54,16 @@ const SCENES: ((home: Home) => Promise<unknown>)[] = [
     for (const brightness of [10, 20, 30])
       await Promise.race([dim(home, brightness), home.world.time.sleep(SECOND)]);
   },
+  (home) => dimTwiceByHand(home),
+  async function oneOfTwoGrantsEnds(home) {
+    const { world, account, lamp } = home;
+    world.options.hasSkillEvents = false;
+    await world.alexa.link(account, lamp.userId, false);
+    await world.time.sleep(3 * MINUTE);
+    await dimTwiceByHand(home);
+    await world.time.sleep(25 * SECOND);
+    account.links[0].isRevoked = true;
+  },
   async function windowOpensAndShuts({ world, window, aim }) {
     aim();
     await world.maker.touch(window);
@@ -49,8 +72,8 @@ const SCENES: ((home: Home) => Promise<unknown>)[] = [
   },
 ];
 
-/** A Lambda is killed, or these services are down for 20 s. */
-const FAULTS = ['kill', ['dynamodb'], ['sqs'], ['dynamodb', 'sqs'], ['NA'], ['lwa']] as const;
+/** A Lambda is killed, the next call lands late, or these services are down for 20 s. */
+const FAULTS = ['kill', 'late', ['dynamodb'], ['sqs'], ['dynamodb', 'sqs'], ['NA'], ['lwa']] as const;
 const CALLS_COVERED = 20;
 
 export const SINGLE_FAULT_SEEDS = SCENES.length * FAULTS.length * CALLS_COVERED;
@@ -75,7 +98,7 @@ export class SingleFault {
     const rest = Math.floor(this.#seed / SCENES.length);
     const fault = FAULTS[rest % FAULTS.length];
     const strike = () => {
-      if (fault === 'kill') weather.killNext();
+      if (typeof fault === 'string') weather.next = fault;
       else for (const service of fault) weather.outage(service, 'fail', 20 * SECOND);
     };
     const aim = () => weather.afterCalls(1 + (Math.floor(rest / FAULTS.length) % CALLS_COVERED), strike);
