@@ -1,4 +1,4 @@
-import { MAX_DEVICES } from '../../lambda/devices/roster.ts';
+import { MAX_DEVICES } from '../../lambda/devices/device-quota.ts';
 import type { DeviceEntry } from '../../lambda/operator/contract.ts';
 import { webhookKey } from '../../protocol/maker/webhook-key.ts';
 import { readDeviceFile } from '../device-file/read.ts';

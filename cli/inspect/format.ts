@@ -1,12 +1,12 @@
 import type {
+  DeliveryStatus,
   InspectedDevice,
   InspectedGrant,
   Inspection,
-  Standing,
 } from '../../lambda/operator/inspection.ts';
 import { columns, escaped, printable } from '../printing.ts';
 
-type Undelivered = NonNullable<Standing['owed']>;
+type Undelivered = NonNullable<DeliveryStatus['owed']>;
 
 // These keep the answer on one screen.
 const MAX_LINES = { shares: 5, devices: 15 };

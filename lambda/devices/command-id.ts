@@ -11,14 +11,14 @@ function withChecksum({ userId, deviceId }: DeviceAddress, time: string, nonce: 
 }
 
 /** Begins the nonce of a command with a PIN. It is no hexadecimal digit. */
-const PIN_MARK = 'p';
+const PIN_PREFIX = 'p';
 
 export function newCommandId(address: DeviceAddress, sentAt: number, hasPin = false): string {
   const nonce = randomBytes(8).toString('hex');
-  return withChecksum(address, Math.floor(sentAt).toString(36), hasPin ? PIN_MARK + nonce.slice(1) : nonce);
+  return withChecksum(address, Math.floor(sentAt).toString(36), hasPin ? PIN_PREFIX + nonce.slice(1) : nonce);
 }
 
-export const hadPin = (commandId: string): boolean => commandId.includes(`-${PIN_MARK}`);
+export const hadPin = (commandId: string): boolean => commandId.includes(`-${PIN_PREFIX}`);
 
 /** When the command left, or `undefined` if this is no id of a command for that device. */
 export function sentAtOf(address: DeviceAddress, commandId: string): number | undefined {

@@ -59,11 +59,11 @@ export function replay(record: DeviceRecord): ReplayedChange[] {
 }
 
 /** Drops the entries up to `takenByAll`, those no longer fresh, and the oldest of too many. */
-export function prune(record: DeviceRecord, takenByAll: number, now: number): DeviceRecord {
+export function prune(record: DeviceRecord, deliveredToAll: number, now: number): DeviceRecord {
   let bytes = 0;
   const lastDropped = record.journal.findLastIndex((entry) => {
     bytes += Buffer.byteLength(JSON.stringify(entry));
-    return entry.sequence <= takenByAll || now - entry.sequence > FRESH_FOR || bytes > MAX_JOURNAL_BYTES;
+    return entry.sequence <= deliveredToAll || now - entry.sequence > FRESH_FOR || bytes > MAX_JOURNAL_BYTES;
   });
   const forgotten = record.journal.slice(0, lastDropped + 1).findLast(({ report }) => report);
   return {

@@ -1,7 +1,7 @@
 import { hasOpenDetails } from '../../protocol/alexa/maker-error.ts';
 import { DAY } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
-import type { Message, OneOffMessage } from '../outbox/message.ts';
+import type { EventMessage, Message } from '../outbox/message.ts';
 import type { Table } from '../platform/aws/table.ts';
 import { receiptKey } from '../platform/keys.ts';
 import { hadPin } from './command-id.ts';
@@ -13,8 +13,9 @@ export interface CommandAddress extends DeviceAddress {
 }
 
 /** How a member has the device that they spoke to. */
-export interface MemberSeat extends DeviceAddress {
+export interface MemberEntry extends DeviceAddress {
   readonly endpointId: string;
+  /** The share period, under its stored name. */
   readonly tenure: string;
 }
 
@@ -25,16 +26,16 @@ export interface Deferral {
   readonly correlationToken: string;
   /** The owner's. A release without households would take any here for that. */
   readonly grantIds: readonly string[];
-  readonly member?: MemberSeat & { readonly grantIds: readonly string[] };
+  readonly member?: MemberEntry & { readonly grantIds: readonly string[] };
 }
 
 /** The address of each message that carries the answer. */
 export function recipientsOf(
   { userId, deviceId }: DeviceAddress,
   { grantIds, member }: Deferral,
-): Pick<OneOffMessage, 'userId' | 'deviceId' | 'grantId' | 'isSeat' | 'tenure'>[] {
+): Pick<EventMessage, 'userId' | 'deviceId' | 'grantId' | 'isShared' | 'sharePeriod'>[] {
   const to = member
-    ? { userId: member.userId, deviceId: member.deviceId, isSeat: true, tenure: member.tenure }
+    ? { userId: member.userId, deviceId: member.deviceId, isShared: true, sharePeriod: member.tenure }
     : { userId, deviceId };
   return (member?.grantIds ?? grantIds).map((grantId) => ({ ...to, grantId }));
 }
@@ -76,35 +77,38 @@ export class LateCommands {
   }
 
   expect(address: CommandAddress, expectation: Expectation): Promise<LateCommand> {
-    return this.#update(address, (held) => (held.expectation ? undefined : { ...held, expectation }));
+    return this.#update(address, (stored) => (stored.expectation ? undefined : { ...stored, expectation }));
   }
 
   /** If the outcome is there already, the deferral is not stored: Alexa can be answered at once. */
   defer(address: CommandAddress, deferral: Deferral): Promise<LateCommand> {
-    return this.#update(address, (held) =>
-      held.outcome || held.deferral ? undefined : { ...held, deferral },
+    return this.#update(address, (stored) =>
+      stored.outcome || stored.deferral ? undefined : { ...stored, deferral },
     );
   }
 
   /** The first outcome counts. One that does not fit what was asked is refused. */
-  async conclude(address: CommandAddress, posted: Outcome): Promise<{ held: LateCommand; isFirst: boolean }> {
+  async conclude(
+    address: CommandAddress,
+    posted: Outcome,
+  ): Promise<{ stored: LateCommand; isFirst: boolean }> {
     const kept = withoutSecrets(posted);
     const outcome = hadPin(address.id) ? withoutFreeText(kept) : kept;
-    const held = await this.#update(address, (current) => {
+    const stored = await this.#update(address, (current) => {
       if (current.outcome) return undefined;
       if (current.expectation) requireFitting(outcome, current.expectation);
       return { ...current, outcome };
     });
-    return { held, isFirst: held.outcome === outcome };
+    return { stored, isFirst: stored.outcome === outcome };
   }
 
   async markSettled(address: CommandAddress): Promise<void> {
-    await this.#update(address, (held) => (held.settled ? undefined : { ...held, settled: true }));
+    await this.#update(address, (stored) => (stored.settled ? undefined : { ...stored, settled: true }));
   }
 
   async #update(
     { userId, deviceId, id, sentAt }: CommandAddress,
-    change: (held: LateCommand) => LateCommand | undefined,
+    change: (stored: LateCommand) => LateCommand | undefined,
   ): Promise<LateCommand> {
     const item = await this.#table.update<LateCommand>(
       receiptKey(userId, deviceId, 'command', id),

@@ -2,7 +2,7 @@ import type { Cause } from '../../protocol/alexa/messages.ts';
 import { SECOND } from '../../protocol/durations.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
 import type { Message } from '../outbox/message.ts';
-import type { Evidence, Sample } from './record.ts';
+import type { Sample, StoredReading } from './record.ts';
 
 /** Someone's word on one property. */
 export interface Reading {
@@ -42,9 +42,9 @@ const MOST_PENDING = 8;
 /** On equal dates, what a device said beats what we asked of it. */
 const SOURCES = ['post', 'definition', 'command'] as const;
 
-export type Weighed = Evidence & Pick<Sample, 'rivals' | 'pending'>;
+export type MergedReadings = StoredReading & Pick<Sample, 'rivals' | 'pending'>;
 
-export function evidenceOf({ from, value, time, orderedAt, statedAt }: Reading): Evidence {
+export function toStoredReading({ from, value, time, orderedAt, statedAt }: Reading): StoredReading {
   return {
     source: from === 'desired' || from === 'outcome' ? 'command' : from,
     value,
@@ -55,22 +55,26 @@ export function evidenceOf({ from, value, time, orderedAt, statedAt }: Reading):
 }
 
 /** The latest of all that is known of a property, with what must be kept of the rest. */
-export function weigh(held: Weighed, added: Evidence | undefined, sentAt?: number): Weighed {
-  const { source, value, observedAt, orderedAt, firstAt, statedAt, rivals = [] } = held;
+export function mergeReading(
+  stored: MergedReadings,
+  added: StoredReading | undefined,
+  sentAt?: number,
+): MergedReadings {
+  const { source, value, observedAt, orderedAt, firstAt, statedAt, rivals: otherReadings = [] } = stored;
   const all = [
-    ...rivals,
+    ...otherReadings,
     { source, value, observedAt, orderedAt, firstAt, statedAt },
     ...(added ? [added] : []),
   ];
-  const sent = [...new Set([...(held.pending ?? []), ...(sentAt ? [sentAt] : [])])].sort((a, b) => a - b);
-  const [latest = held, ...others] = SOURCES.flatMap((each) => {
-    const words = all.filter((word) => word.source === each);
-    return words.length > 0 ? [beforeNextCommand(words.reduce(newer), sent)] : [];
+  const sent = [...new Set([...(stored.pending ?? []), ...(sentAt ? [sentAt] : [])])].sort((a, b) => a - b);
+  const [latest = stored, ...others] = SOURCES.flatMap((each) => {
+    const readings = all.filter((reading) => reading.source === each);
+    return readings.length > 0 ? [beforeNextCommand(readings.reduce(newer), sent)] : [];
   }).sort((a, b) => dateOf(b) - dateOf(a));
   // An outcome from before the last known one loses to it anyway, and a default to everything.
-  const lastKnown = [latest, ...others].find((word) => word.source === 'command')?.orderedAt ?? 0;
+  const lastKnown = [latest, ...others].find((reading) => reading.source === 'command')?.orderedAt ?? 0;
   const pending = sent.filter((time) => time > lastKnown).slice(-MOST_PENDING);
-  const kept = others.filter((word) => word.observedAt > 0);
+  const kept = others.filter((reading) => reading.observedAt > 0);
   return {
     ...latest,
     firstAt: latest.firstAt,
@@ -80,10 +84,10 @@ export function weigh(held: Weighed, added: Evidence | undefined, sentAt?: numbe
   };
 }
 
-const timeGivenIn = ({ statedAt, observedAt }: Evidence): number => statedAt ?? observedAt;
+const timeGivenIn = ({ statedAt, observedAt }: StoredReading): number => statedAt ?? observedAt;
 
 /** Of two words from one source. On a tie the second wins, which keeps the order of a batch. */
-function newer(a: Evidence, b: Evidence): Evidence {
+function newer(a: StoredReading, b: StoredReading): StoredReading {
   if (a.source === 'post' && timeGivenIn(a) === timeGivenIn(b) && sameJson(a.value, b.value)) {
     const orderedAt = Math.max(a.orderedAt, b.orderedAt);
     const firstAt = Math.min(a.firstAt ?? a.orderedAt, b.firstAt ?? b.orderedAt);
@@ -97,12 +101,12 @@ function newer(a: Evidence, b: Evidence): Evidence {
   return (a.source === 'command' ? byOrder || byTime : byTime || byOrder) >= 0 ? b : a;
 }
 
-function beforeNextCommand(word: Evidence, sent: readonly number[]): Evidence {
-  const next = word.source === 'command' ? sent.find((time) => time > word.orderedAt) : undefined;
-  return next === undefined ? word : { ...word, observedAt: Math.min(word.observedAt, next - 1) };
+function beforeNextCommand(reading: StoredReading, sent: readonly number[]): StoredReading {
+  const next = reading.source === 'command' ? sent.find((time) => time > reading.orderedAt) : undefined;
+  return next === undefined ? reading : { ...reading, observedAt: Math.min(reading.observedAt, next - 1) };
 }
 
-function dateOf({ source, observedAt, orderedAt, firstAt = orderedAt }: Evidence): number {
+function dateOf({ source, observedAt, orderedAt, firstAt = orderedAt }: StoredReading): number {
   if (source !== 'post') return observedAt;
   // No post arrives before its time. The first release stores a newer one, and leaves the `firstAt` of the last.
   return Math.min(Math.max(firstAt, observedAt), observedAt + CLOCK_ALLOWANCE);

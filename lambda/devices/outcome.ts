@@ -81,10 +81,10 @@ function ifValid<T>(parse: () => T): T | undefined {
 /** Throws unless the outcome says truly how that command ended. */
 export function requireFitting(outcome: Outcome, { desired, needsState }: Expectation): void {
   if (outcome.error) return;
-  const belied = beliedKey(outcome, desired);
-  if (belied)
+  const contradicted = contradictedKey(outcome, desired);
+  if (contradicted)
     throw InvalidInput.at(
-      belied,
+      contradicted,
       `is not what the command asked for, and is outside "state". ${RIGHT_FORMS}`,
     );
   if (needsState && outcome.state.length === 0) {
@@ -95,11 +95,11 @@ export function requireFitting(outcome: Outcome, { desired, needsState }: Expect
   }
 }
 
-function beliedKey({ state, misplaced = [] }: Outcome, desired: Values): string | undefined {
+function contradictedKey({ state, misplaced = [] }: Outcome, desired: Values): string | undefined {
   const [stated, asked] = [new Map(state), new Map(desired)];
-  const belies = ([key, value]: Values[number]): boolean =>
+  const contradicts = ([key, value]: Values[number]): boolean =>
     value !== null && asked.has(key) && !stated.has(key) && !sameJson(asked.get(key) ?? null, value);
-  return misplaced.find(belies)?.[0];
+  return misplaced.find(contradicts)?.[0];
 }
 
 /** For storing. A backend may quote the command, PIN and all, in its error's text or in its payload. */
@@ -122,7 +122,7 @@ export function updateFrom(
   const { receivedAt, time = receivedAt } = outcome;
   const stated = new Map(outcome.state);
   const implied =
-    outcome.error || beliedKey(outcome, desired) ? [] : desired.filter(([key]) => !stated.has(key));
+    outcome.error || contradictedKey(outcome, desired) ? [] : desired.filter(([key]) => !stated.has(key));
   return {
     readings: [
       ...readingsOf(implied, { from: 'desired', time: sentAt, orderedAt: sentAt }),

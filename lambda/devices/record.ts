@@ -3,7 +3,7 @@ import type { Cause } from '../../protocol/alexa/messages.ts';
 import type { Json } from '../../protocol/json.ts';
 
 /** One source's newest word on a property. */
-export interface Evidence {
+export interface StoredReading {
   readonly source: 'post' | 'definition' | 'command';
   readonly value: Json;
   /** When it says that the property had this value. */
@@ -17,12 +17,12 @@ export interface Evidence {
 }
 
 /** The stored value of one property, which is that of its latest evidence. */
-export interface Sample extends Evidence {
+export interface Sample extends StoredReading {
   readonly key: string;
   /** When it took this value: Alexa's `timeOfSample`. */
   readonly changedAt: number;
   /** The newest word of each other source. With these, the order in which evidence is stored does not matter. */
-  readonly rivals?: readonly Evidence[];
+  readonly rivals?: readonly StoredReading[];
   /** When commands left whose outcomes are not known. */
   readonly pending?: readonly number[];
   /** The change that gave it this value. 0 for a new device's first state, which is never reported. */
@@ -52,7 +52,7 @@ export interface JournalEntry {
 }
 
 /** Another user's device, among a member's. It is on the item of the id that it takes, so one write settles a collision. */
-export interface Seat {
+export interface SharedEntry {
   readonly ownerId: string;
   /** Among the owner's devices. */
   readonly deviceId: string;
@@ -92,7 +92,7 @@ export interface DeviceRecord extends Snapshot {
   /** Of the last such change that has left the journal. */
   readonly forgottenSequence: number;
   /** No part of the user's own device. To a release without households, the item is that device alone. */
-  readonly seat?: Seat;
+  readonly seat?: SharedEntry;
 }
 
 export const NO_RECORD: DeviceRecord = {
@@ -105,9 +105,16 @@ export const NO_RECORD: DeviceRecord = {
   forgottenSequence: 0,
 };
 
-/** A release without households may have put the user's own device under the seat's id, and then that one counts. */
-export const heldSeat = ({ seat, device }: DeviceRecord): Seat | undefined =>
-  seat?.hasEnded || seat?.endpointId === device?.endpoint.endpointId ? undefined : seat;
+export const entryOf = (record: DeviceRecord): SharedEntry | undefined => record.seat;
+
+export const withEntry = (record: DeviceRecord, entry: SharedEntry): DeviceRecord => ({
+  ...record,
+  seat: entry,
+});
+
+/** The entry, unless it has ended. A release without households may have put an own device under its id, which then wins. */
+export const activeEntry = ({ seat: entry, device }: DeviceRecord): SharedEntry | undefined =>
+  entry?.hasEnded || entry?.endpointId === device?.endpoint.endpointId ? undefined : entry;
 
 export function sampleOf({ samples }: Snapshot, key: string): Sample | undefined {
   return samples.find((sample) => sample.key === key);

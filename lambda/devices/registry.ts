@@ -1,12 +1,13 @@
 import type { Device, State } from '../../protocol/alexa/device.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { StoredDevice } from './cursors.ts';
+import { type DeviceQuota, MAX_DEVICES } from './device-quota.ts';
 import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
-import type { Seats } from './households/seats.ts';
+import type { DeviceUpdater } from './device-updater.ts';
 import type { ShareStore } from './households/share-store.ts';
+import type { SharedEntries } from './households/shared-entries.ts';
 import { readingsOf } from './merge.ts';
 import type { DeviceRecord } from './record.ts';
-import { MAX_DEVICES, type Roster } from './roster.ts';
 import { applyState, define, remove, type Transition, unchanged, underKnownId } from './transitions.ts';
 
 export class TooManyDevices extends Error {
@@ -35,9 +36,10 @@ const dated = (result: Transition, definedAt: number): Transition => ({
 
 interface Dependencies {
   readonly devices: DeviceStore;
-  readonly roster: Roster;
+  readonly updater: DeviceUpdater;
+  readonly quota: DeviceQuota;
   readonly shares: ShareStore;
-  readonly seats: Seats;
+  readonly sharedEntries: SharedEntries;
 }
 
 /** Adds, replaces and removes devices. */
@@ -56,7 +58,9 @@ export class Registry {
   ): Promise<DeviceRecord> {
     const { userId, seen } = target;
     if (!seen?.document.device) await this.#claimPlace(target);
-    const reservedId = seen?.document.device ? undefined : await this.#deps.seats.reservedId(userId, seen);
+    const reservedId = seen?.document.device
+      ? undefined
+      : await this.#deps.sharedEntries.reservedId(userId, seen);
     const device = underKnownId(given, undefined, reservedId);
     const [known, assumed] = time > target.knownAt ? [[], state] : [state, []];
     const readings = readingsOf(known, { from: 'definition', time, orderedAt: time });
@@ -80,19 +84,19 @@ export class Registry {
         ? unchanged(current)
         : dated(remove(current, target.changeId, now), target.knownAt),
     );
-    if (!device) await this.#deps.roster.release(target);
+    if (!device) await this.#deps.quota.release(target);
   }
 
   async #commit(target: Target, transition: Commit['transition']): Promise<DeviceRecord> {
-    return (await this.#deps.devices.commit({ ...target, transition })).record;
+    return (await this.#deps.updater.commit({ ...target, transition })).record;
   }
 
   async #claimPlace(target: Target): Promise<void> {
-    if (await this.#deps.roster.claim(target)) return;
+    if (await this.#deps.quota.claim(target)) return;
     const { userId } = target;
-    await this.#deps.roster.reclaim(userId, async () =>
+    await this.#deps.quota.reclaim(userId, async () =>
       (await this.#deps.devices.list(userId)).filter(isPresent).map(deviceIdOf),
     );
-    if (!(await this.#deps.roster.claim(target))) throw new TooManyDevices();
+    if (!(await this.#deps.quota.claim(target))) throw new TooManyDevices();
   }
 }

@@ -4,8 +4,8 @@ import { propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
 import { append, nextSequence } from './journal.ts';
-import { evidenceOf, readingsOf, type StateUpdate, weigh } from './merge.ts';
-import { type DeviceRecord, type Evidence, heldSeat, NO_RECORD, type Sample } from './record.ts';
+import { mergeReading, readingsOf, type StateUpdate, toStoredReading } from './merge.ts';
+import { activeEntry, type DeviceRecord, NO_RECORD, type Sample, type StoredReading } from './record.ts';
 
 // Every way in which a device's record changes, as pure functions.
 
@@ -87,7 +87,7 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
 export function underKnownId(
   device: Device,
   record: DeviceRecord = NO_RECORD,
-  reservedId = heldSeat(record)?.endpointId,
+  reservedId = activeEntry(record)?.endpointId,
 ): Device {
   const { endpointId } = (record.device ?? device).endpoint;
   if (record.device || reservedId !== endpointId) return underId(device, endpointId);
@@ -125,10 +125,10 @@ function merge(
   const samples = new Map(stored.map((sample) => [sample.key, sample]));
   const changed = new Set<string>();
   /** Gives whether the evidence is now the latest. */
-  const take = (key: string, added: Evidence | undefined, sentAt?: number): boolean => {
+  const take = (key: string, added: StoredReading | undefined, sentAt?: number): boolean => {
     const old = samples.get(key);
     const before: Sample = old ?? { key, ...UNKNOWN, cause };
-    const after = { ...before, ...weigh(before, added, sentAt) };
+    const after = { ...before, ...mergeReading(before, added, sentAt) };
     const { value, observedAt } = after;
     if (sameJson(before.value, value) && (old || !added)) samples.set(key, after);
     else {
@@ -145,7 +145,7 @@ function merge(
   // The device may have been replaced since a reading was checked.
   const ignored = readings
     .filter(
-      (reading) => !(fits(device, reading.key, reading.value) && take(reading.key, evidenceOf(reading))),
+      (reading) => !(fits(device, reading.key, reading.value) && take(reading.key, toStoredReading(reading))),
     )
     .map(({ key }) => key);
   return { samples: [...samples.values()], changed: [...changed], ignored };

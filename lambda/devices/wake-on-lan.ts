@@ -1,10 +1,10 @@
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
-import type { OneOffMessage } from '../outbox/message.ts';
+import type { EventMessage } from '../outbox/message.ts';
 import type { StateUpdate } from './merge.ts';
 import { type Snapshot, sampleOf } from './record.ts';
 
 /** The deferred answer to a TurnOn, which is true only once the gateway has taken a WakeUp. */
-export interface WakeUpAnswer extends OneOffMessage {
+export interface WakeUpAnswer extends EventMessage {
   readonly wakeUp: { readonly message: AlexaMessage; readonly update: StateUpdate };
 }
 

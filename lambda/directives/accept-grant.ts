@@ -3,7 +3,7 @@ import { bearerSchema, parseDirectivePart } from '../../protocol/alexa/directive
 import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { type AlexaMessage, message } from '../../protocol/alexa/messages.ts';
 import { SECOND } from '../../protocol/durations.ts';
-import { queueChores } from '../grants/chores.ts';
+import { queueFollowUps } from '../grants/follow-ups.ts';
 import type { Grant, Links } from '../grants/grant.ts';
 import type { Linker } from '../grants/linker.ts';
 import type { Identity } from '../identity/identity.ts';
@@ -20,7 +20,7 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-const CHORE_PATIENCE = SECOND;
+const FOLLOW_UP_TIMEOUT = SECOND;
 
 const payloadSchema = z.object({
   grant: z.object({ code: z.string().check(z.minLength(1), z.maxLength(4096)) }),
@@ -41,14 +41,16 @@ export class AcceptGrant implements DirectiveHandler {
   async handle(request: DirectiveRequest): Promise<AlexaMessage> {
     const { clock, telemetry } = this.#deps;
     const deadline = request.startedAt + TIME_TO.store;
-    const { userId, grant, held } = await byDeadline(clock, deadline, this.#link(request, deadline)).catch(
-      (error: unknown) => {
-        telemetry.error('Link failed', { ...request.trace, error: describeError(error) });
-        telemetry.metric('AcceptGrantFailures');
-        throw new AlexaError('ACCEPT_GRANT_FAILED', 'The grant could not be stored: see the log.');
-      },
-    );
-    if (grant) await this.#announce(userId, grant, held, request);
+    const { userId, grant, userLinks } = await byDeadline(
+      clock,
+      deadline,
+      this.#link(request, deadline),
+    ).catch((error: unknown) => {
+      telemetry.error('Link failed', { ...request.trace, error: describeError(error) });
+      telemetry.metric('AcceptGrantFailures');
+      throw new AlexaError('ACCEPT_GRANT_FAILED', 'The grant could not be stored: see the log.');
+    });
+    if (grant) await this.#announce(userId, grant, userLinks, request);
     return message(
       { namespace: 'Alexa.Authorization', name: 'AcceptGrant.Response', payload: {} },
       request.replyTo,
@@ -58,7 +60,7 @@ export class AcceptGrant implements DirectiveHandler {
   async #link(
     request: DirectiveRequest,
     deadline: number,
-  ): Promise<{ userId: string; held: Links; grant?: Grant }> {
+  ): Promise<{ userId: string; userLinks: Links; grant?: Grant }> {
     const { identity, linker } = this.#deps;
     const { grant, grantee } = parseDirectivePart(payloadSchema, request.directive.payload, 'payload');
     const userId = await identity.userOfNewLink(grantee.token, request.startedAt + TIME_TO.identify);
@@ -73,15 +75,16 @@ export class AcceptGrant implements DirectiveHandler {
   async #announce(
     userId: string,
     { id, region }: Grant,
-    held: Links,
+    userLinks: Links,
     { startedAt }: DirectiveRequest,
   ): Promise<void> {
     const { clock, telemetry } = this.#deps;
     telemetry.info('Grant stored', { userId, grantId: id, region });
     telemetry.metric('GrantsAccepted');
-    const deadline = Math.min(clock.now() + CHORE_PATIENCE, startedAt + TIME_TO.finish);
-    await byDeadline(clock, deadline, queueChores(this.#deps.outbox, userId, held)).catch((error: unknown) =>
-      telemetry.warn('The linked notice waits for the review', { userId, error: describeError(error) }),
+    const deadline = Math.min(clock.now() + FOLLOW_UP_TIMEOUT, startedAt + TIME_TO.finish);
+    await byDeadline(clock, deadline, queueFollowUps(this.#deps.outbox, userId, userLinks)).catch(
+      (error: unknown) =>
+        telemetry.warn('The linked notice waits for the review', { userId, error: describeError(error) }),
     );
   }
 }

@@ -6,10 +6,10 @@ import { SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { StoredDevice } from '../devices/cursors.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
-import { sourceOf, tenureOf } from '../devices/households/seat.ts';
-import type { Seats } from '../devices/households/seats.ts';
-import type { MemberSeat } from '../devices/late-commands.ts';
-import { heldSeat } from '../devices/record.ts';
+import type { SharedEntries } from '../devices/households/shared-entries.ts';
+import { sharePeriodOf, sourceOf } from '../devices/households/shared-entry.ts';
+import type { MemberEntry } from '../devices/late-commands.ts';
+import { activeEntry } from '../devices/record.ts';
 import type { Links } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import type { MissingGrants } from '../grants/missing-grants.ts';
@@ -27,7 +27,7 @@ export type FindMissing = (
 interface Dependencies {
   readonly identity: Identity;
   readonly devices: DeviceStore;
-  readonly seats: Seats;
+  readonly sharedEntries: SharedEntries;
   readonly links: LinkStore;
   readonly missingGrants: MissingGrants;
   readonly findMissing?: FindMissing;
@@ -46,11 +46,11 @@ export interface AddressedDevice extends DeviceAddress {
   readonly stored: StoredDevice;
   readonly ownerLinks: Caller['links'];
   /** Present if the caller is not the owner. */
-  readonly member?: MemberSeat;
+  readonly member?: MemberEntry;
 }
 
 const LINKS_FRESH_FOR = SECOND;
-const CHECK_PATIENCE = SECOND;
+const CHECK_TIMEOUT = SECOND;
 
 /** Whether the user's own device has ever been put or deleted under this id. An item may hold only a seat. */
 export const hasOwnDevice = (stored: StoredDevice | undefined): boolean =>
@@ -78,7 +78,7 @@ export class Callers {
     const caller = { userId, links: this.#linksReader(userId) };
     const check = missingGrants.check(userId, caller.links);
     // Lambda freezes whatever is not awaited, but a slow check must not cost the customer their answer.
-    const checked = check && byDeadline(clock, clock.now() + CHECK_PATIENCE, check).catch(() => undefined);
+    const checked = check && byDeadline(clock, clock.now() + CHECK_TIMEOUT, check).catch(() => undefined);
     try {
       return await work(caller);
     } finally {
@@ -114,12 +114,12 @@ export class Callers {
     if (device?.endpoint.endpointId === endpointId)
       return { userId, deviceId, device, stored, ownerLinks: links };
 
-    const seat = heldSeat(stored.document);
-    const source = seat?.endpointId === endpointId ? sourceOf(seat) : undefined;
-    const access = source && (await this.#deps.seats.access(userId, source));
+    const entry = activeEntry(stored.document);
+    const source = entry?.endpointId === endpointId ? sourceOf(entry) : undefined;
+    const access = source && (await this.#deps.sharedEntries.access(userId, source));
     if (!source || !access) return undefined;
     Object.assign(request.trace, source, { actorId: userId });
-    const member = { userId, deviceId, endpointId, tenure: tenureOf(source, access.sharedAt) };
+    const member = { userId, deviceId, endpointId, tenure: sharePeriodOf(source, access.sharedAt) };
     return {
       ...source,
       device: access.device,
@@ -134,12 +134,12 @@ export class Callers {
    * their command was out. If that cannot be found out, they are told nothing, and a report follows.
    */
   async maySee(target: AddressedDevice, { startedAt }: DirectiveRequest): Promise<boolean> {
-    const { seats, clock } = this.#deps;
+    const { sharedEntries, clock } = this.#deps;
     if (!target.member) return true;
     const asking = byDeadline(
       clock,
       startedAt + TIME_TO.finish,
-      seats.isShared(target.member.userId, target),
+      sharedEntries.isShared(target.member.userId, target),
     );
     const isShared = await asking.catch(() => undefined);
     if (isShared === false) throw noSuchDevice();

@@ -58,7 +58,7 @@ export class Control implements DirectiveHandler {
       deferrable,
     } = planCommand(target.device, directive, knownState(target.stored.document));
     // A command is dated by when it leaves, so nothing may hold it up after this.
-    await byDeadline(clock, request.startedAt + TIME_TO.hearFromDevice, ready);
+    await byDeadline(clock, request.startedAt + TIME_TO.deviceAnswer, ready);
     const sentAt = clock.now();
     const command = {
       ...target,
@@ -89,7 +89,7 @@ export class Control implements DirectiveHandler {
     request: DirectiveRequest,
   ): Promise<Outcome | 'deferred'> {
     const { cloud, waiter, keeper, clock } = this.#deps;
-    const deadline = request.startedAt + TIME_TO.hearFromDevice;
+    const deadline = request.startedAt + TIME_TO.deviceAnswer;
     let failure: unknown;
     let mayDefer = false;
     try {

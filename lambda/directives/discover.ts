@@ -3,7 +3,7 @@ import type { Device } from '../../protocol/alexa/device.ts';
 import { bearerSchema, parseDirectivePart } from '../../protocol/alexa/directive.ts';
 import { type AlexaMessage, discoveryMessage } from '../../protocol/alexa/messages.ts';
 import { firstThatFit } from '../../protocol/fit.ts';
-import { MAX_DEVICES } from '../devices/roster.ts';
+import { MAX_DEVICES } from '../devices/device-quota.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
 import type { Caller, Callers } from './caller.ts';
 import { type DirectiveHandler, type DirectiveRequest, isDirective } from './request.ts';

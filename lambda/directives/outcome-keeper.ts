@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { DeviceStore } from '../devices/device-store.ts';
+import type { DeviceUpdater } from '../devices/device-updater.ts';
 import type { StateMessage, StateUpdate } from '../devices/merge.ts';
 import { type Outcome, updateFrom } from '../devices/outcome.ts';
 import type { Snapshot } from '../devices/record.ts';
@@ -7,13 +7,13 @@ import { applyState } from '../devices/transitions.ts';
 import { audienceOf } from '../grants/grant.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
-import { patienceWithTable, withFallback } from '../platform/fallback.ts';
+import { tableHedgeDelay, withFallback } from '../platform/fallback.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import type { SentCommand } from './outcome-waiter.ts';
 import { type DirectiveRequest, TIME_TO } from './request.ts';
 
 interface Dependencies {
-  readonly devices: DeviceStore;
+  readonly updater: DeviceUpdater;
   readonly outbox: Outbox;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
@@ -47,13 +47,13 @@ export class OutcomeKeeper {
     update: StateUpdate,
     { startedAt }: DirectiveRequest,
   ): Promise<Snapshot> {
-    const { devices, outbox, clock, telemetry } = this.#deps;
+    const { updater, outbox, clock, telemetry } = this.#deps;
     if (update.readings.length === 0 && !update.sent?.keys.length) return stored.document;
     const deadline = startedAt + TIME_TO.finish;
     const fields = { userId, deviceId, changeId: id };
     const inTable = async (): Promise<Snapshot> => {
       const target = { userId, deviceId, ...audienceOf(await ownerLinks(), deviceId), seen: stored };
-      return (await devices.applyOnce(target, update, deadline)).record;
+      return (await updater.applyOnce(target, update, deadline)).record;
     };
     const inQueue = async (reason: unknown): Promise<undefined> => {
       telemetry.warn('The outcome goes through the queue', { ...fields, error: describeError(reason) });
@@ -64,7 +64,7 @@ export class OutcomeKeeper {
     };
     const storing = withFallback<Snapshot | undefined>(
       clock,
-      patienceWithTable(clock, deadline),
+      tableHedgeDelay(clock, deadline),
       inTable(),
       inQueue,
     );

@@ -4,7 +4,7 @@ import type { CommandAddress, Deferral, ExpectationMessage, LateCommands } from 
 import type { Expectation, Outcome } from '../devices/outcome.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock, DeadlinePassed } from '../platform/clock.ts';
-import { patienceWithTable, withFallback } from '../platform/fallback.ts';
+import { tableHedgeDelay, withFallback } from '../platform/fallback.ts';
 import { retryUntil } from '../platform/retry.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import type { AddressedDevice, Caller } from './caller.ts';
@@ -69,7 +69,7 @@ export class OutcomeWaiter {
         deadline,
       );
     };
-    const storing = withFallback(clock, patienceWithTable(clock, deadline), inTable, inQueue);
+    const storing = withFallback(clock, tableHedgeDelay(clock, deadline), inTable, inQueue);
     return byDeadline(clock, deadline, storing).catch((error: unknown) => {
       telemetry.error('The outcome may be lost', {
         userId,
@@ -89,7 +89,7 @@ export class OutcomeWaiter {
     const { lateCommands, clock } = this.#deps;
     let outcome: Outcome | undefined;
     const deferral = await whereToDefer;
-    const until = startedAt + (deferral ? DEFER_AFTER : TIME_TO.hearFromDevice);
+    const until = startedAt + (deferral ? DEFER_AFTER : TIME_TO.deviceAnswer);
     for (
       let pause = FIRST_PAUSE;
       !outcome && clock.now() < until;
@@ -100,9 +100,9 @@ export class OutcomeWaiter {
       outcome = (await lateCommands.read(command).catch(() => undefined))?.outcome;
     }
     if (outcome || !deferral) return outcome;
-    const held = await retryUntil(clock, startedAt + TIME_TO.store, () =>
+    const stored = await retryUntil(clock, startedAt + TIME_TO.store, () =>
       lateCommands.defer(command, deferral),
     );
-    return held.deferral ? 'deferred' : held.outcome;
+    return stored.deferral ? 'deferred' : stored.outcome;
   }
 }

@@ -7,7 +7,7 @@ import { isObject } from '../../protocol/json.ts';
 import { faultInId } from '../../protocol/maker/ids.ts';
 import type { DeviceCloud } from '../devices/cloud/device-cloud.ts';
 import { type DeviceStore, deviceIdOf } from '../devices/device-store.ts';
-import type { Seats } from '../devices/households/seats.ts';
+import type { SharedEntries } from '../devices/households/shared-entries.ts';
 import { isNewerThan, isPresent, type Registry, type Target, TooManyDevices } from '../devices/registry.ts';
 import { audienceOf } from '../grants/grant.ts';
 import { byDeadline, type Clock, DeadlinePassed } from '../platform/clock.ts';
@@ -20,7 +20,7 @@ export interface PullDependencies {
   readonly cloud: DeviceCloud;
   readonly devices: DeviceStore;
   readonly registry: Registry;
-  readonly seats: Seats;
+  readonly sharedEntries: SharedEntries;
   readonly defaults: DeviceDefaults;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
@@ -51,13 +51,13 @@ export class PullDiscovery {
   }
 
   async list(caller: Caller, { startedAt }: DirectiveRequest): Promise<Device[]> {
-    const { devices, seats, clock } = this.#deps;
+    const { devices, sharedEntries, clock } = this.#deps;
     const deadlines = { answer: startedAt + TIME_TO_ANSWER, store: startedAt + TIME_TO_STORE };
     const listing = await byDeadline(clock, deadlines.store, this.#pull(caller, deadlines)).catch(
       (error: unknown) =>
         this.#note('Pull discovery failed, so the stored devices are served', caller, describeError(error)),
     );
-    const stored = await seats.discoverable(caller.userId, await devices.list(caller.userId));
+    const stored = await sharedEntries.discoverable(caller.userId, await devices.list(caller.userId));
     // Alexa takes an empty list to mean that the customer has nothing, which only the backend can say.
     const hasNone = listing?.isEveryDeviceNamed && listing.bodies.size === 0;
     if (stored.length === 0 && !hasNone)
@@ -84,13 +84,13 @@ export class PullDiscovery {
     const listing = this.#read(await cloud.discover?.(userId, deadlines.answer), caller);
     // Read only now: a device that was put or deleted while the backend was answering is the later news.
     const [stored, links] = await Promise.all([devices.list(userId), caller.links()]);
-    const held = new Map(stored.map((each) => [deviceIdOf(each), each]));
+    const storedById = new Map(stored.map((each) => [deviceIdOf(each), each]));
     const change = { userId, changeId: randomUUID(), knownAt: askedAt };
     const apply = (deviceIds: Iterable<string>, write: (target: Target) => Promise<void>): Promise<void> =>
       forEachConcurrently(deviceIds, async (deviceId) => {
         // Lambda would freeze what is left, and carry it out at some later invocation, when it is stale.
         if (clock.now() >= deadlines.store) throw new DeadlinePassed('No time is left to store');
-        const seen = held.get(deviceId);
+        const seen = storedById.get(deviceId);
         if (!seen || !isNewerThan(seen.document, askedAt))
           await write({ ...change, ...audienceOf(links, deviceId), deviceId, seen });
       });

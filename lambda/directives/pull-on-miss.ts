@@ -43,13 +43,13 @@ export class PullOnMiss {
     const deadlines = { answer: startedAt + TIME_TO.answer, store: startedAt + TIME_TO.store };
     const askedAt = clock.now();
     let isOurTurn = false;
-    const held = await table.update<LastPull>(lastPullKey(userId), (current) => {
+    const lastPull = await table.update<LastPull>(lastPullKey(userId), (current) => {
       const last = current?.document;
       isOurTurn = !last || askedAt >= last.askedAt + (last.isWhole ? REST_AFTER_SUCCESS : REST_OTHERWISE);
       return isOurTurn ? { document: { askedAt }, expiresAt: askedAt + HOUR } : undefined;
     });
 
-    let isWhole = held?.document.isWhole;
+    let isWhole = lastPull?.document.isWhole;
     if (isOurTurn) {
       isWhole = await new PullDiscovery(this.#deps).fetch(caller, deviceId, deadlines);
       await this.#conclude(userId, { askedAt, isWhole });

@@ -6,7 +6,7 @@ import { SECOND } from '../../protocol/durations.ts';
 export const TIME_TO = {
   identify: 4 * SECOND,
   /** What is left after this is for storing the outcome. */
-  hearFromDevice: 6 * SECOND,
+  deviceAnswer: 6 * SECOND,
   store: 6.5 * SECOND,
   finish: 6.9 * SECOND,
   answer: 7 * SECOND,

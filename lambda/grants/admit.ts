@@ -1,15 +1,20 @@
+import { bindGrant } from './bindings.ts';
 import type { Grant, Links } from './grant.ts';
-import { attach } from './ties.ts';
 
 /**
  * AcceptGrant names no Amazon account, so a shared token is the only sign that two links are the same. A closing
  * grant with tokens of its own stays to finish, as the new link may come to nothing.
  */
-export function isSameLink(held: Grant, added: Pick<Grant, 'granteeDigest' | 'firstRefreshDigest'>): boolean {
+export function isSameLink(
+  existing: Grant,
+  added: Pick<Grant, 'granteeDigest' | 'firstRefreshDigest'>,
+): boolean {
   return (
-    (!held.closing && held.granteeDigest !== undefined && held.granteeDigest === added.granteeDigest) ||
-    held.firstRefreshDigest === added.firstRefreshDigest ||
-    held.tokens?.refreshDigest === added.firstRefreshDigest
+    (!existing.closing &&
+      existing.granteeDigest !== undefined &&
+      existing.granteeDigest === added.granteeDigest) ||
+    existing.firstRefreshDigest === added.firstRefreshDigest ||
+    existing.tokens?.refreshDigest === added.firstRefreshDigest
   );
 }
 
@@ -19,9 +24,8 @@ export function isSameLink(held: Grant, added: Pick<Grant, 'granteeDigest' | 'fi
  */
 export function admit(links: Links, added: Grant, maxGrants: number): Links {
   const admitted = {
-    ...links,
-    grants: [...links.grants.filter((held) => !isSameLink(held, added)), added],
-    ties: links.ties && attach(links.ties, added),
+    ...bindGrant(links, added),
+    grants: [...links.grants.filter((existing) => !isSameLink(existing, added)), added],
     unlinkedNoticeId: undefined,
     missingGrantAt: undefined,
   };

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
-import { queueChores } from './chores.ts';
+import { grantsOvertaken } from './binding-rules.ts';
+import { accountsOf } from './bindings.ts';
+import { queueFollowUps } from './follow-ups.ts';
 import { type Grant, type Links, liveGrants, withResync } from './grant.ts';
 import type { LinkStore } from './link-store.ts';
-import { grantsOvertaken } from './tie-rules.ts';
-import { accountsOf } from './ties.ts';
 
 interface Dependencies {
   readonly links: LinkStore;
@@ -39,17 +39,17 @@ export class GrantEnder {
       telemetry.warn('Grant ended', { userId, grantId: id, reason });
       telemetry.metric('GrantsLost');
     }
-    await queueChores(outbox, userId, after);
+    await queueFollowUps(outbox, userId, after);
     return ending;
   }
 
   /** An Amazon account has one link at a time, so its newer tie, to this user or another, ends its earlier grants. */
-  async endOvertaken(userId: string, held: Links): Promise<void> {
+  async endOvertaken(userId: string, userLinks: Links): Promise<void> {
     const overtaken: string[] = [];
-    for (const account of accountsOf(held)) {
+    for (const account of accountsOf(userLinks)) {
       const { users } = await this.#deps.links.alexaAccounts.read(account);
       const elsewhere = users.filter((user) => user.userId !== userId).map(({ linkedAt }) => linkedAt);
-      overtaken.push(...grantsOvertaken(held, account, Math.max(0, ...elsewhere)));
+      overtaken.push(...grantsOvertaken(userLinks, account, Math.max(0, ...elsewhere)));
     }
     await this.end(userId, 'linked_again', ({ id, closing }) => overtaken.includes(id) && !closing);
   }

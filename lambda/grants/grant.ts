@@ -60,7 +60,7 @@ export interface Grant {
 }
 
 /** What an account-linked event said: this Amazon account linked with this maker token. */
-export interface Tie {
+export interface AccountBinding {
   /** A digest of Alexa's user id. */
   readonly account: string;
   readonly granteeDigest: string;
@@ -71,7 +71,7 @@ export interface Tie {
 }
 
 /** The other user of a share that stands, or did a moment ago. Only the share's own item says which. */
-export interface Housemate {
+export interface SharePartner {
   readonly userId: string;
   /** When the share was last put. */
   readonly at: number;
@@ -97,12 +97,12 @@ export interface Links {
   /** They had devices then, so they were no erased user whose Alexa goes on asking. */
   readonly hasDevices?: boolean;
   /** Oldest first. */
-  readonly ties?: readonly Tie[];
+  readonly ties?: readonly AccountBinding[];
   /** An import is trying a token for this user, and no other may until then. */
   readonly importingUntil?: number;
   /** Here because every change reads this item anyway, so a user who shares nothing pays no call to find that out. */
-  readonly members?: readonly Housemate[];
-  readonly owners?: readonly Housemate[];
+  readonly members?: readonly SharePartner[];
+  readonly owners?: readonly SharePartner[];
 }
 
 export const NO_LINKS: Links = { grants: [] };

@@ -3,8 +3,8 @@ import type { Table } from '../platform/aws/table.ts';
 import type { Clock } from '../platform/clock.ts';
 import { linksKey } from '../platform/keys.ts';
 import { AlexaAccounts } from './alexa-accounts.ts';
+import { accountsOf } from './bindings.ts';
 import { findGrant, type Grant, type Links, NO_LINKS, replaceGrant } from './grant.ts';
-import { accountsOf } from './ties.ts';
 
 const isEmpty = ({ grants, members, owners }: Links): boolean => grants.length === 0 && !members && !owners;
 

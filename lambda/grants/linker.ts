@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { MakerToken } from '../../protocol/alexa/directive.ts';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { SECOND } from '../../protocol/durations.ts';
-import type { ChoreMessage } from '../outbox/message.ts';
+import type { FollowUpJob } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock, DeadlinePassed } from '../platform/clock.ts';
 import { digest } from '../platform/digest.ts';
@@ -35,8 +35,8 @@ export interface LinkRequest {
 
 const CODES_REMEMBERED = 20;
 const TIME_TO_STORE = 1.5 * SECOND;
-const TWIN_PAUSE = 200;
-const TWIN_LOOKS = 3;
+const DUPLICATE_PAUSE = 200;
+const DUPLICATE_CHECKS = 3;
 
 /** Turns the code of an AcceptGrant into a stored grant. */
 export class Linker {
@@ -50,16 +50,16 @@ export class Linker {
   async link(
     { userId, code, grantee }: LinkRequest,
     deadline: number,
-  ): Promise<{ held: Links; grant?: Grant }> {
+  ): Promise<{ userLinks: Links; grant?: Grant }> {
     const { region, maxGrants, links, keyRing, lwa, clock } = this.#deps;
     const codeDigest = digest(code);
-    const hasCode = (held: Links): boolean => held.codes?.includes(codeDigest) ?? false;
+    const hasCode = (userLinks: Links): boolean => userLinks.codes?.includes(codeDigest) ?? false;
 
     // A code works once, so whatever else can fail does so before it is spent.
-    const [held, seal] = await Promise.all([links.read(userId), keyRing.sealer()]);
-    if (hasCode(held)) return { held };
+    const [userLinks, seal] = await Promise.all([links.read(userId), keyRing.sealer()]);
+    if (hasCode(userLinks)) return { userLinks };
     // Only a link starts a trim, so a user whom a lowered limit has left far past it is let in.
-    if (held.overLimit && held.grants.length >= maxGrants + MOST_OVER_LIMIT)
+    if (userLinks.overLimit && userLinks.grants.length >= maxGrants + MOST_OVER_LIMIT)
       throw new Error(
         'The user is far past the limit on grants, and it is not yet known which of them are dead',
       );
@@ -71,14 +71,14 @@ export class Linker {
     const tokens = await lwa.exchange(code, deadline - TIME_TO_STORE).catch(async (error: unknown) => {
       if (!(error instanceof InvalidGrant)) throw error;
       // A twin of this directive may have spent the code a moment ago, and be storing the grant now.
-      for (let looks = 0; looks < TWIN_LOOKS; looks++) {
-        await clock.sleep(TWIN_PAUSE);
+      for (let looks = 0; looks < DUPLICATE_CHECKS; looks++) {
+        await clock.sleep(DUPLICATE_PAUSE);
         if (hasCode(await links.read(userId))) return;
       }
       throw error;
     });
     await reviewArranged;
-    if (!tokens) return { held };
+    if (!tokens) return { userLinks };
 
     const grant: Grant = {
       id,
@@ -95,7 +95,7 @@ export class Linker {
       const codes = [codeDigest, ...(current.codes ?? [])].slice(0, CODES_REMEMBERED);
       return { ...withResync(admit(current, grant, maxGrants), clock.now()), codes, linkedNoticeId: id };
     };
-    return { grant, held: await retryUntil(clock, deadline, () => links.update(userId, store)) };
+    return { grant, userLinks: await retryUntil(clock, deadline, () => links.update(userId, store)) };
   }
 
   /**
@@ -105,7 +105,7 @@ export class Linker {
   async #arrangeReview(userId: string, id: string, deadline: number): Promise<void> {
     const { outbox, clock, telemetry } = this.#deps;
     const at = clock.now() + RESYNC_DELAY;
-    const arrange = (): Promise<void> => outbox.sendAt<ChoreMessage>(at, { kind: 'review', id, userId });
+    const arrange = (): Promise<void> => outbox.sendAt<FollowUpJob>(at, { kind: 'review', id, userId });
     await byDeadline(clock, deadline, retryUntil(clock, deadline, arrange)).catch((error: unknown) =>
       telemetry.warn('The review of a link may not have been arranged', {
         userId,

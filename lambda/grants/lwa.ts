@@ -44,7 +44,7 @@ const tokensSchema = z.object({
 /** The token endpoint of Login with Amazon. */
 export class Lwa {
   readonly #deps: Dependencies;
-  #credentialsInDoubt = false;
+  #credentialsMayBeStale = false;
 
   constructor(deps: Dependencies) {
     this.#deps = deps;
@@ -79,7 +79,7 @@ export class Lwa {
     const { data } = tokensSchema.safeParse(tryParseJson(answer.body.toString()));
     const refreshToken = data?.refresh_token || grant.refresh_token;
     if (!data || !refreshToken) throw new Error('LWA answered without the tokens');
-    this.#credentialsInDoubt = false;
+    this.#credentialsMayBeStale = false;
     const seconds = Number(data.expires_in ?? Number.NaN);
     const lifetime = Number.isFinite(seconds) && seconds >= 0 ? seconds * SECOND : HOUR;
     return { accessToken: data.access_token, refreshToken, lifetime, clientDigest };
@@ -88,7 +88,7 @@ export class Lwa {
   async #credentials(): Promise<z.infer<typeof credentialsSchema>> {
     const secret = await this.#deps.secrets.read(
       this.#deps.secretId,
-      this.#credentialsInDoubt ? SECOND : undefined,
+      this.#credentialsMayBeStale ? SECOND : undefined,
     );
     const { data } = credentialsSchema.safeParse(tryParseJson(secret));
     if (!data)
@@ -113,7 +113,7 @@ export class Lwa {
   }
 
   #credentialsRefused(summary: string): Error {
-    this.#credentialsInDoubt = true;
+    this.#credentialsMayBeStale = true;
     this.#deps.telemetry.metric('LwaCredentialsRefused');
     return new Error(`${summary} ${WHERE_THE_PAIR_IS}`);
   }

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { MINUTE, SECOND } from '../../protocol/durations.ts';
-import type { ChoreMessage, Message } from '../outbox/message.ts';
+import type { FollowUpJob, Message } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
+import type { CircuitBreaker } from '../platform/circuit-breaker.ts';
 import type { Clock } from '../platform/clock.ts';
 import { digest } from '../platform/digest.ts';
-import { patienceWithTable, withFallback } from '../platform/fallback.ts';
+import { tableHedgeDelay, withFallback } from '../platform/fallback.ts';
 import { HttpFailure } from '../platform/http.ts';
-import type { Outages } from '../platform/outages.ts';
 import { retryUntil } from '../platform/retry.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import type { Grant, StoredTokens } from './grant.ts';
@@ -25,7 +25,7 @@ export interface TokensMessage extends Message {
 
 export interface RefreshOptions {
   /** Has the caller come back soon, if it is itself the message that sees this refresh through. */
-  readonly watch?: () => Promise<void>;
+  readonly comeBackSoon?: () => Promise<void>;
   /** Ask LWA even while it is taken to be down. */
   readonly isUrgent?: boolean;
 }
@@ -36,7 +36,7 @@ interface Dependencies {
   readonly lwa: Lwa;
   readonly ender: GrantEnder;
   readonly outbox: Outbox;
-  readonly outages: Outages;
+  readonly breaker: CircuitBreaker;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -45,9 +45,9 @@ const LWA_TIMEOUT = 4 * SECOND;
 const LEASE_TIME = 6 * SECOND;
 const PAUSE_AFTER_FAILURE = SECOND;
 /** Refreshes that fail one after another share a message, while its backoff is still short. */
-const ONE_WATCH_EVERY = 20 * SECOND;
+const ONE_RETRY_JOB_EVERY = 20 * SECOND;
 /** How long the tokens of a vanished holder may take to arrive through the queue. */
-const RESCUE_TIME = 10 * MINUTE;
+const FALLBACK_ARRIVES_WITHIN = 10 * MINUTE;
 
 /** Refreshes a grant's tokens under a lease, so that any number of processes cause one call to LWA. */
 export class Refresher {
@@ -61,10 +61,10 @@ export class Refresher {
   async refresh(
     owner: Owner,
     old: StoredTokens,
-    { watch, isUrgent }: RefreshOptions = {},
+    { comeBackSoon, isUrgent }: RefreshOptions = {},
   ): Promise<Grant | undefined> {
-    const { links, keyRing, lwa, outbox, outages, clock, telemetry } = this.#deps;
-    if (!isUrgent) outages.requireUp('LWA');
+    const { links, keyRing, lwa, outbox, breaker, clock, telemetry } = this.#deps;
+    if (!isUrgent) breaker.requireUp('LWA');
     const [seal, { refreshToken }] = await Promise.all([keyRing.sealer(), openTokens(keyRing, owner, old)]);
     const holder = randomUUID();
     const grant = await links.updateGrant(owner.userId, owner.grantId, (current) => {
@@ -78,8 +78,8 @@ export class Refresher {
 
     const { until } = grant.lease;
     // If LWA's answer is lost, or this process is, the old refresh token must be used again before LWA retires it.
-    const id = digest(owner.grantId, old.generation, Math.floor(clock.now() / ONE_WATCH_EVERY));
-    await (watch ? watch() : outbox.send<ChoreMessage>([{ kind: 'refresh', id, ...owner }]));
+    const id = digest(owner.grantId, old.generation, Math.floor(clock.now() / ONE_RETRY_JOB_EVERY));
+    await (comeBackSoon ? comeBackSoon() : outbox.send<FollowUpJob>([{ kind: 'refresh', id, ...owner }]));
 
     const issuedAt = clock.now();
     const ask = (by: number): Promise<LwaTokens> =>
@@ -89,13 +89,13 @@ export class Refresher {
       .catch((error: unknown) => (error instanceof HttpFailure ? ask(until) : Promise.reject(error)))
       .catch((error: unknown) => this.#fail(owner, holder, error));
     if (!fresh) return undefined;
-    outages.worked('LWA');
+    breaker.recordSuccess('LWA');
     telemetry.metric('Refreshes');
     telemetry.info('Token refreshed', { ...owner });
 
     const tokens = sealTokens(seal, owner, fresh, { generation: old.generation + 1, issuedAt });
     const storing = retryUntil(clock, until, () => this.store(owner, tokens));
-    return withFallback(clock, patienceWithTable(clock), storing, async (reason) => {
+    return withFallback(clock, tableHedgeDelay(clock), storing, async (reason) => {
       // LWA may have retired the old refresh token, so the new one must outlive this process.
       telemetry.warn('New tokens go through the queue', { ...owner, error: describeError(reason) });
       await outbox.send<TokensMessage>([{ kind: 'tokens', id: holder, ...owner, tokens }]);
@@ -114,11 +114,11 @@ export class Refresher {
 
   /** Ends the grant if the failure proves that it is over, and throws otherwise. */
   async #fail(owner: Owner, holder: string, error: unknown): Promise<undefined> {
-    const { links, ender, outages, clock, telemetry } = this.#deps;
+    const { links, ender, breaker, clock, telemetry } = this.#deps;
     const isFinal = ({ lease }: Grant): boolean =>
-      lease?.holder === holder && clock.now() > (lease.abandonedAt ?? 0) + RESCUE_TIME;
+      lease?.holder === holder && clock.now() > (lease.abandonedAt ?? 0) + FALLBACK_ARRIVES_WITHIN;
     if (error instanceof InvalidGrant) {
-      outages.worked('LWA');
+      breaker.recordSuccess('LWA');
       if ((await ender.end(owner.userId, 'invalid_grant', isFinal)).length > 0) return undefined;
     }
 
@@ -132,6 +132,8 @@ export class Refresher {
           }
         : undefined,
     );
-    throw error instanceof InvalidGrant ? error : outages.failed('LWA', owner.userId, describeError(error));
+    throw error instanceof InvalidGrant
+      ? error
+      : breaker.recordFailure('LWA', owner.userId, describeError(error));
   }
 }

@@ -1,9 +1,9 @@
 import { HOUR, MINUTE } from '../../protocol/durations.ts';
-import type { ChoreMessage } from '../outbox/message.ts';
+import type { FollowUpJob } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import type { Clock } from '../platform/clock.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
-import { queueChores } from './chores.ts';
+import { queueFollowUps } from './follow-ups.ts';
 import { findGrant, type Grant, replaceGrant, type Suspension, withResync } from './grant.ts';
 import type { Owner } from './key-ring.ts';
 import type { LinkStore } from './link-store.ts';
@@ -62,7 +62,7 @@ export class Suspensions {
 
   /** Comes before a report is dropped, so that the grant recovers by time alone. Repeats are one item. */
   arrangeProbe(userId: string, { nextProbeAt }: Suspension): Promise<void> {
-    return this.#deps.outbox.sendAt<ChoreMessage>(nextProbeAt, {
+    return this.#deps.outbox.sendAt<FollowUpJob>(nextProbeAt, {
       kind: 'review',
       id: `probe-${nextProbeAt}`,
       userId,
@@ -80,7 +80,7 @@ export class Suspensions {
     });
     telemetry.info('Grant restored', { ...owner });
     telemetry.metric('GrantsRestored');
-    await queueChores(this.#deps.outbox, owner.userId, after);
+    await queueFollowUps(this.#deps.outbox, owner.userId, after);
     return findGrant(after, owner.grantId);
   }
 }

@@ -25,10 +25,10 @@ export class Trimmer {
 
   async trim(userId: string, deadline: number): Promise<void> {
     const { links, accessTokens, ender, telemetry } = this.#deps;
-    const held = await links.read(userId);
-    const { overLimit: limit } = held;
+    const userLinks = await links.read(userId);
+    const { overLimit: limit } = userLinks;
     if (!limit) return;
-    const tried = withTokens(held);
+    const tried = withTokens(userLinks);
     if (tried.length > limit)
       await forEachConcurrently(tried, (grant) => accessTokens.get(userId, grant, { deadline, force: true }));
     const evicted = await ender.end(userId, 'evicted', (grant, current) => {

@@ -71,16 +71,16 @@ export class DeviceImporter {
     const { devices, registry, links, defaults, clock } = this.#deps;
     const { userId, deviceId } = entry;
     const { warnings, ...definition } = parseDevice(deviceId, entry.body, defaults);
-    const [seen, held] = await Promise.all([devices.read(entry), links.read(userId)]);
+    const [seen, userLinks] = await Promise.all([devices.read(entry), links.read(userId)]);
     let device = underKnownId(definition.device, seen?.document);
-    if (isBeingErased(held, clock.now())) return { verdict: 'being-erased' };
+    if (isBeingErased(userLinks, clock.now())) return { verdict: 'being-erased' };
 
     // An export of unknown age is older than all that is stored.
     const knownAt = Math.min(asOf ?? 0, clock.now());
     let verdict = verdictOn(seen?.document ?? NO_RECORD, device, knownAt);
     // A device that is there is put again, which writes nothing and makes up for a report that was never queued.
     if (!dryRun && verdict !== 'changed-here' && verdict !== 'deleted-here') {
-      const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(held, deviceId) };
+      const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(userLinks, deviceId) };
       const stored = await registry.put(target, definition, knownAt || clock.now() - LEAST_AGE);
       device = underKnownId(definition.device, stored);
       if (!sameJson(stored.device, device)) verdict = verdictOn(stored, device, knownAt);

@@ -29,7 +29,7 @@ export function hasRoom({ grants }: Links, maxGrants: number): boolean {
 export function planImport(links: Links, candidate: Candidate, maxGrants: number, now: number): Plan {
   const { region, alongside } = candidate;
   if (isBeingErased(links, now)) return { outcome: { verdict: 'being-erased' } };
-  const same = links.grants.find((held) => isSameLink(held, candidate));
+  const same = links.grants.find((existing) => isSameLink(existing, candidate));
   if (same) return planRepeat(links, same, region, now);
   if (!alongside && liveGrants(links).some((grant) => !isImported(grant) && grant.region === region))
     return { outcome: { verdict: 'newer-grant' } };
@@ -42,13 +42,13 @@ export function planImport(links: Links, candidate: Candidate, maxGrants: number
   return { outcome: { verdict: 'imported' }, write: { ...links, importingUntil: now + CLAIM_TIME } };
 }
 
-function planRepeat(links: Links, held: Grant, region: AlexaRegion, now: number): Plan {
-  if (!held.tokens) return { outcome: { verdict: 'revoked', detail: 'Its grant here has ended.' } };
-  if (held.region === region || !isImported(held)) return { outcome: { verdict: 'already-there' } };
+function planRepeat(links: Links, existing: Grant, region: AlexaRegion, now: number): Plan {
+  if (!existing.tokens) return { outcome: { verdict: 'revoked', detail: 'Its grant here has ended.' } };
+  if (existing.region === region || !isImported(existing)) return { outcome: { verdict: 'already-there' } };
   // Whatever went to the wrong gateway is sent again.
-  const moved = { ...held, region, suspension: undefined, resyncAt: now };
+  const moved = { ...existing, region, suspension: undefined, resyncAt: now };
   return {
-    outcome: { verdict: 'region-corrected', detail: `From ${held.region} to ${region}.` },
+    outcome: { verdict: 'region-corrected', detail: `From ${existing.region} to ${region}.` },
     write: replaceGrant(links, moved),
   };
 }

@@ -117,16 +117,16 @@ export class Importer {
    */
   async #store(userId: string, grant: Grant): Promise<Outcome> {
     const { maxGrants, links, clock } = this.#deps;
-    const isHeld = ({ grants }: Links): boolean => grants.some((held) => isSameLink(held, grant));
+    const isStored = ({ grants }: Links): boolean => grants.some((existing) => isSameLink(existing, grant));
     const stored = await retryUntil(clock, clock.now() + TIME_TO_STORE, () =>
       links.update(userId, (current) =>
-        isHeld(current) || !current.importingUntil || !hasRoom(current, maxGrants)
+        isStored(current) || !current.importingUntil || !hasRoom(current, maxGrants)
           ? undefined
           : { ...admit(current, grant, maxGrants), importingUntil: undefined },
       ),
     );
-    if (!isHeld(stored) && !stored.importingUntil) return { verdict: 'being-erased' };
-    if (!isHeld(stored)) throw new Error("A new link took the user's last place.");
+    if (!isStored(stored) && !stored.importingUntil) return { verdict: 'being-erased' };
+    if (!isStored(stored)) throw new Error("A new link took the user's last place.");
     return { verdict: findGrant(stored, grant.id) ? 'imported' : 'already-there' };
   }
 

@@ -28,7 +28,7 @@ export interface InspectedValue {
 }
 
 /** How one grant stands with one device. */
-export interface Standing {
+export interface DeliveryStatus {
   readonly grantId: string;
   /** The time of the last change that has been dealt with. Absent if there has been none since the link, or reports were missed. */
   readonly toldUpTo?: string;
@@ -49,7 +49,7 @@ export interface InspectedDevice {
   readonly friendlyName?: string;
   readonly values: readonly InspectedValue[];
   /** One for each grant that has not ended. */
-  readonly reports: readonly Standing[];
+  readonly reports: readonly DeliveryStatus[];
 }
 
 export interface Inspection {

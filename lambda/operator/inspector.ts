@@ -1,39 +1,45 @@
 import { propertiesOf } from '../../protocol/alexa/properties.ts';
 import { formatTime } from '../../protocol/alexa/time.ts';
 import {
+  cursorName,
   cursorOf,
   EVERYTHING,
   hasChangedSince,
-  isOwedChanges,
+  hasUndelivered,
   type StoredDevice,
-  takenMark,
 } from '../devices/cursors.ts';
 import { addressOf, type DeviceStore, deviceIdOf } from '../devices/device-store.ts';
 import type { Households } from '../devices/households/households.ts';
-import { isSeatOf, seatView, sourceOf } from '../devices/households/seat.ts';
-import type { Seats } from '../devices/households/seats.ts';
 import { deviceIdsOf, type Pair, type Share, sharedSince } from '../devices/households/share.ts';
-import { heldSeat } from '../devices/record.ts';
+import type { SharedEntries } from '../devices/households/shared-entries.ts';
+import { entryView, isEntryOf, sourceOf } from '../devices/households/shared-entry.ts';
+import { activeEntry, entryOf } from '../devices/record.ts';
 import { type Grant, hasWorkingGrant, type Links, liveGrants, NO_LINKS, statusOf } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
-import type { Shelves } from '../outbox/shelves.ts';
+import type { MessageStore } from '../outbox/message-store.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { InspectRequest } from './contract.ts';
 import { isImported } from './import-rules.ts';
-import type { InspectedDevice, InspectedGrant, InspectedValue, Inspection, Standing } from './inspection.ts';
+import type {
+  DeliveryStatus,
+  InspectedDevice,
+  InspectedGrant,
+  InspectedValue,
+  Inspection,
+} from './inspection.ts';
 
 interface Dependencies {
   readonly deploymentName: string;
   readonly links: LinkStore;
   readonly devices: DeviceStore;
-  readonly seats: Seats;
+  readonly sharedEntries: SharedEntries;
   readonly households: Households;
-  readonly shelves: Shelves;
+  readonly messageStore: MessageStore;
   readonly clock: Clock;
 }
 
-type Owed = NonNullable<Standing['owed']>;
+type Undelivered = NonNullable<DeliveryStatus['owed']>;
 
 const timeOf = (time: number | undefined): string | undefined => (time ? formatTime(time) : undefined);
 
@@ -47,28 +53,28 @@ export class Inspector {
 
   async inspect({ userId, deviceId }: InspectRequest): Promise<Inspection> {
     const { deploymentName, links, devices, households, clock } = this.#deps;
-    const [held, slots] = await Promise.all([links.read(userId), devices.list(userId)]);
+    const [userLinks, items] = await Promise.all([links.read(userId), devices.list(userId)]);
     const [members, owners] = await Promise.all([
-      households.list(userId, held, 'members'),
-      households.list(userId, held, 'owners'),
+      households.list(userId, userLinks, 'members'),
+      households.list(userId, userLinks, 'owners'),
     ]);
     const all: StoredDevice[] = [];
-    await forEachConcurrently(slots, async (slot) => all.push(...(await this.#devicesOn(userId, slot))));
-    await forEachConcurrently(owners, async (pair) => all.push(...(await this.#unseated(pair, slots))));
+    await forEachConcurrently(items, async (item) => all.push(...(await this.#devicesOn(userId, item))));
+    await forEachConcurrently(owners, async (pair) => all.push(...(await this.#withoutEntries(pair, items))));
     const found: InspectedDevice[] = [];
     await forEachConcurrently(all, async (stored) => {
-      const ids = [deviceIdOf(stored), stored.asSeat?.seat.deviceId, endpointIdOf(stored)];
+      const ids = [deviceIdOf(stored), stored.asShared?.entry.deviceId, endpointIdOf(stored)];
       if (deviceId !== undefined && !ids.includes(deviceId)) return;
-      const device = await this.#describe(userId, stored, held);
+      const device = await this.#describe(userId, stored, userLinks);
       if (deviceId !== undefined || stored.document.device || device.reports.some(({ owed }) => owed))
         found.push(device);
     });
     return {
       userId,
       time: formatTime(clock.now()),
-      status: held === NO_LINKS && slots.length === 0 ? 'unknown' : statusOfUser(held),
-      lastDirectiveAt: hasWorkingGrant(held) ? undefined : timeOf(held.missingGrantAt),
-      grants: held.grants.map(describeGrant),
+      status: userLinks === NO_LINKS && items.length === 0 ? 'unknown' : statusOfUser(userLinks),
+      lastDirectiveAt: hasWorkingGrant(userLinks) ? undefined : timeOf(userLinks.missingGrantAt),
+      grants: userLinks.grants.map(describeGrant),
       members: members.map(({ memberId, share }) => ({ memberId, deviceIds: deviceIdsOf(share) })),
       memberOf: owners.map(({ ownerId, share }) => ({ ownerId, deviceIds: deviceIdsOf(share) })),
       devices: found.sort((a, b) => orderOf(a).localeCompare(orderOf(b), 'en')),
@@ -82,28 +88,30 @@ export class Inspector {
   }
 
   /** The user's own device on this item, and the shared one. */
-  async #devicesOn(userId: string, slot: StoredDevice): Promise<StoredDevice[]> {
-    const { seat, sequence } = slot.document;
-    const own = sequence > 0 ? [slot] : [];
-    if (!seat) return own;
-    if (seat.hasEnded) return [...own, seatView(slot, seat)];
-    const access = await this.#deps.seats.access(userId, sourceOf(seat));
+  async #devicesOn(userId: string, item: StoredDevice): Promise<StoredDevice[]> {
+    const entry = entryOf(item.document);
+    const own = item.document.sequence > 0 ? [item] : [];
+    if (!entry) return own;
+    if (entry.hasEnded) return [...own, entryView(item, entry)];
+    const access = await this.#deps.sharedEntries.access(userId, sourceOf(entry));
     // The seat of a share that has just ended is shown as it is about to be.
-    const shown = access ? seat : { ...seat, sequence: this.#deps.clock.now() };
-    return [...own, seatView(slot, shown, access?.stored.document)];
+    const shown = access ? entry : { ...entry, sequence: this.#deps.clock.now() };
+    return [...own, entryView(item, shown, access?.stored.document)];
   }
 
   /** Shared devices whose news the reporter has yet to pass on, as they are about to be if their ids are free. */
-  async #unseated(
+  async #withoutEntries(
     { ownerId, share }: Pair & { share: Share },
-    slots: readonly StoredDevice[],
+    items: readonly StoredDevice[],
   ): Promise<StoredDevice[]> {
     const { devices, clock } = this.#deps;
     return (await devices.list(ownerId)).flatMap((stored) => {
       const [deviceId, { document }] = [deviceIdOf(stored), stored];
       const sharedAt = sharedSince(share, deviceId);
-      const isSeated = slots.some((slot) => isSeatOf(heldSeat(slot.document), { userId: ownerId, deviceId }));
-      if (!document.device || sharedAt === undefined || isSeated) return [];
+      const hasEntry = items.some((item) =>
+        isEntryOf(activeEntry(item.document), { userId: ownerId, deviceId }),
+      );
+      if (!document.device || sharedAt === undefined || hasEntry) return [];
       const { endpointId } = document.device.endpoint;
       const times = {
         sharedAt,
@@ -111,37 +119,41 @@ export class Inspector {
         sequence: clock.now(),
         sourceSequence: document.sequence,
       };
-      return seatView({ ...stored, marks: new Map() }, { ownerId, deviceId, endpointId, ...times }, document);
+      return entryView(
+        { ...stored, cursors: new Map() },
+        { ownerId, deviceId, endpointId, ...times },
+        document,
+      );
     });
   }
 
-  async #describe(userId: string, stored: StoredDevice, held: Links): Promise<InspectedDevice> {
-    const seat = stored.asSeat?.seat;
-    const standing = async (grant: Grant): Promise<Standing> => {
-      const owed = owedTo(grant, stored);
+  async #describe(userId: string, stored: StoredDevice, userLinks: Links): Promise<InspectedDevice> {
+    const entry = stored.asShared?.entry;
+    const statusFor = async (grant: Grant): Promise<DeliveryStatus> => {
+      const undelivered = undeliveredTo(grant, stored);
       return {
         grantId: grant.id,
-        toldUpTo: hasGap(grant) ? undefined : timeOf(stored.marks.get(takenMark(grant.id))),
-        owed: owed && { ...owed, why: await this.#whyOwed(userId, stored, grant) },
+        toldUpTo: hasGap(grant) ? undefined : timeOf(stored.cursors.get(cursorName(grant.id))),
+        owed: undelivered && { ...undelivered, why: await this.#whyUndelivered(userId, stored, grant) },
       };
     };
     return {
-      deviceId: seat?.deviceId ?? deviceIdOf(stored),
-      ownerId: seat?.ownerId,
+      deviceId: entry?.deviceId ?? deviceIdOf(stored),
+      ownerId: entry?.ownerId,
       endpointId: endpointIdOf(stored),
       friendlyName: stored.document.device?.endpoint.friendlyName,
       values: valuesOf(stored),
-      reports: await Promise.all(held.grants.filter(({ tokens }) => tokens).map(standing)),
+      reports: await Promise.all(userLinks.grants.filter(({ tokens }) => tokens).map(statusFor)),
     };
   }
 
-  async #whyOwed(userId: string, stored: StoredDevice, grant: Grant): Promise<Owed['why']> {
-    const { shelves } = this.#deps;
+  async #whyUndelivered(userId: string, stored: StoredDevice, grant: Grant): Promise<Undelivered['why']> {
+    const { messageStore } = this.#deps;
     if (grant.suspension) return 'suspended';
-    const wake = { kind: 'device', ...addressOf(userId, stored), grantId: grant.id };
-    if (await shelves.isHeld(grant.region, wake)) return 'gateway-failing';
+    const job = { kind: 'device', ...addressOf(userId, stored), grantId: grant.id };
+    if (await messageStore.isDeferred(grant.region, job)) return 'gateway-failing';
     const isPausing = grant.lease !== undefined && grant.lease.holder === undefined;
-    return isPausing || (await shelves.isHeld('LWA', wake)) ? 'lwa-failing' : 'queued';
+    return isPausing || (await messageStore.isDeferred('LWA', job)) ? 'lwa-failing' : 'queued';
   }
 }
 
@@ -150,10 +162,12 @@ const orderOf = ({ ownerId = '', deviceId }: InspectedDevice): string => `${owne
 const endpointIdOf = ({ document }: StoredDevice): string | undefined =>
   document.device?.endpoint.endpointId ?? document.removedAs?.at(-1);
 
-function statusOfUser(held: Links): Inspection['status'] {
-  if (hasWorkingGrant(held)) return 'linked';
-  if (liveGrants(held).length > 0) return 'suspended';
-  return held.deletedAt || held.grants.some(({ closing }) => closing) ? 'being-erased' : 'not-linked';
+function statusOfUser(userLinks: Links): Inspection['status'] {
+  if (hasWorkingGrant(userLinks)) return 'linked';
+  if (liveGrants(userLinks).length > 0) return 'suspended';
+  return userLinks.deletedAt || userLinks.grants.some(({ closing }) => closing)
+    ? 'being-erased'
+    : 'not-linked';
 }
 
 function describeGrant(grant: Grant): InspectedGrant {
@@ -194,12 +208,12 @@ function valuesOf({ document: { device, samples } }: StoredDevice): InspectedVal
 /** A suspended grant's reports are dropped, and made up for when it works again. */
 const hasGap = (grant: Grant): boolean => grant.suspension !== undefined;
 
-function owedTo(grant: Grant, stored: StoredDevice): Omit<Owed, 'why'> | undefined {
+function undeliveredTo(grant: Grant, stored: StoredDevice): Omit<Undelivered, 'why'> | undefined {
   const { device, samples, definedSequence } = stored.document;
-  const isOwedAll = hasGap(grant);
-  if (!(isOwedAll ? hasChangedSince(stored, EVERYTHING) : isOwedChanges(stored, grant))) return undefined;
+  const needsAll = hasGap(grant);
+  if (!(needsAll ? hasChangedSince(stored, EVERYTHING) : hasUndelivered(stored, grant))) return undefined;
   if (!device || grant.closing) return { what: 'removal', keys: [] };
-  if (isOwedAll) return { what: 'everything', keys: [] };
+  if (needsAll) return { what: 'everything', keys: [] };
   const cursor = cursorOf(stored, grant);
   const keys = samples
     .filter(({ key, sequence }) => sequence > cursor && propertiesOf(device).get(key)?.proactivelyReported)

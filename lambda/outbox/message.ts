@@ -14,13 +14,13 @@ export interface Message {
   readonly grantId?: string;
   readonly deviceId?: string;
   /** It is for the shared device that has a seat on this device's item. */
-  readonly isSeat?: boolean;
+  readonly isShared?: boolean;
   readonly changeId?: string;
   /** Where in the past its work begins. Of two messages that wait as one, the earlier counts. */
   readonly since?: number;
 }
 
-interface ForGrantAndDevice extends Message {
+export interface ForGrantAndDevice extends Message {
   readonly grantId: string;
   readonly deviceId: string;
   /** The request that caused it, for the logs. */
@@ -28,27 +28,17 @@ interface ForGrantAndDevice extends Message {
 }
 
 /**
- * Wakes the reporter: the device's item says what this grant is owed. With `since`, Alexa may have lost what came
- * after that change, whatever the item says.
- */
-export interface DeviceMessage extends ForGrantAndDevice {
-  readonly kind: 'device';
-  /** A `repeat` covers only what was sent after `since`. A `probe` finds out whether a suspended grant works. */
-  readonly origin?: 'repeat' | 'probe';
-}
-
-/**
  * A message for Alexa that the device's item does not hold. A momentary `event`, or the `answer` that follows a
  * DeferredResponse, is sent soon or never. A `record`, such as a meter's, waits as reports do.
  */
-export interface OneOffMessage extends ForGrantAndDevice {
+export interface EventMessage extends ForGrantAndDevice {
   readonly kind: 'event' | 'answer' | 'record';
   readonly message: AlexaMessage;
   /** The item that is marked once the grant has taken it. */
   readonly receipt: Key;
   readonly happenedAt: number;
   /** For a seat: the time of sharing that it belongs to. */
-  readonly tenure?: string;
+  readonly sharePeriod?: string;
 }
 
 export const kindOfEvent = (header: Pick<MessageContent, 'name'>): 'event' | 'record' =>
@@ -66,12 +56,12 @@ export interface EraseMessage extends Message {
 }
 
 /** Work that a user's grants item calls for. Each kind finds out for itself whether there is any. */
-export interface ChoreMessage extends Message {
+export interface FollowUpJob extends Message {
   readonly kind: 'review' | 'trim' | 'refresh';
 }
 
 /** Waits in the queue until `at`, and then sends `message`. A FIFO queue cannot delay a single message. */
-export interface LaterMessage extends Message {
+export interface ScheduledMessage extends Message {
   readonly kind: 'later';
   readonly at: number;
   readonly message: Message;
@@ -93,18 +83,35 @@ export function groupOf(message: Message): string {
 
 /** A device and the seat on its item share a group, as one may follow the other under the same endpoint id. */
 export function identityOf(message: Message, copy = message.id): string {
-  return digest(groupOf(message), copy, ...(message.isSeat ? ['seat'] : []));
+  return digest(groupOf(message), copy, ...(asHandled(message).isShared ? ['seat'] : []));
 }
 
-const SEAT_KIND = 'seat-';
+/** A release without households retries a kind that it does not know. It would drop a shared device's plain `device` job. */
+const SHARED_KIND_PREFIX = 'seat-';
+/** The members that have another name in the queue and in the table. */
+const STORED_NAMES = new Map([
+  ['isShared', 'isSeat'],
+  ['sharePeriod', 'tenure'],
+]);
+const HANDLED_NAMES = new Map([...STORED_NAMES].map(([handled, stored]) => [stored, handled]));
 
-/** A release without households would take a seat's message for the device's, and drop it. An unknown kind it retries. */
+function withNames<M extends Message>(message: M, names: ReadonlyMap<string, string>): M {
+  const members = Object.entries(message).map(([name, value]) => [
+    names.get(name) ?? name,
+    message.kind === 'later' && name === 'message' ? withNames(value, names) : value,
+  ]);
+  return Object.fromEntries(members);
+}
+
+/** The message as it is queued and stored. It takes either form. */
 export function asStored<M extends Message>(message: M): M {
-  return message.isSeat ? { ...message, kind: SEAT_KIND + asHandled(message).kind } : message;
+  const { kind, isShared } = asHandled(message);
+  return withNames({ ...message, kind: isShared ? SHARED_KIND_PREFIX + kind : kind }, STORED_NAMES);
 }
 
 function asHandled<M extends Message>(message: M): M {
-  return message.isSeat ? { ...message, kind: message.kind.replace(SEAT_KIND, '') } : message;
+  const handled = withNames(message, HANDLED_NAMES);
+  return handled.isShared ? { ...handled, kind: handled.kind.replace(SHARED_KIND_PREFIX, '') } : handled;
 }
 
 export function encodeMessage(message: Queued): string {

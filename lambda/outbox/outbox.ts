@@ -1,15 +1,15 @@
 import { MINUTE } from '../../protocol/durations.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
-import { patienceWithQueue, patienceWithTable, withFallback } from '../platform/fallback.ts';
+import { queueHedgeDelay, tableHedgeDelay, withFallback } from '../platform/fallback.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
-import { identityOf, type LaterMessage, type Message, type Queued } from './message.ts';
+import { identityOf, type Message, type Queued, type ScheduledMessage } from './message.ts';
+import type { MessageStore } from './message-store.ts';
 import type { Queue } from './queue.ts';
-import type { Shelves } from './shelves.ts';
 
 interface Dependencies {
   readonly queue: Queue;
-  readonly shelves: Shelves;
+  readonly messageStore: MessageStore;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -31,30 +31,30 @@ export class Outbox {
     const queuedAt = clock.now();
     return forEachConcurrently(messages, (each) => {
       const message = { ...each, queuedAt };
-      return withFallback(clock, patienceWithQueue(clock, deadline), queue.send(message), (reason) =>
-        this.#park(message, reason),
+      return withFallback(clock, queueHedgeDelay(clock, deadline), queue.send(message), (reason) =>
+        this.#overflow(message, reason),
       );
     });
   }
 
   /** The reporter gets the message at `at`, or after a long wait, with the next sweep. */
   sendAt<M extends Message>(at: number, message: M): Promise<void> {
-    const { shelves, clock } = this.#deps;
+    const { messageStore, clock } = this.#deps;
     const id = identityOf(message);
     const inQueue = (): Promise<void> =>
-      this.send<LaterMessage>([{ kind: 'later', id, userId: message.userId, at, message }]);
+      this.send<ScheduledMessage>([{ kind: 'later', id, userId: message.userId, at, message }]);
     if (at - clock.now() <= LONGEST_WAIT_IN_QUEUE) return inQueue();
     return withFallback(
       clock,
-      patienceWithTable(clock),
-      shelves.putOff({ ...message, queuedAt: at }),
+      tableHedgeDelay(clock),
+      messageStore.schedule({ ...message, queuedAt: at }),
       inQueue,
     );
   }
 
-  async #park(message: Queued, reason: unknown): Promise<void> {
-    const { shelves, telemetry } = this.#deps;
-    await shelves.park(message);
+  async #overflow(message: Queued, reason: unknown): Promise<void> {
+    const { messageStore, telemetry } = this.#deps;
+    await messageStore.overflow(message);
     telemetry.warn('Message parked', {
       kind: message.kind,
       userId: message.userId,

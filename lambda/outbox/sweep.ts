@@ -2,15 +2,15 @@ import { ALEXA_REGIONS } from '../../protocol/alexa/regions.ts';
 import { SECOND } from '../../protocol/durations.ts';
 import type { Item } from '../platform/aws/item.ts';
 import type { Table } from '../platform/aws/table.ts';
+import type { AmazonService } from '../platform/circuit-breaker.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently, groupBy } from '../platform/concurrency.ts';
-import { MESSAGE_PREFIX, outageKey, SHELVES } from '../platform/keys.ts';
-import type { AmazonService } from '../platform/outages.ts';
+import { MESSAGE_PARTITIONS, MESSAGE_PREFIX, outageKey } from '../platform/keys.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
 import { groupOf, type Queued } from './message.ts';
+import type { Outage } from './message-store.ts';
 import type { Queue } from './queue.ts';
 import { QUEUE_SHAPE } from './queue-shape.ts';
-import type { Outage } from './shelves.ts';
 
 interface Dependencies {
   readonly queue: Queue;
@@ -22,17 +22,17 @@ interface Dependencies {
 /** From each shelf. It paces the end of an outage, so that the other regions' reports keep their turn. */
 const MOST_IN_ONE_SWEEP = 10_000;
 /** While a service is down, this many messages find out whether it still is. */
-const SCOUTS = 10;
+const PROBES = 10;
 /** Over the gap between sweeps, so that the last one's scouts count. */
-const OUTAGE_STANDS_FOR = 90 * SECOND;
+const OUTAGE_REMEMBERED_FOR = 90 * SECOND;
 
 /** Users and their messages take turns, or a few that always fail would pass for an outage for ever. */
-function scoutsAmong(held: readonly Item<Queued>[], now: number): Item<Queued>[] {
-  const users = groupBy(held, ({ document }) => document.userId);
+function probesAmong(deferred: readonly Item<Queued>[], now: number): Item<Queued>[] {
+  const users = groupBy(deferred, ({ document }) => document.userId);
   const turn = Math.floor(now / (QUEUE_SHAPE.sweepInterval * SECOND));
   const [round, first] = [Math.floor(turn / users.length), turn % users.length];
   return [...users.slice(first), ...users.slice(0, first)]
-    .slice(0, SCOUTS)
+    .slice(0, PROBES)
     .flatMap((items) => items[round % items.length] ?? []);
 }
 
@@ -47,8 +47,8 @@ export class Sweep {
   /** One shelf's failure leaves the others to finish. */
   async run(deadline: number): Promise<void> {
     const results = await Promise.allSettled([
-      this.#list(SHELVES.parked).then((parked) => this.#queue(parked, deadline)),
-      this.#list(SHELVES.later).then((later) => this.#queue(later, deadline)),
+      this.#list(MESSAGE_PARTITIONS.overflow).then((overflow) => this.#queue(overflow, deadline)),
+      this.#list(MESSAGE_PARTITIONS.scheduled).then((scheduled) => this.#queue(scheduled, deadline)),
       ...[...ALEXA_REGIONS, 'LWA' as const].map((service) => this.#release(service, deadline)),
     ]);
     for (const result of results) if (result.status === 'rejected') throw result.reason;
@@ -56,16 +56,20 @@ export class Sweep {
 
   async #release(service: AmazonService, deadline: number): Promise<void> {
     const { table, clock, telemetry } = this.#deps;
-    const held = await this.#list(SHELVES.heldFor(service));
-    if (held.length === 0) return;
+    const deferred = await this.#list(MESSAGE_PARTITIONS.deferredFor(service));
+    if (deferred.length === 0) return;
     const outage = await table.get<Outage>(outageKey(service));
-    const isDown = clock.now() - (outage?.document.seenAt ?? 0) < OUTAGE_STANDS_FOR;
+    const isDown = clock.now() - (outage?.document.seenAt ?? 0) < OUTAGE_REMEMBERED_FOR;
     telemetry.metric(
       'OldestOwedAge',
-      clock.now() - Math.min(clock.now(), ...held.map(({ document }) => document.queuedAt)),
+      clock.now() - Math.min(clock.now(), ...deferred.map(({ document }) => document.queuedAt)),
     );
     // SQS has seen these messages before, and would take them for repeats.
-    await this.#queue(isDown ? scoutsAmong(held, clock.now()) : held, deadline, ({ revision }) => revision);
+    await this.#queue(
+      isDown ? probesAmong(deferred, clock.now()) : deferred,
+      deadline,
+      ({ revision }) => revision,
+    );
   }
 
   #list(partition: string): Promise<Item<Queued>[]> {

@@ -9,22 +9,22 @@ export const CALLS_LAND_WITHIN = 30_000;
  */
 export function withFallback<T>(
   clock: Clock,
-  patience: number,
+  hedgeDelay: number,
   work: Promise<T>,
   fallback: (reason: unknown) => Promise<T>,
 ): Promise<T> {
-  return byDeadline(clock, clock.now() + patience, work).catch((reason: unknown) => {
+  return byDeadline(clock, clock.now() + hedgeDelay, work).catch((reason: unknown) => {
     const second = fallback(reason);
     return Promise.any([work, second]).catch(() => second);
   });
 }
 
 /** How long to wait for the table, with time left for the queue before `deadline`. */
-export function patienceWithTable(clock: Clock, deadline = Number.POSITIVE_INFINITY): number {
+export function tableHedgeDelay(clock: Clock, deadline = Number.POSITIVE_INFINITY): number {
   return Math.min(1000, (deadline - clock.now()) / 2);
 }
 
 /** Shorter, so that work which includes a message parks it before that work is itself given up. */
-export function patienceWithQueue(clock: Clock, deadline?: number): number {
-  return 0.7 * patienceWithTable(clock, deadline);
+export function queueHedgeDelay(clock: Clock, deadline?: number): number {
+  return 0.7 * tableHedgeDelay(clock, deadline);
 }

@@ -14,7 +14,7 @@ export const userPartition = (userId: string): string => USER_PREFIX + userId;
 const ofUser = (userId: string, sort: string): Key => ({ partition: userPartition(userId), sort });
 
 export const linksKey = (userId: string): Key => ofUser(userId, 'links');
-export const rosterKey = (userId: string): Key => ofUser(userId, 'roster');
+export const quotaKey = (userId: string): Key => ofUser(userId, 'roster');
 export const deviceKey = (userId: string, deviceId: string): Key => ofUser(userId, DEVICE_PREFIX + deviceId);
 
 export const shareKey = (ownerId: string, memberId: string): Key => ofUser(ownerId, MEMBER_PREFIX + memberId);
@@ -23,14 +23,17 @@ export const shareKey = (ownerId: string, memberId: string): Key => ofUser(owner
 export const alexaAccountKey = (account: string): Key => ({ partition: `alexa#${account}`, sort: 'account' });
 
 /** The partitions in which messages wait: for the queue, for their time, or for one of Amazon's services. */
-export const SHELVES = {
-  parked: 'parked',
-  later: 'later',
-  heldFor: (service: string): string => `held#${service}`,
+export const MESSAGE_PARTITIONS = {
+  overflow: 'parked',
+  scheduled: 'later',
+  deferredFor: (service: string): string => `held#${service}`,
 } as const;
 
 /** When a service was last found to be down. */
-export const outageKey = (service: string): Key => ({ partition: SHELVES.heldFor(service), sort: 'outage' });
+export const outageKey = (service: string): Key => ({
+  partition: MESSAGE_PARTITIONS.deferredFor(service),
+  sort: 'outage',
+});
 
 /** Remembers for a while that a command or a momentary event happened, so that it counts once. */
 export function receiptKey(userId: string, deviceId: string, kind: 'command' | 'event', id: string): Key {

@@ -5,7 +5,7 @@ export type FetchSecret = (secretId: string) => Promise<string>;
 
 const DEFAULT_MAX_AGE = 5 * MINUTE;
 /** How long a caller waits for a newer value when we have one. */
-const PATIENCE = 500;
+const HEDGE_DELAY = 500;
 
 /** Caches secrets. Callers share one fetch, and a known value carries us through an outage. */
 export class Secrets {
@@ -30,7 +30,7 @@ export class Secrets {
     };
     this.#loading.set(secretId, loading);
     if (!known || maxAge !== undefined) return loading.value;
-    return byDeadline(this.#clock, loading.since + PATIENCE, loading.value).catch(() => known.value);
+    return byDeadline(this.#clock, loading.since + HEDGE_DELAY, loading.value).catch(() => known.value);
   }
 
   async #load(secretId: string): Promise<string> {

@@ -3,13 +3,13 @@ import { SECOND } from '../../protocol/durations.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
 import { RETRIED_FOR } from '../grants/suspensions.ts';
 import { decodeMessage, type Queued } from '../outbox/message.ts';
+import type { MessageStore } from '../outbox/message-store.ts';
 import type { Queue } from '../outbox/queue.ts';
 import { QUEUE_SHAPE } from '../outbox/queue-shape.ts';
-import type { Shelves } from '../outbox/shelves.ts';
+import { ServiceFailure } from '../platform/circuit-breaker.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
 import { groupBy } from '../platform/concurrency.ts';
-import { patienceWithQueue } from '../platform/fallback.ts';
-import { ServiceFailure } from '../platform/outages.ts';
+import { queueHedgeDelay } from '../platform/fallback.ts';
 import { describeError, type LogFields, type Telemetry } from '../platform/telemetry.ts';
 import type { HandleMessage } from './message-router.ts';
 import { NotYet, RetryLater } from './retry-later.ts';
@@ -17,7 +17,7 @@ import { NotYet, RetryLater } from './retry-later.ts';
 interface Dependencies {
   readonly handle: HandleMessage;
   readonly queue: Queue;
-  readonly shelves: Shelves;
+  readonly messageStore: MessageStore;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -27,7 +27,7 @@ const SLOW_BATCH = 300;
 /** Longer than a refresh's lease. */
 const SOON_IN_SECONDS = 10;
 /** Once these are no longer fresh they leave the queue, where they count against SQS's limits. */
-const SHELVED_KINDS = ['device', 'record', 'refresh', 'trim'];
+const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
 /** A sensor's next change or a doorbell's next press waits behind these, so for about 9 minutes they return soon. */
 const BLOCKING = { kinds: ['device', 'event', 'answer', 'relay'], longestBackoff: 8, forReceives: 75 };
 
@@ -81,7 +81,7 @@ export class BatchConsumer {
         if (clock.now() >= deadline) throw new RetryLater('The invocation is out of time');
         const job = message;
         await handle(job, deadline, () => this.#comeBackSoon(record)).catch((error: unknown) =>
-          this.#shelve(job, error),
+          this.#defer(job, error),
         );
       } catch (error) {
         const seconds = this.#secondsToWait(record, message, error);
@@ -98,18 +98,21 @@ export class BatchConsumer {
   async #comeBackSoon({ receiptHandle }: SQSRecord): Promise<void> {
     const { queue, clock } = this.#deps;
     const hiding = queue.hide(receiptHandle, SOON_IN_SECONDS);
-    await byDeadline(clock, clock.now() + patienceWithQueue(clock), hiding).catch(() => {});
+    await byDeadline(clock, clock.now() + queueHedgeDelay(clock), hiding).catch(() => {});
   }
 
   /** Throws the error again, unless the message is better off waiting in the table. */
-  async #shelve(message: Queued, error: unknown): Promise<void> {
-    const { shelves, clock, telemetry } = this.#deps;
-    if (!(error instanceof ServiceFailure && SHELVED_KINDS.includes(message.kind))) throw error;
-    const { service, standing } = error;
+  async #defer(message: Queued, error: unknown): Promise<void> {
+    const { messageStore, clock, telemetry } = this.#deps;
+    if (!(error instanceof ServiceFailure && DEFERRABLE_KINDS.includes(message.kind))) throw error;
+    const { service, kind } = error;
     const age = clock.now() - message.queuedAt;
-    if (standing === 'failed' && age < FRESH_FOR) throw error;
+    if (kind === 'failed' && age < FRESH_FOR) throw error;
     if (age > RETRIED_FOR && message.deviceId === undefined) return;
-    await Promise.all([shelves.hold(service, message), standing === 'down' && shelves.noteOutage(service)]);
+    await Promise.all([
+      messageStore.defer(service, message),
+      kind === 'down' && messageStore.noteOutage(service),
+    ]);
     telemetry.warn('Message held', { ...fieldsOf(message), service, error: describeError(error) });
     telemetry.metric('ReportsDeferred');
   }

@@ -1,23 +1,32 @@
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { StoredDevice } from '../devices/cursors.ts';
-import type { Committed, DeviceStore } from '../devices/device-store.ts';
+import type { Committed } from '../devices/device-store.ts';
 import type { StateUpdate } from '../devices/merge.ts';
 import { applyState } from '../devices/transitions.ts';
 import { type Audience, audienceOf } from '../grants/grant.ts';
-import type { LinkStore } from '../grants/link-store.ts';
-import type { Clock } from '../platform/clock.ts';
+import type { Services } from './services.ts';
 
 /** Stores an update that a message carries, and queues whatever is undelivered of the device. */
 export async function applyCarried(
-  { devices, links }: { readonly devices: DeviceStore; readonly links: LinkStore },
+  { devices, updater, links }: Services,
   { userId, deviceId }: DeviceAddress,
   update: StateUpdate,
 ): Promise<Committed & Audience> {
-  const [held, seen] = await Promise.all([links.read(userId), devices.read({ userId, deviceId })]);
-  const audience = audienceOf(held, deviceId);
-  return { ...audience, ...(await devices.apply({ userId, deviceId, ...audience, seen }, update)) };
+  const [userLinks, seen] = await Promise.all([links.read(userId), devices.read({ userId, deviceId })]);
+  const audience = audienceOf(userLinks, deviceId);
+  return { ...audience, ...(await updater.apply({ userId, deviceId, ...audience, seen }, update)) };
 }
 
-/** A message that left beside its write may be here first, or the write may have failed. */
-export const isUnapplied = (seen: StoredDevice | undefined, update: StateUpdate, clock: Clock): boolean =>
-  seen !== undefined && applyState(seen.document, update, clock.now()).record !== seen.document;
+/**
+ * Gives the device with the carried update in it. A job that was queued beside its write may arrive first, or the
+ * write may have failed.
+ */
+export async function ensureApplied(
+  deps: Services,
+  address: DeviceAddress,
+  seen: StoredDevice | undefined,
+  update: StateUpdate,
+): Promise<StoredDevice | undefined> {
+  const isMissing = seen && applyState(seen.document, update, deps.clock.now()).record !== seen.document;
+  return isMissing ? (await applyCarried(deps, address, update)).stored : seen;
+}

@@ -1,30 +1,18 @@
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../protocol/durations.ts';
-import type { DeviceStore } from '../devices/device-store.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
-import type { AccessTokens } from '../grants/access-tokens.ts';
+import type { ReportJob } from '../devices/report-jobs.ts';
 import type { Grant } from '../grants/grant.ts';
-import type { LinkStore } from '../grants/link-store.ts';
-import { RETRIED_FOR, type Suspensions } from '../grants/suspensions.ts';
-import type { DeviceMessage, OneOffMessage, Queued } from '../outbox/message.ts';
-import type { Outbox } from '../outbox/outbox.ts';
-import type { Clock } from '../platform/clock.ts';
-import { type Outages, ServiceFailure } from '../platform/outages.ts';
-import type { LogFields, Telemetry } from '../platform/telemetry.ts';
-import type { Gateway, GatewayAnswer } from './gateway.ts';
+import { RETRIED_FOR } from '../grants/suspensions.ts';
+import type { EventMessage, Queued } from '../outbox/message.ts';
+import { ServiceFailure } from '../platform/circuit-breaker.ts';
+import type { LogFields } from '../platform/telemetry.ts';
+import type { GatewayAnswer } from './gateway.ts';
 import { RetryLater } from './retry-later.ts';
+import type { Services } from './services.ts';
 
-export interface DeliveryDependencies {
-  readonly links: LinkStore;
-  readonly outbox: Outbox;
-  readonly gateway: Gateway;
-  readonly devices: DeviceStore;
-  readonly accessTokens: AccessTokens;
-  readonly suspensions: Suspensions;
-  readonly outages: Outages;
-  readonly clock: Clock;
-  readonly telemetry: Telemetry;
-}
+/** A queued message for one grant and one device. */
+export type DeviceJob = Queued<ReportJob | EventMessage>;
 
 export type DropReason =
   'grant-ended' | 'suspended' | 'malformed' | 'superseded' | 'expired' | 'device-removed';
@@ -50,20 +38,15 @@ export class Delivery {
   grant: Grant | undefined;
   /** A customer is waiting, so it is tried even for a suspended grant, or a service that is taken to be down. */
   isUrgent: boolean;
-  readonly #job: Queued<DeviceMessage | OneOffMessage>;
+  readonly job: DeviceJob;
   readonly #isProbe: boolean;
   /** After this, no new call is started. */
   readonly deadline: number;
-  readonly #deps: DeliveryDependencies;
+  readonly #deps: Services;
 
-  constructor(
-    deps: DeliveryDependencies,
-    job: Queued<DeviceMessage | OneOffMessage>,
-    grant: Grant | undefined,
-    deadline: number,
-  ) {
+  constructor(deps: Services, job: DeviceJob, grant: Grant | undefined, deadline: number) {
     this.grant = grant;
-    this.#job = job;
+    this.job = job;
     this.#isProbe = job.kind === 'device' && job.origin === 'probe' && grant?.suspension !== undefined;
     this.isUrgent = this.#isProbe || job.kind === 'event' || job.kind === 'answer';
     this.deadline = deadline;
@@ -77,7 +60,7 @@ export class Delivery {
    */
   async send(report: Report): Promise<'sent' | 'malformed' | 'stopped'> {
     const { suspensions, clock } = this.#deps;
-    const { userId, grantId, queuedAt } = this.#job;
+    const { userId, grantId, queuedAt } = this.job;
     try {
       const result = this.grant?.suspension && !this.isUrgent ? undefined : await this.#attempt(report);
       if (result) return result;
@@ -88,14 +71,14 @@ export class Delivery {
     }
     if (!this.grant?.suspension) return 'stopped';
     await suspensions.arrangeProbe(userId, this.grant.suspension);
-    if (this.#job.kind !== 'record') this.drop('suspended', { changeId: report.changeId });
+    if (this.job.kind !== 'record') this.drop('suspended', { changeId: report.changeId });
     return 'stopped';
   }
 
   /** Gives `undefined` if the grant turns out to have ended, or is now suspended. */
   async #attempt(report: Report): Promise<'sent' | 'malformed' | undefined> {
-    const { suspensions, outages, clock, telemetry } = this.#deps;
-    const { userId, grantId } = this.#job;
+    const { suspensions, breaker, clock, telemetry } = this.#deps;
+    const { userId, grantId } = this.job;
     const { changeId, acceptedAt } = report;
     const answer = await this.#post(report);
     if (!answer || !this.grant) return undefined;
@@ -105,7 +88,7 @@ export class Delivery {
     switch (answer.verdict) {
       case 'accepted': {
         const ageMs = clock.now() - acceptedAt;
-        outages.worked(region);
+        breaker.recordSuccess(region);
         telemetry.info('Report sent', { ...this.#context(), changeId, event, ageMs });
         telemetry.metric('ReportLatency', Math.max(0, ageMs));
         // A failure must not have this report sent again, and the grant's next probe makes up for it.
@@ -123,7 +106,7 @@ export class Delivery {
       case 'not-permitted':
         telemetry.metric('PermissionRefusals');
     }
-    throw outages.failed(region, userId, refusal);
+    throw breaker.recordFailure(region, userId, refusal);
   }
 
   drop(reason: DropReason, fields: LogFields = {}): void {
@@ -138,14 +121,14 @@ export class Delivery {
 
   /** One refresh after a 401, and while it is fresh, a few resends when the gateway is busy. `undefined` if the grant has ended. */
   async #post({ message, sequence }: Report): Promise<GatewayAnswer | undefined> {
-    const { gateway, devices, accessTokens, outages, clock } = this.#deps;
-    const { userId, queuedAt } = this.#job;
+    const { gateway, jobs, accessTokens, breaker, clock } = this.#deps;
+    const { userId, queuedAt } = this.job;
     const { deadline, isUrgent } = this;
     // A probe refreshes first, as only LWA can say that a grant has ended.
     let force = this.#isProbe && this.grant?.suspension !== undefined;
     let mayRefresh = !force;
     const mostResends = force || clock.now() - queuedAt > FRESH_FOR ? 0 : MAX_RESENDS;
-    if (this.grant?.tokens && !isUrgent) outages.requireUp(this.grant.region);
+    if (this.grant?.tokens && !isUrgent) breaker.requireUp(this.grant.region);
     for (let resends = 0; ; ) {
       if (clock.now() >= deadline) throw new RetryLater('The invocation is out of time');
       const access =
@@ -155,11 +138,10 @@ export class Delivery {
       const { region } = access.grant;
       const answer = await gateway.post(region, access.token, message, clock.now() + GATEWAY_TIMEOUT);
       // A report that may still land could undo later ones.
-      if (answer.mayLand && sequence !== undefined)
-        await devices.repeatLater(this.#job, access.grant, sequence);
+      if (answer.mayLand && sequence !== undefined) await jobs.repeatLater(this.job, access.grant, sequence);
       force = answer.verdict === 'token-refused' && mayRefresh;
       const mayResend = (): boolean =>
-        resends++ < mostResends && outages.failed(region, userId, answer.reason).standing !== 'down';
+        resends++ < mostResends && breaker.recordFailure(region, userId, answer.reason).kind !== 'down';
       if (force) mayRefresh = false;
       else if (answer.verdict === 'busy' && mayResend())
         await clock.sleep(RESEND_PAUSE * (1.05 + Math.random() / 5));
@@ -168,7 +150,7 @@ export class Delivery {
   }
 
   #context(): LogFields {
-    const { userId, grantId, deviceId, changeId } = this.#job;
+    const { userId, grantId, deviceId, changeId } = this.job;
     return { userId, grantId, deviceId, changeId };
   }
 }

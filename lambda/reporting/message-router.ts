@@ -1,42 +1,34 @@
-import type { RelayMessage, Wake } from '../devices/device-store.ts';
 import type { HouseholdMessage } from '../devices/households/share-store.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
-import type { Refresher, TokensMessage } from '../grants/refresher.ts';
-import type { Trimmer } from '../grants/trimmer.ts';
+import type { RelayMessage, ReportJob } from '../devices/report-jobs.ts';
+import type { TokensMessage } from '../grants/refresher.ts';
 import type {
-  ChoreMessage,
   EraseMessage,
-  LaterMessage,
+  EventMessage,
+  FollowUpJob,
   NoticeMessage,
-  OneOffMessage,
   Queued,
+  ScheduledMessage,
 } from '../outbox/message.ts';
-import type { DeviceReporter } from './device-reporter.ts';
-import type { LinkReview } from './link-review.ts';
-import { type NoticeDependencies, notify } from './notifier.ts';
-import { type RelayDependencies, relay } from './relay.ts';
-import { finishRefresh, type RescueDependencies, storeExpectation, storeState } from './rescues.ts';
+import { handleDeviceJob } from './device-job.ts';
+import { finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
+import { reviewLinks } from './link-review.ts';
+import { notify } from './notifier.ts';
+import { relay } from './relay.ts';
 import { NotYet } from './retry-later.ts';
-import type { UserEraser } from './user-eraser.ts';
-
-interface Dependencies extends NoticeDependencies, RescueDependencies, RelayDependencies {
-  readonly reporter: DeviceReporter;
-  readonly review: LinkReview;
-  readonly trimmer: Trimmer;
-  readonly eraser: UserEraser;
-  readonly refresher: Refresher;
-}
+import type { Services } from './services.ts';
+import { eraseUser } from './user-eraser.ts';
 
 type Known =
-  | Wake
-  | OneOffMessage
+  | ReportJob
+  | EventMessage
   | RelayMessage
   | HouseholdMessage
   | NoticeMessage
   | EraseMessage
-  | ChoreMessage
-  | LaterMessage
+  | FollowUpJob
+  | ScheduledMessage
   | StateMessage
   | ExpectationMessage
   | TokensMessage;
@@ -48,7 +40,7 @@ export type HandleMessage = (
   comeBackSoon: () => Promise<void>,
 ) => Promise<unknown>;
 
-export function messageRouter(deps: Dependencies): HandleMessage {
+export function messageRouter(deps: Services): HandleMessage {
   return async (queued, deadline, comeBackSoon) => {
     const message = queued as Queued<Known>;
     switch (message.kind) {
@@ -56,7 +48,7 @@ export function messageRouter(deps: Dependencies): HandleMessage {
       case 'event':
       case 'answer':
       case 'record':
-        return deps.reporter.handle(message, deadline);
+        return handleDeviceJob(deps, message, deadline);
       case 'relay':
         return relay(deps, message);
       case 'household':
@@ -64,11 +56,11 @@ export function messageRouter(deps: Dependencies): HandleMessage {
       case 'notice':
         return notify(deps, message);
       case 'review':
-        return deps.review.review(message);
+        return reviewLinks(deps, message);
       case 'trim':
         return deps.trimmer.trim(message.userId, deadline);
       case 'erase':
-        return deps.eraser.erase(message);
+        return eraseUser(deps, message);
       case 'state':
         return storeState(deps, message);
       case 'expectation':

@@ -1,13 +1,15 @@
+import { DeviceQuota } from '../devices/device-quota.ts';
 import { DeviceStore } from '../devices/device-store.ts';
+import { DeviceUpdater } from '../devices/device-updater.ts';
 import { Households } from '../devices/households/households.ts';
-import { Seats } from '../devices/households/seats.ts';
 import { ShareStore } from '../devices/households/share-store.ts';
+import { SharedEntries } from '../devices/households/shared-entries.ts';
 import { LateCommands } from '../devices/late-commands.ts';
 import { Registry } from '../devices/registry.ts';
-import { Roster } from '../devices/roster.ts';
+import { ReportJobs } from '../devices/report-jobs.ts';
+import { MessageStore } from '../outbox/message-store.ts';
 import { Outbox } from '../outbox/outbox.ts';
 import { Queue } from '../outbox/queue.ts';
-import { Shelves } from '../outbox/shelves.ts';
 import { Table } from '../platform/aws/table.ts';
 import type { Platform } from './platform.ts';
 import type { Settings } from './settings.ts';
@@ -16,12 +18,14 @@ import type { Settings } from './settings.ts';
 export interface DeviceStorage {
   readonly table: Table;
   readonly queue: Queue;
-  readonly shelves: Shelves;
+  readonly messageStore: MessageStore;
   readonly outbox: Outbox;
   readonly devices: DeviceStore;
-  readonly roster: Roster;
+  readonly jobs: ReportJobs;
+  readonly updater: DeviceUpdater;
+  readonly quota: DeviceQuota;
   readonly registry: Registry;
-  readonly seats: Seats;
+  readonly sharedEntries: SharedEntries;
   readonly households: Households;
   readonly lateCommands: LateCommands;
 }
@@ -32,22 +36,26 @@ export function wireDeviceStorage(
 ): DeviceStorage {
   const table = new Table(dynamodb, settings.DEVICES_TABLE, clock);
   const queue = new Queue(aws, settings.QUEUE_URL);
-  const shelves = new Shelves(table, clock);
-  const outbox = new Outbox({ queue, shelves, clock, telemetry });
-  const devices = new DeviceStore({ table, outbox, clock, telemetry });
-  const roster = new Roster(table, clock);
+  const messageStore = new MessageStore(table, clock);
+  const outbox = new Outbox({ queue, messageStore, clock, telemetry });
+  const devices = new DeviceStore({ table, clock });
+  const jobs = new ReportJobs(outbox, clock);
+  const updater = new DeviceUpdater({ devices, jobs, clock, telemetry });
+  const quota = new DeviceQuota(table, clock);
   const shares = new ShareStore({ table, outbox, clock });
-  const seats = new Seats({ devices, shares, links, clock });
+  const sharedEntries = new SharedEntries({ devices, shares, links, clock });
   return {
     table,
     queue,
-    shelves,
+    messageStore,
     outbox,
     devices,
-    roster,
-    registry: new Registry({ devices, roster, shares, seats }),
-    seats,
-    households: new Households({ devices, shares, seats, links, outbox, clock }),
+    jobs,
+    updater,
+    quota,
+    registry: new Registry({ devices, updater, quota, shares, sharedEntries }),
+    sharedEntries,
+    households: new Households({ devices, jobs, shares, sharedEntries, links, outbox, clock }),
     lateCommands: new LateCommands(table),
   };
 }

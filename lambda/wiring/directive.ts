@@ -71,8 +71,8 @@ export function wireDirective(host: Host): DirectiveLambda {
   };
 }
 
-function stored({ devices, seats }: PullDependencies): ListDevices {
-  return async ({ userId }) => seats.discoverable(userId, await devices.list(userId));
+function stored({ devices, sharedEntries }: PullDependencies): ListDevices {
+  return async ({ userId }) => sharedEntries.discoverable(userId, await devices.list(userId));
 }
 
 // Loaded on demand, with the code that checks a whole device, which no other directive needs.

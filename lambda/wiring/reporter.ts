@@ -7,13 +7,10 @@ import { Suspensions } from '../grants/suspensions.ts';
 import { Trimmer } from '../grants/trimmer.ts';
 import { QUEUE_SHAPE, type SWEEP_EVENT } from '../outbox/queue-shape.ts';
 import { Sweep } from '../outbox/sweep.ts';
-import { Outages } from '../platform/outages.ts';
+import { CircuitBreaker } from '../platform/circuit-breaker.ts';
 import { BatchConsumer } from '../reporting/batch-consumer.ts';
-import { DeviceReporter } from '../reporting/device-reporter.ts';
 import { Gateway } from '../reporting/gateway.ts';
-import { LinkReview } from '../reporting/link-review.ts';
 import { messageRouter } from '../reporting/message-router.ts';
-import { UserEraser } from '../reporting/user-eraser.ts';
 import { wireDeviceCloud } from './device-cloud.ts';
 import { wireDeviceStorage } from './device-storage.ts';
 import type { Host } from './host.ts';
@@ -32,7 +29,7 @@ export function wireReporter(host: Host): ReporterLambda {
   const storage = {
     ...platform,
     ...wireDeviceStorage(platform, settings),
-    outages: new Outages(platform.clock),
+    breaker: new CircuitBreaker(platform.clock),
   };
   const tokens = { ...storage, ...wireTokens(platform, settings), ender: new GrantEnder(storage) };
   const refresher = new Refresher(tokens);
@@ -44,14 +41,8 @@ export function wireReporter(host: Host): ReporterLambda {
   };
   const handle = messageRouter({
     ...parts,
-    reporter: new DeviceReporter({
-      ...parts,
-      receipts: parts.table,
-      gateway: new Gateway(platform.amazonHttp, settings.GATEWAY_URLS),
-    }),
-    review: new LinkReview(parts),
+    gateway: new Gateway(platform.amazonHttp, settings.GATEWAY_URLS),
     trimmer: new Trimmer(parts),
-    eraser: new UserEraser(parts),
     cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD),
   });
   const consumer = new BatchConsumer({ ...parts, handle });

@@ -1,8 +1,8 @@
-import { sourceOf } from '../../lambda/devices/households/seat.ts';
 import { deviceIdsOf, type Share, sharedSince } from '../../lambda/devices/households/share.ts';
+import { sourceOf } from '../../lambda/devices/households/shared-entry.ts';
 import { underId } from '../../lambda/devices/transitions.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
-import type { Household, Housemate } from './protocol.ts';
+import type { Household, SharePartner } from './protocol.ts';
 import type { PresentDevice, TableMirror } from './table-mirror.ts';
 
 export type SeenDevice = PresentDevice & { readonly sharedFrom?: DeviceAddress };
@@ -22,12 +22,10 @@ export function devicesSeenBy({ users }: TableMirror, userId: string): Map<strin
 }
 
 export function householdOf({ users }: TableMirror, userId: string): Household {
-  const housemate = (other: string, share: Share | undefined): Housemate[] =>
+  const partner = (other: string, share: Share | undefined): SharePartner[] =>
     share ? [{ userId: other, deviceIds: deviceIdsOf(share) }] : [];
   return {
-    members: [...(users.get(userId)?.shares ?? [])].flatMap(([memberId, share]) =>
-      housemate(memberId, share),
-    ),
-    owners: [...users].flatMap(([ownerId, { shares }]) => housemate(ownerId, shares.get(userId))),
+    members: [...(users.get(userId)?.shares ?? [])].flatMap(([memberId, share]) => partner(memberId, share)),
+    owners: [...users].flatMap(([ownerId, { shares }]) => partner(ownerId, shares.get(userId))),
   };
 }

@@ -74,16 +74,16 @@ export interface Focus {
   readonly linkId?: string;
 }
 
-export interface Housemate {
+export interface SharePartner {
   readonly userId: string;
   /** Absent where all devices are shared. */
   readonly deviceIds?: readonly string[];
 }
 
 export interface Household {
-  readonly members: readonly Housemate[];
+  readonly members: readonly SharePartner[];
   /** Those who share with this user. */
-  readonly owners: readonly Housemate[];
+  readonly owners: readonly SharePartner[];
 }
 
 export interface Home {

@@ -1,6 +1,6 @@
 import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { isLive, type Share } from '../../lambda/devices/households/share.ts';
-import { type DeviceRecord, heldSeat, type Seat } from '../../lambda/devices/record.ts';
+import { activeEntry, type DeviceRecord, type SharedEntry } from '../../lambda/devices/record.ts';
 import { fromStored } from '../../lambda/devices/stored-form.ts';
 import type { Grant, Links } from '../../lambda/grants/grant.ts';
 import { keyOf, toItem } from '../../lambda/platform/aws/item.ts';
@@ -17,7 +17,7 @@ export interface StoredUser {
   /** By device id. */
   readonly devices: Map<string, PresentDevice>;
   /** The shared-device entries, by the id that each has among this user's devices. */
-  readonly sharedEntries: Map<string, Seat>;
+  readonly sharedEntries: Map<string, SharedEntry>;
   /** By member. */
   readonly shares: Map<string, Share>;
   grants: readonly Grant[];
@@ -90,7 +90,7 @@ export class TableMirror {
       const record = item && fromStored(toItem<DeviceRecord>(unmarshall(item)).document);
       if (record?.device) user.devices.set(deviceId, { ...record, device: record.device });
       else user.devices.delete(deviceId);
-      const entry = record && heldSeat(record);
+      const entry = record && activeEntry(record);
       if (entry) user.sharedEntries.set(deviceId, entry);
       else user.sharedEntries.delete(deviceId);
     } else if (sort.startsWith(MEMBER_PREFIX)) {

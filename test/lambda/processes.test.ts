@@ -120,6 +120,6 @@ test('the code that a bundle loads on demand works with the rest of it', async (
   const { doc } = (await rig.system.aws.tables.scan('grants')).find(({ pk }) =>
     pk.S.endsWith(customer.userId),
   );
-  const { ties, grants } = JSON.parse(doc.S);
-  expect(ties).toMatchObject([{ grantId: grants[0].id }]);
+  const { ties: bindings, grants } = JSON.parse(doc.S);
+  expect(bindings).toMatchObject([{ grantId: grants[0].id }]);
 });

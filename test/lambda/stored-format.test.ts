@@ -56,7 +56,7 @@ test('a year on, its devices are discovered and its sealed refresh token still s
   expect(rig.metric('Refreshes')).toBe(1);
 });
 
-test('its tie to an Amazon account still ends the grant when the skill is disabled', async () => {
+test('its binding to an Amazon account still ends the grant when the skill is disabled', async () => {
   await rig.system.alexa.disableSkill(alice.account, { disabledEvent: true });
   expect(await alice.status()).toMatchObject({ linked: false });
 });
@@ -72,8 +72,8 @@ test('a reason is stored beside the status, which is all that release 0.1.0 can 
   const { Item } = await rig.system.aws.tables.call('GetItem', { TableName: 'devices', Key });
   const record = JSON.parse(Item.doc.S);
   const earlier = record.journal.flatMap(({ before }) => before.samples.map(([, sample]) => sample));
-  const held = [...earlier, ...record.samples].filter((sample) => sample?.key === 'connectivity');
-  expect(held.map(({ value }) => value)).toEqual(['OK', 'UNREACHABLE', 'UNREACHABLE']);
+  const samples = [...earlier, ...record.samples].filter((sample) => sample?.key === 'connectivity');
+  expect(samples.map(({ value }) => value)).toEqual(['OK', 'UNREACHABLE', 'UNREACHABLE']);
   expect((await alice.reports()).map(changedIn)).toEqual([lost, cut]);
   expect((await alice.post('lock', cut)).body.changed).toEqual([]);
   expect(await alice.stored('lock')).toMatchObject(cut);

@@ -6,7 +6,7 @@ import {
 } from '@aws-sdk/client-sqs';
 import { DynamoDBDocumentClient, GetCommand, PutCommand, ScanCommand } from '@aws-sdk/lib-dynamodb';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { Roster } from '../../lambda/devices/roster.ts';
+import { DeviceQuota } from '../../lambda/devices/device-quota.ts';
 import { Table } from '../../lambda/platform/aws/table.ts';
 import { LocalAws } from '../../simulator/aws/local-aws.ts';
 import { TestClock } from '../support/clock.ts';
@@ -48,7 +48,7 @@ test('the table in memory answers every call that the product makes as dynalite 
     },
   };
   const table = new Table(both, 'devices', clock);
-  const roster = new Roster(table, clock);
+  const quota = new DeviceQuota(table, clock);
   // Items as they once were, so that conditions fail too.
   const seen = new Map();
   for (let step = 0; step < 300; step++) {
@@ -58,18 +58,18 @@ test('the table in memory answers every call that the product makes as dynalite 
     const write = {
       document: { step },
       expiresAt: dice.pick([undefined, 2e12]),
-      removeMarks: dice.pick([[], ['m'], ['m', 'n']]),
+      removeCursors: dice.pick([[], ['m'], ['m', 'n']]),
     };
     await dice.pick([
       async () => seen.set(name, await table.get(key)),
       () => table.update(key, () => write, { item: seen.get(name) }),
-      () => table.raiseMark(key, dice.pick(['m', 'n']), dice.between(8, 12)),
+      () => table.advanceCursor(key, dice.pick(['m', 'n']), dice.between(8, 12)),
       () => seen.get(name) && table.delete(seen.get(name)),
       () => table.list(key.partition, 'x#', dice.pick([1, 2, undefined])),
-      () => roster.claim(address),
-      () => roster.release(address),
-      () => roster.reclaim(key.partition, async () => [key.sort]),
-      () => roster.deleteIfUnusedSince(key.partition, clock.now() - dice.pick([0, 90_000])),
+      () => quota.claim(address),
+      () => quota.release(address),
+      () => quota.reclaim(key.partition, async () => [key.sort]),
+      () => quota.deleteIfUnusedSince(key.partition, clock.now() - dice.pick([0, 90_000])),
       () => clock.advance(61_000),
     ])();
   }

@@ -9,24 +9,28 @@ export const PLANTED_FAULTS: Record<
     'grant.refresh_token || data?.refresh_token',
   ],
   'the lease is ignored': ['grants/refresher.ts', ' || (lease && lease.until > now)', ''],
-  'new tokens are not rescued through the queue': [
+  'new tokens do not fall back to the queue': [
     'grants/refresher.ts',
     'await outbox.send<TokensMessage>',
     'void Array.of',
   ],
   'a refresh whose answer is lost is not made again': [
     'grants/refresher.ts',
-    'outbox.send<ChoreMessage>',
+    'outbox.send<FollowUpJob>',
     'Array.of',
     'single-fault',
   ],
-  'an outcome is not rescued through the queue': [
+  'an outcome does not fall back to the queue': [
     'directives/outcome-keeper.ts',
     'await outbox.send<StateMessage>',
     'void Array.of',
     'single-fault',
   ],
-  'a message that the queue refuses is not parked': ['outbox/outbox.ts', 'await shelves.park(message);', ''],
+  'a message that the queue refuses does not overflow into the table': [
+    'outbox/outbox.ts',
+    'await messageStore.overflow(message);',
+    '',
+  ],
   "a device's messages share no group": [
     'outbox/message.ts',
     "kind === 'later' || kind === 'refresh'",
@@ -38,7 +42,7 @@ export const PLANTED_FAULTS: Record<
     'false &&',
     'single-fault',
   ],
-  'what an ended grant was owed is dropped': [
+  'what an ended grant had yet to get is dropped': [
     'grants/grant-ender.ts',
     'return withResync(',
     'return ((same) => same)(',
@@ -57,7 +61,7 @@ export const PLANTED_FAULTS: Record<
     'lasting',
   ],
   'a link is not reviewed': ['grants/linker.ts', 'this.#arrangeReview(', 'Array.of(', 'single-fault'],
-  'what a command asked is not rescued through the queue': [
+  'what a command asked does not fall back to the queue': [
     'directives/outcome-waiter.ts',
     'await outbox.send<ExpectationMessage>',
     'void Array.of',
@@ -80,12 +84,12 @@ export const PLANTED_FAULTS: Record<
     'const answer = await this.#post(report).then(() => this.#post(report));',
   ],
   'false routine: a backlog or a resend fires': [
-    'reporting/owed-reports.ts',
+    'reporting/undelivered-reports.ts',
     '=> boolean = () => false',
     '=> boolean = () => true',
   ],
   'false routine: the cause is lost': [
-    'reporting/owed-reports.ts',
+    'reporting/undelivered-reports.ts',
     '? latest.cause :',
     "? 'PHYSICAL_INTERACTION' :",
   ],
@@ -102,7 +106,7 @@ export const PLANTED_FAULTS: Record<
     'longestBackoff: 120',
   ],
   'missed routine: an edge is folded into a backlog': [
-    'reporting/owed-reports.ts',
+    'reporting/undelivered-reports.ts',
     'const trigger = changes[first];',
     'const trigger = undefined;',
   ],
@@ -113,24 +117,24 @@ export const PLANTED_FAULTS: Record<
   ],
   'a record expires like a doorbell press': ['outbox/message.ts', 'record: 30 * DAY', 'record: MINUTE'],
   'a report has no context': [
-    'reporting/owed-reports.ts',
+    'reporting/undelivered-reports.ts',
     '(sample, slot) => !inPayload(sample, slot)',
     '() => false',
   ],
   'a DeleteReport names a device that is back': [
-    'reporting/succession.ts',
+    'reporting/endpoint-reuse.ts',
     'isRemoval && stored',
     'false && stored',
   ],
   'an endpoint id passes to another owner with no DeleteReport': [
-    'devices/households/seats.ts',
-    'relevant.some((grant) => isOwedChanges(view, grant))',
+    'devices/households/shared-entries.ts',
+    'relevant.some((grant) => hasUndelivered(view, grant))',
     'false',
   ],
   'erasure deletes nothing': ['reporting/user-eraser.ts', '(item) => table.delete(item)', 'async () => {}'],
   "erasure leaves an owner's id with their members": [
     'devices/households/households.ts',
-    'await this.#deps.seats.forgetOwner(pair)',
+    'await this.#deps.sharedEntries.forgetOwner(pair)',
     'void pair',
   ],
   "erasure is undone by the user's next directive": ['grants/link-store.ts', 'isStray ?', 'false ?'],
@@ -140,7 +144,7 @@ export const PLANTED_FAULTS: Record<
     'RETRIED_FOR = Infinity',
     'lasting',
   ],
-  'a newer tie ends no grant': ['grants/grant-ender.ts', 'overtaken.includes(id)', 'false'],
+  'a newer account binding ends no grant': ['grants/grant-ender.ts', 'overtaken.includes(id)', 'false'],
   'a notice is sent though it is no longer true': [
     'reporting/notifier.ts',
     "isLinked !== (type === 'linked')",
@@ -165,8 +169,8 @@ export const PLANTED_FAULTS: Record<
     '(record.definedAt ?? record.definedSequence) > time',
     'time < 0',
   ],
-  'sharing: a seat gives access without its share': [
-    'devices/households/seats.ts',
+  'sharing: a shared-device entry gives access without its share': [
+    'devices/households/shared-entries.ts',
     'return sharedAt === undefined ? undefined : { stored, device, sharedAt };',
     'return { stored, device, sharedAt: sharedAt ?? 0 };',
   ],
@@ -192,7 +196,7 @@ export const PLANTED_FAULTS: Record<
   ],
   'sharing: deleting a member ends no share': [
     'devices/households/households.ts',
-    ", ...pairsOf(userId, held, 'owners')]",
+    ", ...pairsOf(userId, userLinks, 'owners')]",
     ']',
   ],
   'sharing: a share is not reviewed': [
@@ -202,11 +206,11 @@ export const PLANTED_FAULTS: Record<
   ],
   "sharing: a member's new link is not reviewed for shared devices": [
     'reporting/link-review.ts',
-    '(await seats.withOwn(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
-    '(await devices.list(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
+    '(await sharedEntries.withOwn(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
+    '(await deps.devices.list(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
   ],
   'a gateway is never known to be down': [
-    'platform/outages.ts',
+    'platform/circuit-breaker.ts',
     'users.size >= DOWN_FOR_USERS',
     'false',
     'outage',

@@ -18,7 +18,7 @@ export class Rig {
   accepted = new Map();
   #users = 0;
   #sdkCalls = [];
-  #shelved = [];
+  #storedMessageKeys = [];
 
   /**
    * With `virtualHome: true` commands go to the simulator's own devices, and not to `cloud`. With `engines: false`
@@ -37,7 +37,7 @@ export class Rig {
     this.system.aws.onCall = (call) => {
       this.awsCalls.push(call);
       if (call.action === 'UpdateItem' && /^(parked|later|held#)/.test(call.input.Key.pk.S))
-        this.#shelved.push(call.input.Key);
+        this.#storedMessageKeys.push(call.input.Key);
     };
     this.system.gateway.onEvent((account, event) => {
       if (!this.accepted.has(account)) this.accepted.set(account, []);
@@ -152,7 +152,7 @@ export class Rig {
     // The SDK may still be retrying a call whose caller gave up. It would land among the next test's calls.
     await Promise.allSettled(this.#sdkCalls.splice(0));
     await this.system.aws.queue.purge();
-    for (const Key of this.#shelved.splice(0))
+    for (const Key of this.#storedMessageKeys.splice(0))
       await this.system.aws.tables.call('DeleteItem', { TableName: 'devices', Key });
     for (const list of [this.lines, this.exchanges, this.awsCalls, this.cloud.received]) list.length = 0;
   }

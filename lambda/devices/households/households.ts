@@ -1,21 +1,24 @@
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { MAX_HOUSEHOLDS, MAX_MEMBERS } from '../../../protocol/maker/limits.ts';
-import { deviceDigest, type Housemate, type Links } from '../../grants/grant.ts';
+import { deviceDigest, type Links, type SharePartner } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
 import { addressOf, type DeviceStore, deviceIdOf } from '../device-store.ts';
+import { entryOf } from '../record.ts';
 import { isPresent } from '../registry.ts';
-import type { Seats } from './seats.ts';
+import type { ReportJobs } from '../report-jobs.ts';
 import { covering, deviceIdsOf, ended, isLive, type Pair, type Share, sharedSince } from './share.ts';
 import { householdMessage, SHARES_SETTLE_IN, type ShareStore } from './share-store.ts';
+import type { SharedEntries } from './shared-entries.ts';
 
 interface Dependencies {
   readonly devices: DeviceStore;
+  readonly jobs: ReportJobs;
   readonly shares: ShareStore;
-  readonly seats: Seats;
+  readonly sharedEntries: SharedEntries;
   readonly links: LinkStore;
   readonly outbox: Outbox;
   readonly clock: Clock;
@@ -23,8 +26,8 @@ interface Dependencies {
 
 type Side = 'members' | 'owners';
 
-const pairsOf = (userId: string, held: Links, side: Side): (Pair & Pick<Housemate, 'at'>)[] =>
-  (held[side] ?? []).map(({ userId: other, at }) =>
+const pairsOf = (userId: string, userLinks: Links, side: Side): (Pair & Pick<SharePartner, 'at'>)[] =>
+  (userLinks[side] ?? []).map(({ userId: other, at }) =>
     side === 'members' ? { ownerId: userId, memberId: other, at } : { ownerId: other, memberId: userId, at },
   );
 
@@ -37,9 +40,9 @@ export class Households {
   }
 
   /** The user's shares as an owner, with `members`, or as a member, with `owners`. */
-  async list(userId: string, held: Links, side: Side): Promise<(Pair & { share: Share })[]> {
+  async list(userId: string, userLinks: Links, side: Side): Promise<(Pair & { share: Share })[]> {
     const all = await Promise.all(
-      pairsOf(userId, held, side).map(async (pair) => ({
+      pairsOf(userId, userLinks, side).map(async (pair) => ({
         ...pair,
         share: await this.#deps.shares.read(pair),
       })),
@@ -58,7 +61,7 @@ export class Households {
     if (isNew) await this.#requireRoom(pair);
     await shares.arrangeReview(pair, changeId);
     // Before the share, so that whoever changes a device or deletes either user can find every share that stands.
-    await this.#changeHousemates(pair, (userId, known) => {
+    await this.#changePartners(pair, (userId, known) => {
       const before = known ? known.deviceDigests : [];
       const both = before && deviceIds && [...new Set([...before, ...deviceIds.map(deviceDigest)])];
       return { userId, at: Math.max(at, known?.at ?? 0), deviceDigests: both };
@@ -66,22 +69,22 @@ export class Households {
     const share = await shares.update(pair, (current) =>
       covering(current, deviceIds, { arrivedAt: at, now: clock.now() }),
     );
-    await this.#seatAll(pair, changeId);
+    await this.#settleAll(pair, changeId);
     return { share, isNew: isNew && isLive(share) };
   }
 
   async end(pair: Pair, changeId: string): Promise<void> {
     await this.#revoke(pair, changeId);
-    await this.#seatAll(pair, changeId);
+    await this.#settleAll(pair, changeId);
   }
 
   /**
    * Ends what a deleted user shares, and what is shared with them, unless it was put after `since`. Resolves to
    * whether their item still names anyone from before then.
    */
-  async endAll(userId: string, held: Links, changeId: string, since = Infinity): Promise<boolean> {
+  async endAll(userId: string, userLinks: Links, changeId: string, since = Infinity): Promise<boolean> {
     const { shares, outbox } = this.#deps;
-    const pairs = [...pairsOf(userId, held, 'members'), ...pairsOf(userId, held, 'owners')];
+    const pairs = [...pairsOf(userId, userLinks, 'members'), ...pairsOf(userId, userLinks, 'owners')];
     const earlier = pairs.filter(({ at }) => at <= since);
     await forEachConcurrently(earlier, async (pair) => {
       if (since < Infinity && !isLive(await shares.read(pair))) return;
@@ -94,10 +97,10 @@ export class Households {
   /** Makes up for whatever a request left undone. Once a share has ended for good, its users forget each other. */
   async review(pair: Pair, changeId: string): Promise<void> {
     const settledBy = this.#deps.clock.now() - SHARES_SETTLE_IN;
-    const share = await this.#seatAll(pair, changeId);
-    if (!isLive(share)) await this.#deps.seats.forgetOwner(pair);
+    const share = await this.#settleAll(pair, changeId);
+    if (!isLive(share)) await this.#deps.sharedEntries.forgetOwner(pair);
     const deviceDigests = deviceIdsOf(share)?.map(deviceDigest);
-    await this.#changeHousemates(pair, (_userId, known) => {
+    await this.#changePartners(pair, (_userId, known) => {
       if (!known || known.at > settledBy) return known;
       return isLive(share) ? { ...known, deviceDigests } : undefined;
     });
@@ -105,14 +108,17 @@ export class Households {
 
   /** Settles the device's seat, and wakes the reporter for the member's grants that are owed something. `since` asks for a resend. */
   async announce(memberId: string, source: DeviceAddress, changeId: string, since?: number): Promise<void> {
-    const { seats, links, devices } = this.#deps;
-    const [views, { grants }] = await Promise.all([seats.settle(memberId, source), links.read(memberId)]);
+    const { sharedEntries, links, jobs } = this.#deps;
+    const [views, { grants }] = await Promise.all([
+      sharedEntries.settle(memberId, source),
+      links.read(memberId),
+    ]);
     const working = grants.filter(({ tokens }) => tokens);
     for (const view of views) {
       const about = { ...addressOf(memberId, view), changeId };
       await (since === undefined
-        ? devices.wakeOwed(about, view, working)
-        : devices.wake(about, working, { since }));
+        ? jobs.queueUndelivered(about, view, working)
+        : jobs.queue(about, working, { since }));
     }
   }
 
@@ -123,10 +129,10 @@ export class Households {
     await shares.update(pair, (current) => ((current.putAt ?? 0) > since ? undefined : ended(current, at)));
   }
 
-  async #seatAll(pair: Pair, changeId: string): Promise<Share> {
+  async #settleAll(pair: Pair, changeId: string): Promise<Share> {
     const { devices, shares } = this.#deps;
     const { ownerId, memberId } = pair;
-    const [share, owned, slots] = await Promise.all([
+    const [share, owned, items] = await Promise.all([
       shares.read(pair),
       devices.list(ownerId),
       devices.list(memberId),
@@ -135,10 +141,10 @@ export class Households {
       .filter(isPresent)
       .map(deviceIdOf)
       .filter((deviceId) => sharedSince(share, deviceId) !== undefined);
-    const seated = slots.flatMap(({ document: { seat } }) =>
-      seat?.ownerId === ownerId ? seat.deviceId : [],
-    );
-    await forEachConcurrently(new Set([...seated, ...wanted]), (deviceId) =>
+    const withEntries = items
+      .flatMap(({ document }) => entryOf(document) ?? [])
+      .flatMap((entry) => (entry.ownerId === ownerId ? entry.deviceId : []));
+    await forEachConcurrently(new Set([...withEntries, ...wanted]), (deviceId) =>
       this.announce(memberId, { userId: ownerId, deviceId }, changeId),
     );
     return share;
@@ -155,18 +161,21 @@ export class Households {
   }
 
   /** Changes how each of the two users' items names the other. `change` gives `undefined` to take the name off. */
-  async #changeHousemates(
+  async #changePartners(
     { ownerId, memberId }: Pair,
-    change: (otherId: string, known?: Housemate) => Housemate | undefined,
+    change: (otherId: string, known?: SharePartner) => SharePartner | undefined,
   ): Promise<void> {
     const changeSide = (userId: string, side: Side, otherId: string): Promise<Links> =>
-      this.#deps.links.update(userId, (held) => {
-        const known = held[side]?.find((each) => each.userId === otherId);
+      this.#deps.links.update(userId, (userLinks) => {
+        const known = userLinks[side]?.find((each) => each.userId === otherId);
         const next = change(otherId, known);
         const changed = next && side === 'owners' ? { ...next, deviceDigests: undefined } : next;
         if (JSON.stringify(changed) === JSON.stringify(known)) return undefined;
-        const all = [...(held[side] ?? []).filter((each) => each !== known), ...(changed ? [changed] : [])];
-        return { ...held, [side]: all.length > 0 ? all : undefined };
+        const all = [
+          ...(userLinks[side] ?? []).filter((each) => each !== known),
+          ...(changed ? [changed] : []),
+        ];
+        return { ...userLinks, [side]: all.length > 0 ? all : undefined };
       });
     await changeSide(ownerId, 'members', memberId);
     await changeSide(memberId, 'owners', ownerId);

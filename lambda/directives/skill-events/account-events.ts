@@ -1,10 +1,10 @@
 import type { MakerToken } from '../../../protocol/alexa/directive.ts';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { type AlexaAccount, withoutUser } from '../../grants/alexa-accounts.ts';
+import { addBinding, grantsMadeBy } from '../../grants/binding-rules.ts';
+import { accountsOf, bindingsOf } from '../../grants/bindings.ts';
 import type { GrantEnder } from '../../grants/grant-ender.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
-import { addTie, grantsMadeBy } from '../../grants/tie-rules.ts';
-import { accountsOf } from '../../grants/ties.ts';
 import type { Identity } from '../../identity/identity.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
 import type { Clock } from '../../platform/clock.ts';
@@ -42,7 +42,7 @@ export class AccountEvents {
     let known: string[] = [];
     const { grants } = await links.update(userId, (current) => {
       known = accountsOf(current);
-      return addTie(current, { account, granteeDigest: digest(token), at });
+      return addBinding(current, { account, granteeDigest: digest(token), at });
     });
     // The event may be a late one for an erased user. If no grant follows, a review forgets the user again.
     if (grants.length === 0)
@@ -59,9 +59,9 @@ export class AccountEvents {
       await ender.endOvertaken(each, await links.read(each));
 
     // Old ties have made room, or the user was erased a moment ago.
-    const tied = accountsOf(await links.read(userId));
-    for (const untied of new Set([account, ...known].filter((each) => !tied.includes(each))))
-      await this.#change(untied, (current) => withoutUser(current, userId));
+    const bound = accountsOf(await links.read(userId));
+    for (const unbound of new Set([account, ...known].filter((each) => !bound.includes(each))))
+      await this.#change(unbound, (current) => withoutUser(current, userId));
   }
 
   async disabled(event: SkillEvent): Promise<void> {
@@ -77,10 +77,10 @@ export class AccountEvents {
 
   async #end(userId: string, { account, at, atLatest }: SkillEvent): Promise<void> {
     const { links, ender } = this.#deps;
-    const held = await links.read(userId);
+    const userLinks = await links.read(userId);
     // A link within the event's own second came before it only if there is no other link that it could mean.
-    const isOnlyLink = held.ties?.filter((tie) => tie.account === account).length === 1;
-    const ending = grantsMadeBy(held, account, isOnlyLink ? atLatest : at);
+    const isOnlyLink = bindingsOf(userLinks).filter((binding) => binding.account === account).length === 1;
+    const ending = grantsMadeBy(userLinks, account, isOnlyLink ? atLatest : at);
     await ender.end(userId, 'skill_disabled', ({ id, closing }) => ending.includes(id) && !closing);
   }
 

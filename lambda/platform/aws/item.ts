@@ -15,13 +15,13 @@ export interface Item<T> {
   /** When DynamoDB may delete it. */
   readonly expiresAt?: number;
   /** Numbers beside the document that only rise. Raising one never conflicts with a write of the document. */
-  readonly marks: ReadonlyMap<string, number>;
+  readonly cursors: ReadonlyMap<string, number>;
 }
 
 /** An item as the document client gives and takes it. */
 export type Attributes = Record<string, unknown>;
 
-export const MARK_PREFIX = 'mark:';
+export const CURSOR_PREFIX = 'mark:';
 
 export function keyAttributes({ partition, sort }: Key): Attributes {
   return { [TABLE_SHAPE.partitionKey]: partition, [TABLE_SHAPE.sortKey]: sort };
@@ -36,20 +36,20 @@ export function keyOf(attributes: Attributes): Key {
 
 export function toItem<T>(attributes: Attributes): Item<T> {
   requireKnownFormat(attributes.v, 'A table item');
-  const marks = Object.entries(attributes)
-    .filter(([name]) => name.startsWith(MARK_PREFIX))
-    .map(([name, value]): [string, number] => [name.slice(MARK_PREFIX.length), Number(value)]);
+  const cursors = Object.entries(attributes)
+    .filter(([name]) => name.startsWith(CURSOR_PREFIX))
+    .map(([name, value]): [string, number] => [name.slice(CURSOR_PREFIX.length), Number(value)]);
   return {
     key: keyOf(attributes),
     document: JSON.parse(String(attributes.doc ?? null)) as T,
     revision: String(attributes.rev ?? ''),
     expiresAt: Number(attributes[TABLE_SHAPE.timeToLive]) * 1000 || undefined,
-    marks: new Map(marks),
+    cursors: new Map(cursors),
   };
 }
 
 /** Resolves to whether the write's condition held. */
-export async function conditionHolds(write: Promise<unknown>): Promise<boolean> {
+export async function conditionPassed(write: Promise<unknown>): Promise<boolean> {
   try {
     await write;
     return true;

@@ -11,11 +11,11 @@ import { FORMAT_VERSION } from '../format.ts';
 import { TABLE_SHAPE } from '../table-shape.ts';
 import {
   type Attributes,
-  conditionHolds,
+  CURSOR_PREFIX,
+  conditionPassed,
   type Item,
   type Key,
   keyAttributes,
-  MARK_PREFIX,
   toItem,
 } from './item.ts';
 
@@ -23,7 +23,7 @@ export interface Write<T> {
   readonly document: T;
   /** When DynamoDB may delete the item. By default never. */
   readonly expiresAt?: number;
-  readonly removeMarks?: readonly string[];
+  readonly removeCursors?: readonly string[];
 }
 
 export type Documents = Pick<DynamoDBDocumentClient, 'send'>;
@@ -92,7 +92,7 @@ export class Table {
           document: write.document,
           revision,
           expiresAt: write.expiresAt,
-          marks: current?.marks ?? new Map(),
+          cursors: current?.cursors ?? new Map(),
         };
       }
       if (conflicts > 0) await this.#clock.sleep(Math.random() * Math.min(250, 5 * 2 ** conflicts));
@@ -102,16 +102,16 @@ export class Table {
   }
 
   /** Resolves to false, and does nothing, if the mark is higher already or the item is gone. */
-  raiseMark(key: Key, mark: string, value: number): Promise<boolean> {
+  advanceCursor(key: Key, cursor: string, value: number): Promise<boolean> {
     const command = new UpdateCommand({
       TableName: this.name,
       Key: keyAttributes(key),
-      UpdateExpression: 'SET #mark = :value',
-      ConditionExpression: 'attribute_exists(rev) AND (attribute_not_exists(#mark) OR #mark <= :value)',
-      ExpressionAttributeNames: { '#mark': MARK_PREFIX + mark },
+      UpdateExpression: 'SET #cursor = :value',
+      ConditionExpression: 'attribute_exists(rev) AND (attribute_not_exists(#cursor) OR #cursor <= :value)',
+      ExpressionAttributeNames: { '#cursor': CURSOR_PREFIX + cursor },
       ExpressionAttributeValues: { ':value': value },
     });
-    return conditionHolds(this.client.send(command));
+    return conditionPassed(this.client.send(command));
   }
 
   /** Deletes the item, unless it was written since it was read. Resolves to whether it is gone. */
@@ -122,21 +122,23 @@ export class Table {
       ConditionExpression: 'attribute_not_exists(rev) OR rev = :revision',
       ExpressionAttributeValues: { ':revision': revision },
     });
-    return conditionHolds(this.client.send(command));
+    return conditionPassed(this.client.send(command));
   }
 
   #write(key: Key, write: Write<unknown>, revision: string, previous: string | undefined): Promise<boolean> {
-    const { document, expiresAt, removeMarks = [] } = write;
-    const marks = Object.fromEntries(removeMarks.map((mark, index) => [`#mark${index}`, MARK_PREFIX + mark]));
+    const { document, expiresAt, removeCursors = [] } = write;
+    const cursors = Object.fromEntries(
+      removeCursors.map((cursor, index) => [`#cursor${index}`, CURSOR_PREFIX + cursor]),
+    );
     const set = ['v = :v', 'doc = :doc', 'rev = :revision', ...(expiresAt ? ['#expiry = :expiry'] : [])];
-    const remove = [...Object.keys(marks), ...(expiresAt ? [] : ['#expiry'])];
+    const remove = [...Object.keys(cursors), ...(expiresAt ? [] : ['#expiry'])];
     const command = new UpdateCommand({
       TableName: this.name,
       Key: keyAttributes(key),
       UpdateExpression: `SET ${set.join(', ')}${remove.length ? ` REMOVE ${remove.join(', ')}` : ''}`,
       // Finding our own revision means that the SDK is repeating a write whose answer was lost.
       ConditionExpression: `rev = :revision OR ${previous ? 'rev = :previous' : 'attribute_not_exists(rev)'}`,
-      ExpressionAttributeNames: { '#expiry': TABLE_SHAPE.timeToLive, ...marks },
+      ExpressionAttributeNames: { '#expiry': TABLE_SHAPE.timeToLive, ...cursors },
       ExpressionAttributeValues: {
         ':v': FORMAT_VERSION,
         ':doc': JSON.stringify(document),
@@ -145,6 +147,6 @@ export class Table {
         ...(expiresAt && { ':expiry': Math.ceil(expiresAt / 1000) }),
       },
     });
-    return conditionHolds(this.client.send(command));
+    return conditionPassed(this.client.send(command));
   }
 }

@@ -26,7 +26,7 @@ export class NodeTransport implements Transport {
       const path = url.pathname + url.search;
       const sent = request({ agent: pool, method, path, headers: { host: url.host, ...length, ...headers } })
         .on('response', (response) => {
-          pool.heed(response.headers['keep-alive']);
+          pool.noteKeepAlive(response.headers['keep-alive']);
           resolve({ statusCode: response.statusCode ?? 0, headers: response.headers, body: response });
         })
         .on('error', reject)

@@ -3,7 +3,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls, createSecureContext, type SecureContext } from 'node:tls';
 import { SECOND } from '../../../protocol/durations.ts';
 import type { Clock } from '../clock.ts';
-import { PATIENT_CONNECT } from './transport.ts';
+import { CONNECT_OPTIONS } from './transport.ts';
 
 const PORTS: Readonly<Record<string, number>> = { 'http:': 80, 'https:': 443 };
 /** Gateways on the way forget an idle connection without a word, whatever its server promises. */
@@ -50,12 +50,12 @@ export class Pool extends Agent {
     for (let count = this.#open.size; count < connections; count++) {
       const socket = this.#connect();
       this.#spare.add(socket);
-      this.#rest(socket, Math.min(this.#keepSpareFor, this.#keepFor));
+      this.#setIdle(socket, Math.min(this.#keepSpareFor, this.#keepFor));
     }
   }
 
   /** Takes the server's word on how long it keeps an idle connection. */
-  heed(keepAliveHeader: string | string[] | undefined): void {
+  noteKeepAlive(keepAliveHeader: string | string[] | undefined): void {
     const [, seconds] = /timeout=(\d+)/.exec(String(keepAliveHeader)) ?? [];
     if (seconds) this.#keepFor = Math.min(Number(seconds) * SECOND - MARGIN, LONGEST_KEEP);
   }
@@ -72,18 +72,18 @@ export class Pool extends Agent {
   override createConnection(): Socket {
     const [spare] = this.#spare;
     if (!spare) return this.#connect();
-    this.#wake(spare);
+    this.#setInUse(spare);
     return spare;
   }
 
   override keepSocketAlive(socket: Socket): boolean {
-    if (this.#keepFor > 0) this.#rest(socket, this.#keepFor);
+    if (this.#keepFor > 0) this.#setIdle(socket, this.#keepFor);
     return this.#keepFor > 0;
   }
 
   override reuseSocket(socket: Socket, request: ClientRequest): void {
     super.reuseSocket(socket, request);
-    this.#wake(socket);
+    this.#setInUse(socket);
   }
 
   override destroy(): void {
@@ -91,7 +91,7 @@ export class Pool extends Agent {
   }
 
   #connect(): Socket {
-    const address = { host: this.#host, port: this.#port, ...PATIENT_CONNECT };
+    const address = { host: this.#host, port: this.#port, ...CONNECT_OPTIONS };
     const socket = this.#isSecure ? this.#connectSecurely(address) : connect(address);
     const drop = (): void => this.#drop(socket);
     this.#open.add(socket);
@@ -111,12 +111,12 @@ export class Pool extends Agent {
       });
   }
 
-  #rest(socket: Socket, keepFor: number): void {
+  #setIdle(socket: Socket, keepFor: number): void {
     this.#idle.set(socket, this.#clock.now() + keepFor);
     socket.setTimeout(keepFor).unref();
   }
 
-  #wake(socket: Socket): void {
+  #setInUse(socket: Socket): void {
     this.#spare.delete(socket);
     this.#idle.delete(socket);
     socket.setTimeout(0).ref();

@@ -5,7 +5,7 @@ import { SECOND } from '../../../protocol/durations.ts';
  * How long one of a host's addresses is tried. Node gives up after 250 ms, which a distant host or a busy start exceeds,
  * and the next address is often IPv6, which a Lambda cannot reach.
  */
-export const PATIENT_CONNECT = { autoSelectFamilyAttemptTimeout: 1.5 * SECOND } as const;
+export const CONNECT_OPTIONS = { autoSelectFamilyAttemptTimeout: 1.5 * SECOND } as const;
 
 export type HttpHeaders = Readonly<Record<string, string | string[] | undefined>>;
 

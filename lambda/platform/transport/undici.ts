@@ -1,9 +1,9 @@
 import { Agent } from 'undici';
-import { PATIENT_CONNECT, type Transport } from './transport.ts';
+import { CONNECT_OPTIONS, type Transport } from './transport.ts';
 
 /** For Login with Amazon and the event gateway. undici is large, so no voice command may load this file. */
 export function undiciTransport(): Transport {
-  const agent = new Agent({ connect: PATIENT_CONNECT });
+  const agent = new Agent({ connect: CONNECT_OPTIONS });
   return {
     request: ({ origin, pathname, search }, outgoing) =>
       agent.request({ ...outgoing, origin, path: pathname + search }),

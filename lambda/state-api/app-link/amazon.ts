@@ -136,10 +136,10 @@ export class Amazon {
 
   async #client(): Promise<Required<ClientCredentials>> {
     const { secrets, settings, clock } = this.#deps;
-    const held = tryParseJson(
+    const credentials = tryParseJson(
       await byDeadline(clock, this.#deadline, secrets.read(settings.secretId, SECRET_MAX_AGE)),
     );
-    const { clientId, clientSecret } = isObject(held) ? held : {};
+    const { clientId, clientSecret } = isObject(credentials) ? credentials : {};
     // The construct fills a new secret with this placeholder.
     if (typeof clientId !== 'string' || typeof clientSecret !== 'string' || clientId === 'not-set') {
       throw new Problem(UNAVAILABLE, WHERE_THE_PAIR_IS);

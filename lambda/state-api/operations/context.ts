@@ -5,9 +5,11 @@ import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { faultInId } from '../../../protocol/maker/ids.ts';
 import type { StoredDevice } from '../../devices/cursors.ts';
 import type { DeviceStore } from '../../devices/device-store.ts';
+import type { DeviceUpdater } from '../../devices/device-updater.ts';
 import type { Households } from '../../devices/households/households.ts';
 import type { LateCommands } from '../../devices/late-commands.ts';
 import type { Registry, Target } from '../../devices/registry.ts';
+import type { ReportJobs } from '../../devices/report-jobs.ts';
 import { audienceOf, liveGrants } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
@@ -18,6 +20,8 @@ import { Problem } from '../problem.ts';
 
 export interface Services {
   readonly devices: DeviceStore;
+  readonly updater: DeviceUpdater;
+  readonly jobs: ReportJobs;
   readonly registry: Registry;
   readonly households: Households;
   readonly links: LinkStore;
@@ -58,15 +62,15 @@ export async function targetOf(
   address: DeviceAddress,
 ): Promise<Target & { readonly linked: boolean }> {
   const { userId, deviceId } = address;
-  const [seen, held] = await Promise.all([devices.read(address), links.read(userId)]);
+  const [seen, userLinks] = await Promise.all([devices.read(address), links.read(userId)]);
   return {
     userId,
     deviceId,
     changeId,
     seen,
-    ...audienceOf(held, deviceId),
+    ...audienceOf(userLinks, deviceId),
     knownAt: receivedAt,
-    linked: liveGrants(held).length > 0 || held.members !== undefined,
+    linked: liveGrants(userLinks).length > 0 || userLinks.members !== undefined,
   };
 }
 

@@ -6,7 +6,7 @@ import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { eventSchema, type Receipt } from '../../../protocol/maker/state-api.ts';
 import { NO_RECORD } from '../../devices/record.ts';
 import { knownState } from '../../devices/views.ts';
-import { kindOfEvent, LIFETIMES, type OneOffMessage } from '../../outbox/message.ts';
+import { type EventMessage, kindOfEvent, LIFETIMES } from '../../outbox/message.ts';
 import { receiptKey } from '../../platform/keys.ts';
 import { type Context, parseId, requireDevice, targetOf, timeOf } from './context.ts';
 
@@ -21,7 +21,7 @@ interface SeenEvent {
 const ID_REMEMBERED_FOR = DAY;
 
 export async function postEvent(context: Context, address: DeviceAddress, body: unknown): Promise<Receipt> {
-  const { devices, receipts, outbox, receivedAt, changeId, telemetry } = context;
+  const { jobs, receipts, outbox, receivedAt, changeId, telemetry } = context;
   const { id, name, interface: namespace, instance, payload, time } = parseInput(eventSchema, body);
   const receipt = receiptKey(address.userId, address.deviceId, 'event', parseId(id ?? changeId, 'id'));
   const happenedAt = timeOf(time, context);
@@ -43,20 +43,17 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
   const kind = kindOfEvent(first.content);
   // A repeat is queued too, in case the first post failed here. The reporter sends it to each grant once.
   if (receivedAt - first.receivedAt <= LIFETIMES[kind]) {
-    const owed = grants.filter(({ linkedAt }) => linkedAt <= first.receivedAt);
+    const recipients = grants.filter(({ linkedAt }) => linkedAt <= first.receivedAt);
     const ids = { id: first.changeId, changeId: first.changeId };
     // Made for each grant, so that each has a messageId of its own.
-    const news = (): Pick<OneOffMessage, 'message' | 'receipt' | 'happenedAt'> => ({
+    const news = (): Pick<EventMessage, 'message' | 'receipt' | 'happenedAt'> => ({
       message: message(first.content, { endpointId: device.endpoint.endpointId }),
       receipt,
       happenedAt: first.happenedAt,
     });
     await Promise.all([
-      outbox.send(owed.map((grant) => ({ kind, ...ids, ...address, grantId: grant.id, ...news() }))),
-      devices.relay(
-        { ...target, ...ids },
-        { id: ids.id, event: { ...news(), receivedAt: first.receivedAt } },
-      ),
+      outbox.send(recipients.map((grant) => ({ kind, ...ids, ...address, grantId: grant.id, ...news() }))),
+      jobs.relay({ ...target, ...ids }, { id: ids.id, event: { ...news(), receivedAt: first.receivedAt } }),
     ]);
   }
   const answer = { linked: target.linked, duplicate: first.changeId !== changeId };

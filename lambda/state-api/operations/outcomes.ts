@@ -22,7 +22,7 @@ export async function postOutcome(
   id: string,
   body: unknown,
 ): Promise<Receipt> {
-  const { devices, lateCommands, receivedAt, telemetry } = context;
+  const { updater, lateCommands, receivedAt, telemetry } = context;
   const sentAt = sentAtOf(address, id);
   if (sentAt === undefined) throw new Problem(404, 'No command with this id was sent to this device.');
   if (receivedAt - sentAt > OUTCOME_ACCEPTED_FOR) {
@@ -32,13 +32,13 @@ export async function postOutcome(
   const target = await targetOf({ ...context, changeId: id }, address);
   const device = requireDevice(target.seen);
   const posted = parseOutcome(device, body, receivedAt);
-  const { held, isFirst } = await lateCommands.conclude(command, posted);
-  const { outcome = posted, expectation, deferral, settled } = held;
+  const { stored, isFirst } = await lateCommands.conclude(command, posted);
+  const { outcome = posted, expectation, deferral, settled } = stored;
 
   if (!settled) {
     // With no expectation stored, this post has overtaken the 202, and the directive Lambda applies `desired`.
     const update = updateFrom(command, expectation?.desired ?? [], outcome);
-    await devices.apply(target, update);
+    await updater.apply(target, update);
     if (deferral) await queueAnswer(context, command, device, deferral, outcome);
     if (expectation) await lateCommands.markSettled(command);
   }

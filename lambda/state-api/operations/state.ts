@@ -18,7 +18,7 @@ export async function storeState(
   address: DeviceAddress,
   post: StatePost,
 ): Promise<StateAnswer> {
-  const { devices, receivedAt, changeId, telemetry } = context;
+  const { updater, receivedAt, changeId, telemetry } = context;
   const time = timeOf(post.time, context);
   const stated = statedTime(post.time, context);
   const target = await targetOf(context, address);
@@ -30,7 +30,7 @@ export async function storeState(
     statedAt: stated > time ? stated : undefined,
   });
   const update = { readings, cause: post.cause ?? 'PHYSICAL_INTERACTION', changeId };
-  const { changed, ignored } = await devices.apply(target, update);
+  const { changed, ignored } = await updater.apply(target, update);
   const answer = { linked: target.linked, changed, ignored, changeId };
   telemetry.info('State accepted', { ...address, ...answer });
   return answer;

@@ -6,10 +6,10 @@ import { forEachConcurrently } from '../../platform/concurrency.ts';
 import type { Context } from './context.ts';
 
 export async function getUser({ links }: Context, userId: string): Promise<User> {
-  const held = await links.read(userId);
+  const userLinks = await links.read(userId);
   return {
-    linked: liveGrants(held).length > 0,
-    grants: held.grants
+    linked: liveGrants(userLinks).length > 0,
+    grants: userLinks.grants
       .filter(({ closing }) => !closing)
       .map((grant) => ({
         id: grant.id,
@@ -27,7 +27,7 @@ export async function getUser({ links }: Context, userId: string): Promise<User>
 export async function deleteUser(context: Context, userId: string): Promise<void> {
   const { links, devices, registry, households, outbox, receivedAt, changeId, telemetry } = context;
   const closes = ({ closing, linkedAt }: Grant): boolean => !closing && linkedAt <= receivedAt;
-  const held = await links.update(userId, (current) => ({
+  const userLinks = await links.update(userId, (current) => ({
     ...current,
     grants: current.grants.map((grant) =>
       closes(grant) ? { ...grant, closing: true, closedAt: receivedAt } : grant,
@@ -38,9 +38,9 @@ export async function deleteUser(context: Context, userId: string): Promise<void
     missingGrantAt: undefined,
     hasDevices: undefined,
   }));
-  await households.endAll(userId, held, changeId);
+  await households.endAll(userId, userLinks, changeId);
   // The members hear of it as the end of their shares.
-  const audience = { grants: held.grants.filter(({ tokens }) => tokens), memberIds: [] };
+  const audience = { grants: userLinks.grants.filter(({ tokens }) => tokens), memberIds: [] };
   await forEachConcurrently(await devices.list(userId), (seen) =>
     registry.remove({ userId, deviceId: deviceIdOf(seen), changeId, ...audience, seen, knownAt: receivedAt }),
   );

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Card, Focus, Home, Housemate } from '../protocol.ts';
+import type { Card, Focus, Home, SharePartner } from '../protocol.ts';
 import { useAction } from './api.ts';
 import { Dialog } from './ui/dialog.tsx';
 import { Field, faultsAt } from './ui/field.tsx';
@@ -16,7 +16,7 @@ interface Props {
 export function HouseholdPanel({ home: { userId, household }, cards, onFocus }: Props): VNode {
   const [isAdding, setAdding] = useState(false);
   const { act, outcome } = useAction();
-  const item = ({ userId: other, deviceIds }: Housemate, isMember: boolean): VNode => (
+  const item = ({ userId: other, deviceIds }: SharePartner, isMember: boolean): VNode => (
     <li key={`${isMember} ${other}`} aria-label={other}>
       <div class="heading">
         <strong>{other}</strong>

@@ -55,7 +55,7 @@ describe('state merging', () => {
     );
   });
 
-  test('owes no report for a post that is repeated', () => {
+  test('needs no report for a post that is repeated', () => {
     fc.assert(
       fc.property(posts, (list) => {
         const records = recordsAfter(list.flatMap((post) => [post, post]));
@@ -85,8 +85,8 @@ describe('state merging', () => {
 
     test('does not date its DELETE by an earlier PUT', async () => {
       const commit = async ({ transition }) => transition(NO_RECORD, START + 1);
-      const [roster, seats] = [{ claim: async () => true }, { reservedId: async () => undefined }];
-      const registry = new Registry({ devices: { commit }, roster, seats });
+      const [quota, sharedEntries] = [{ claim: async () => true }, { reservedId: async () => undefined }];
+      const registry = new Registry({ updater: { commit }, quota, sharedEntries });
       const put = await registry.put({ knownAt: START }, { device, state: new Map() }, START);
       const removed = remove(put, 'delete', START + 60_000).record;
       expect([isNewerThan(put, START), isNewerThan(removed, START + 59_000)]).toEqual([false, true]);

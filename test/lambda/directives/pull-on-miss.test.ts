@@ -110,14 +110,14 @@ test('the note of the last pull is erased with its user', async () => {
   const customer = await rig.customer({ userId: 'to-be-erased' });
   backendLists(lamps());
   await customer.reportState('a');
-  const isHeld = async () =>
+  const isStored = async () =>
     JSON.stringify(await rig.system.aws.tables.scan(TABLES.devices)).includes('to-be-erased');
-  expect(await isHeld()).toBe(true);
+  expect(await isStored()).toBe(true);
   await rig.api('DELETE', userPath(customer.userId));
   await rig.settle();
   rig.clock.advance(600_000);
   await rig.settle();
-  expect(await isHeld()).toBe(false);
+  expect(await isStored()).toBe(false);
 });
 
 pullAfterShare(rig);

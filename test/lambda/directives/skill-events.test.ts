@@ -62,7 +62,7 @@ describe('skill events', () => {
     expect(await statusesOf(customer)).toEqual(['revoked']);
   });
 
-  test("another Amazon account's grant stays, whether or not it was tied", async () => {
+  test("another Amazon account's grant stays, whether or not it was bound", async () => {
     const first = await link();
     const second = await link({ userId: first.userId });
     await link({ userId: first.userId, linkedEvent: false });
@@ -214,7 +214,7 @@ describe('skill events', () => {
     expect(await statusesOf(staying)).toEqual(['revoked']);
   });
 
-  test("an account's item expires once it is disabled, or its tie has made room for newer ones", async () => {
+  test("an account's item expires once it is disabled, or its binding has made room for newer ones", async () => {
     const userId = 'restless';
     const itemsOfUser = async () => (await table()).filter(({ doc }) => doc.S.includes(userId));
     const customer = await link({ userId });

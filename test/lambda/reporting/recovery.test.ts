@@ -21,7 +21,7 @@ import {
   wait,
 } from './support/system.ts';
 
-const held = async () =>
+const deferred = async () =>
   (await rig.system.aws.tables.scan('devices')).filter(
     ({ pk, sk }) => pk.S.startsWith('held#') && sk.S !== 'outage',
   );
@@ -82,7 +82,7 @@ describe('with no further event', () => {
   });
 });
 
-describe('what is owed outlives a grant', inheritance);
+describe('what is undelivered outlives a grant', inheritance);
 
 describe('grants', () => {
   test("one person who links five times does not evict their partner's", async () => {
@@ -172,10 +172,10 @@ describe('messages stay in proportion', () => {
     expect(queued()).toBe(1);
     for (const brightness of [2, 3]) await customer.post('lamp', { brightness });
     await wait(3 * MINUTE);
-    expect([queued(), (await held()).length]).toEqual([0, 1]);
+    expect([queued(), (await deferred()).length]).toEqual([0, 1]);
     rig.mend();
     await wait(HOUR);
-    expect([(await customer.reports()).map(changedIn), await held()]).toEqual([[{ brightness: 3 }], []]);
+    expect([(await customer.reports()).map(changedIn), await deferred()]).toEqual([[{ brightness: 3 }], []]);
     expect(rig.metric('OldestOwedAge')).toBeGreaterThan(HOUR);
   });
 
@@ -191,37 +191,37 @@ describe('messages stay in proportion', () => {
     const calls = sent().length;
     for (const customer of [...customers, european]) await customer.post('lamp', { brightness: 3 });
     await rig.drain();
-    expect([sent().length - calls, queued(), (await held()).length]).toEqual([1, 0, 3]);
+    expect([sent().length - calls, queued(), (await deferred()).length]).toEqual([1, 0, 3]);
     rig.mend();
     await wait(2 * MINUTE);
     expect([...customers, european].map((each) => each.alexaSees('lamp').brightness)).toEqual([3, 3, 3, 3]);
   });
 });
 
-test('while a service seems down, each held report has its turn to go first, whatever others fail', async () => {
-  const shelf = Array.from({ length: 12 }, (_, index) => ({
+test('while a service seems down, each deferred report has its turn to go first, whatever others fail', async () => {
+  const waiting = Array.from({ length: 12 }, (_, index) => ({
     document: { kind: 'device', userId: `user-${index % 4}`, deviceId: `lamp-${index}`, queuedAt: 0 },
   }));
   const [first, counts] = [new Set(), new Set()];
-  for (let now = HOUR; now < HOUR + shelf.length * MINUTE; now += MINUTE) {
-    const scouts = [];
+  for (let now = HOUR; now < HOUR + waiting.length * MINUTE; now += MINUTE) {
+    const probes = [];
     const table = {
-      list: async (partition, _prefix, limit) => (partition === 'held#EU' ? shelf.slice(0, limit) : []),
+      list: async (partition, _prefix, limit) => (partition === 'held#EU' ? waiting.slice(0, limit) : []),
       get: async () => ({ document: { seenAt: now } }),
       delete: async () => true,
     };
-    const queue = { send: async ({ deviceId }) => scouts.push(deviceId) };
+    const queue = { send: async ({ deviceId }) => probes.push(deviceId) };
     await new Sweep({ table, queue, clock: { now: () => now }, telemetry: { metric() {} } }).run(now + 1);
-    first.add(scouts[0]);
-    counts.add(scouts.length);
+    first.add(probes[0]);
+    counts.add(probes.length);
   }
-  expect([first.size, [...counts]]).toEqual([shelf.length, [4]]);
+  expect([first.size, [...counts]]).toEqual([waiting.length, [4]]);
 });
 
 describe("the maker's last notice is true", () => {
   const notices = () => rig.cloud.notices.map(({ type }) => type);
 
-  test('though a parked unlinked follows the linked of a relink', async () => {
+  test('though an overflowed unlinked follows the linked of a relink', async () => {
     const customer = await lampOwner(HOUR);
     rig.system.lwa.revoke(customer.account);
     await customer.post('lamp', { powerState: 'ON' });

@@ -135,9 +135,12 @@ describe('a state', () => {
   });
 
   test('serves one of two requests that race with other codes, and both if they are the same', async () => {
-    const [same, rivals] = [await begin(), await begin()];
+    const [same, competing] = [await begin(), await begin()];
     expect(await Promise.all([same.finish(), same.finish(), same.finish()])).toEqual(Array(3).fill(ENABLED));
-    const answers = await Promise.all([rivals.finish(), rivals.finish({ authCode: `sim:${rivals.userId}` })]);
+    const answers = await Promise.all([
+      competing.finish(),
+      competing.finish({ authCode: `sim:${competing.userId}` }),
+    ]);
     expect(answers.map(({ status }) => status).sort()).toEqual([200, 400]);
     expect(enablings()).toHaveLength(2);
   });

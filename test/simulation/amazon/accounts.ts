@@ -12,7 +12,7 @@ export interface Link {
   /** When the backend had been told enough to know that the account has left this user. */
   leftAt?: number;
   /** Whether its account-linked event was acknowledged. */
-  isTied?: boolean;
+  isBound?: boolean;
   /** The account had another working grant when it made this link. */
   hadWorkingTwin?: boolean;
   /** The latest time of sample that it has reported for each property. */

@@ -176,9 +176,9 @@ export class Alexa {
     const accessToken = link.makerToken;
     return async () => {
       if (!options.hasSkillEvents) return;
-      link.isTied = await this.#skillEvent(link, 'SkillAccountLinked', { accessToken }, linkedAt);
+      link.isBound = await this.#skillEvent(link, 'SkillAccountLinked', { accessToken }, linkedAt);
       for (const each of earlier)
-        if (link.isTied && each.isTied && each.userId !== link.userId) each.leftAt ??= time.now;
+        if (link.isBound && each.isBound && each.userId !== link.userId) each.leftAt ??= time.now;
     };
   }
 

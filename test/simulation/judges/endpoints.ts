@@ -16,9 +16,9 @@ export class EndpointJudge {
   }
 
   /** Where device ids collide, only the table says which device a report without a name is about. */
-  noteWrite(userId: string, own: PhysicalDevice | undefined, { device, seat }): void {
-    const shared = seat && !seat.hasEnded && this.#world.deviceAt(seat.ownerId, seat.deviceId);
-    if (shared) this.#holders.set(`${userId} ${seat.endpointId}`, shared);
+  noteWrite(userId: string, own: PhysicalDevice | undefined, { device, seat: entry }): void {
+    const shared = entry && !entry.hasEnded && this.#world.deviceAt(entry.ownerId, entry.deviceId);
+    if (shared) this.#holders.set(`${userId} ${entry.endpointId}`, shared);
     if (device) this.#holders.set(`${userId} ${device.endpoint.endpointId}`, own);
   }
 

@@ -126,7 +126,7 @@ export class Judge {
   }
 
   /**
-   * A change is owed to each grant of each user who has the device, and a link, a stray verdict or an outage may cost
+   * A change must reach each grant of each user who has the device, and a link, a stray verdict or an outage may cost
    * a few messages for each device.
    */
   #judgeProportion(): void {

@@ -285,7 +285,7 @@ export class Everyday {
   refreshLogin(device: PhysicalDevice) {
     const { login } = this.#world;
     const link = this.#accountOf(device)?.link;
-    if (!link || link.account.isBusy || (this.#world.options.hasSkillEvents && link.isTied === undefined))
+    if (!link || link.account.isBusy || (this.#world.options.hasSkillEvents && link.isBound === undefined))
       return undefined;
     const inFlight = this.#world.alexa.askForState(link.account, device.id);
     login.retire(link.makerToken);

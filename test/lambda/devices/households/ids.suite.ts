@@ -39,7 +39,7 @@ export function ids() {
   test('a shared device moves aside for one that a release without households put under its id', async () => {
     const { owner, member } = await household();
     await member.put('lamp');
-    // Such a release keeps the seat, and does not yield to it.
+    // Such a release keeps the shared-device entry, and gives its own device the same endpoint id.
     const { tables } = rig.system.aws;
     const Key = { pk: { S: `user#${member.userId}` }, sk: { S: 'device#lamp' } };
     const { Item } = await tables.call('GetItem', { TableName: 'devices', Key });

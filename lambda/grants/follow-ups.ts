@@ -1,4 +1,4 @@
-import type { ChoreMessage, NoticeMessage } from '../outbox/message.ts';
+import type { FollowUpJob, NoticeMessage } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import { digest } from '../platform/digest.ts';
 import { hasWorkingGrant, type Links, resyncTimeOf } from './grant.ts';
@@ -9,17 +9,17 @@ import { hasWorkingGrant, type Links, resyncTimeOf } from './grant.ts';
  *
  * @param dueBy A resync that is due later is left out.
  */
-export async function queueChores(
+export async function queueFollowUps(
   outbox: Outbox,
   userId: string,
-  held: Links,
+  userLinks: Links,
   dueBy = Infinity,
 ): Promise<void> {
-  const { linkedNoticeId, unlinkedNoticeId, overLimit, grants } = held;
-  const messages: (NoticeMessage | ChoreMessage)[] = [];
+  const { linkedNoticeId, unlinkedNoticeId, overLimit, grants } = userLinks;
+  const messages: (NoticeMessage | FollowUpJob)[] = [];
   if (linkedNoticeId) messages.push({ kind: 'notice', id: linkedNoticeId, userId, type: 'linked' });
   if (unlinkedNoticeId) messages.push({ kind: 'notice', id: unlinkedNoticeId, userId, type: 'unlinked' });
-  if (overLimit && hasWorkingGrant(held))
+  if (overLimit && hasWorkingGrant(userLinks))
     messages.push({ kind: 'trim', id: digest(...grants.map(({ id }) => id)), userId });
   const at = Math.max(0, ...grants.map((grant) => resyncTimeOf(grant) ?? 0));
   await Promise.all([

@@ -6,18 +6,18 @@ import type { Clock } from './clock.ts';
 export type AmazonService = AlexaRegion | 'LWA';
 
 /** `failed` may be one customer's trouble. `down` is an outage, and `skipped` a call left out because of one. */
-export type Standing = 'failed' | 'down' | 'skipped';
+export type FailureKind = 'failed' | 'down' | 'skipped';
 
 /** Work that must wait for one of Amazon's services. */
 export class ServiceFailure extends Error {
   override readonly name = 'ServiceFailure';
   readonly service: AmazonService;
-  readonly standing: Standing;
+  readonly kind: FailureKind;
 
-  constructor(service: AmazonService, standing: Standing, message: string) {
+  constructor(service: AmazonService, kind: FailureKind, message: string) {
     super(message);
     this.service = service;
-    this.standing = standing;
+    this.kind = kind;
   }
 }
 
@@ -37,7 +37,7 @@ const isDown = ({ firstAt, lastAt, users }: Failures): boolean =>
   lastAt - firstAt >= DOWN_AFTER && users.size >= DOWN_FOR_USERS;
 
 /** What this instance has seen of Amazon's services since each last worked, so that it waits for none that is down. */
-export class Outages {
+export class CircuitBreaker {
   readonly #clock: Clock;
   readonly #failures = new Map<AmazonService, Failures>();
 
@@ -54,12 +54,12 @@ export class Outages {
     failures.triedAt = this.#clock.now();
   }
 
-  worked(service: AmazonService): void {
+  recordSuccess(service: AmazonService): void {
     this.#failures.delete(service);
   }
 
   /** Gives the error to throw. */
-  failed(service: AmazonService, userId: string, message: string): ServiceFailure {
+  recordFailure(service: AmazonService, userId: string, message: string): ServiceFailure {
     const now = this.#clock.now();
     const failures = this.#recent(service) ?? { firstAt: now, lastAt: now, triedAt: now, users: new Set() };
     if (failures.users.size < DOWN_FOR_USERS) failures.users.add(userId);

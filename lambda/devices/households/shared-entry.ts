@@ -1,8 +1,8 @@
 import type { Device } from '../../../protocol/alexa/device.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { digest } from '../../platform/digest.ts';
-import { SEAT_MARK, type StoredDevice } from '../cursors.ts';
-import { type DeviceRecord, NO_RECORD, type Seat } from '../record.ts';
+import { SHARED_CURSOR_SUFFIX, type StoredDevice } from '../cursors.ts';
+import { type DeviceRecord, NO_RECORD, type SharedEntry } from '../record.ts';
 import { underId } from '../transitions.ts';
 
 /** What lets a member have a device now. */
@@ -12,24 +12,29 @@ export interface Access {
   readonly sharedAt: number;
 }
 
-export const sourceOf = ({ ownerId, deviceId }: Seat): DeviceAddress => ({ userId: ownerId, deviceId });
+export const sourceOf = ({ ownerId, deviceId }: SharedEntry): DeviceAddress => ({
+  userId: ownerId,
+  deviceId,
+});
 
-export const isSeatOf = (seat: Seat | undefined, { userId, deviceId }: DeviceAddress): seat is Seat =>
-  seat?.ownerId === userId && seat.deviceId === deviceId;
+export const isEntryOf = (
+  entry: SharedEntry | undefined,
+  { userId, deviceId }: DeviceAddress,
+): entry is SharedEntry => entry?.ownerId === userId && entry.deviceId === deviceId;
 
 /** The id of a shared device whose own id was taken. */
 export const aliasOf = ({ userId, deviceId }: DeviceAddress): string =>
   `shared-${digest(userId, deviceId).slice(0, 22)}`;
 
 /** Names one unbroken time of sharing one device. An event or an answer is for that time alone. */
-export const tenureOf = ({ userId, deviceId }: DeviceAddress, sharedAt: number): string =>
+export const sharePeriodOf = ({ userId, deviceId }: DeviceAddress, sharedAt: number): string =>
   digest(userId, deviceId, sharedAt);
 
 /** The share has had a break, or a change that is numbered before the seat has landed after it. */
-export function isOutdated(seat: Seat, { stored: { document }, sharedAt }: Access): boolean {
-  const isLate = (sequence: number): boolean => sequence > seat.sourceSequence && sequence <= seat.sequence;
+export function isOutdated(entry: SharedEntry, { stored: { document }, sharedAt }: Access): boolean {
+  const isLate = (sequence: number): boolean => sequence > entry.sourceSequence && sequence <= entry.sequence;
   return (
-    seat.sharedAt !== sharedAt || isLate(document.definedSequence) || isLate(document.reportableSequence)
+    entry.sharedAt !== sharedAt || isLate(document.definedSequence) || isLate(document.reportableSequence)
   );
 }
 
@@ -39,8 +44,8 @@ export function isOutdated(seat: Seat, { stored: { document }, sharedAt }: Acces
  *
  * @param source The owner's record. Absent for a seat that has ended.
  */
-export function seatView(slot: StoredDevice, seat: Seat, source?: DeviceRecord): StoredDevice {
-  const { endpointId, formerIds = [], sequence: start } = seat;
+export function entryView(item: StoredDevice, entry: SharedEntry, source?: DeviceRecord): StoredDevice {
+  const { endpointId, formerIds = [], sequence: start } = entry;
   const record = source ?? NO_RECORD;
   const seen = (device: Device | null): Device | null => device && underId(device, endpointId);
   const document: DeviceRecord = {
@@ -50,25 +55,25 @@ export function seatView(slot: StoredDevice, seat: Seat, source?: DeviceRecord):
     ),
     journal: record.journal
       .filter(({ sequence }) => sequence > start)
-      .map(({ before, ...entry }) => ({
-        ...entry,
+      .map(({ before, ...change }) => ({
+        ...change,
         before: { ...before, device: before.device && seen(before.device) },
       })),
     sequence: Math.max(start, record.sequence),
     definedSequence: Math.max(start, record.definedSequence),
     reportableSequence: Math.max(start, record.reportableSequence),
     forgottenSequence: Math.max(start, record.forgottenSequence),
-    definedAt: seat.sharedAt,
+    definedAt: entry.sharedAt,
     removedAs: source ? formerIds : [...formerIds, endpointId],
   };
-  const marks = [...slot.marks]
-    .filter(([mark]) => mark.endsWith(SEAT_MARK))
-    .map(([mark, value]) => [mark.slice(0, -SEAT_MARK.length), value] as const);
-  const ownId = slot.document.device?.endpoint.endpointId;
+  const cursors = [...item.cursors]
+    .filter(([name]) => name.endsWith(SHARED_CURSOR_SUFFIX))
+    .map(([name, value]) => [name.slice(0, -SHARED_CURSOR_SUFFIX.length), value] as const);
+  const ownId = item.document.device?.endpoint.endpointId;
   return {
-    ...slot,
+    ...item,
     document,
-    marks: new Map(marks),
-    asSeat: { seat, tenure: source && tenureOf(sourceOf(seat), seat.sharedAt), ownId },
+    cursors: new Map(cursors),
+    asShared: { entry, sharePeriod: source && sharePeriodOf(sourceOf(entry), entry.sharedAt), ownId },
   };
 }

@@ -1,12 +1,12 @@
 import { DeleteCommand, GetCommand, UpdateCommand } from '@aws-sdk/lib-dynamodb';
 import { MINUTE } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
-import { type Attributes, conditionHolds, keyAttributes } from '../platform/aws/item.ts';
+import { type Attributes, conditionPassed, keyAttributes } from '../platform/aws/item.ts';
 import type { Table } from '../platform/aws/table.ts';
 import type { Clock } from '../platform/clock.ts';
 import { digest } from '../platform/digest.ts';
 import { FORMAT_VERSION } from '../platform/format.ts';
-import { rosterKey } from '../platform/keys.ts';
+import { quotaKey } from '../platform/keys.ts';
 
 /** Alexa's limit for one customer. */
 export const MAX_DEVICES = 300;
@@ -17,7 +17,7 @@ const CLAIMS_SETTLE_IN = MINUTE;
 const placeOf = (deviceId: string): string => digest(deviceId).slice(0, 16);
 
 /** A set with one place for each of a user's devices. It holds the limit under concurrent requests. */
-export class Roster {
+export class DeviceQuota {
   readonly #table: Table;
   readonly #clock: Clock;
 
@@ -69,7 +69,7 @@ export class Roster {
       ConditionExpression: 'claimedAt <= :time',
       ExpressionAttributeValues: { ':time': time },
     });
-    await conditionHolds(this.#table.client.send(command));
+    await conditionPassed(this.#table.client.send(command));
   }
 
   #update(userId: string, update: string, condition: string, values: Attributes): Promise<boolean> {
@@ -79,10 +79,10 @@ export class Roster {
       ConditionExpression: condition,
       ExpressionAttributeValues: values,
     });
-    return conditionHolds(this.#table.client.send(command));
+    return conditionPassed(this.#table.client.send(command));
   }
 
   #address(userId: string): { TableName: string; Key: Attributes } {
-    return { TableName: this.#table.name, Key: keyAttributes(rosterKey(userId)) };
+    return { TableName: this.#table.name, Key: keyAttributes(quotaKey(userId)) };
   }
 }

@@ -20,7 +20,7 @@ export interface Step {
  *
  * @param since Before `cursor`, it asks for what was delivered after it to be sent again.
  */
-export function owedSteps(
+export function undeliveredSteps(
   deviceId: string,
   record: DeviceRecord,
   { cursor, since = cursor }: { readonly cursor: number; readonly since?: number },

@@ -1,0 +1,77 @@
+import type { Clock } from '../platform/clock.ts';
+import { describeError, type Telemetry } from '../platform/telemetry.ts';
+import type { Commit, Committed, DeviceStore } from './device-store.ts';
+import type { StateUpdate } from './merge.ts';
+import { NO_RECORD } from './record.ts';
+import type { JobOptions, ReportJobs } from './report-jobs.ts';
+import { applyState } from './transitions.ts';
+
+type Addressed = Pick<Commit, 'userId' | 'deviceId' | 'grants' | 'memberIds' | 'seen'>;
+
+interface Dependencies {
+  readonly devices: DeviceStore;
+  readonly jobs: ReportJobs;
+  readonly clock: Clock;
+  readonly telemetry: Telemetry;
+}
+
+/** The one way to change a device: store the change, then queue its report jobs. */
+export class DeviceUpdater {
+  readonly #deps: Dependencies;
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps;
+  }
+
+  /** When it resolves, the change is stored and its reports will be sent. */
+  async commit(commit: Commit, deadline?: number): Promise<Committed> {
+    const { devices, jobs, telemetry } = this.#deps;
+    const { changeId, grants } = commit;
+    const result = await devices.write(commit).catch(async (error: unknown) => {
+      // A write that seems to have failed may have taken effect, and a needless wake-up is harmless.
+      await this.#queueForAll(commit).catch((failure: unknown) =>
+        telemetry.warn('Could not queue a report job', { changeId, error: describeError(failure) }),
+      );
+      throw error;
+    });
+    // Whatever is owed counts, and not just this change, so a retry makes up for a wake-up that was lost.
+    const { stored, record } = result;
+    await Promise.all([
+      stored && jobs.queueUndelivered(commit, stored, grants, deadline),
+      jobs.relay(commit, { id: `change-${record.reportableSequence}`, deadline }),
+    ]);
+    return result;
+  }
+
+  apply(target: Addressed, update: StateUpdate): Promise<Committed> {
+    return this.commit(commitOf(target, update));
+  }
+
+  /**
+   * For a caller that nobody will run again. The messages leave beside the write and carry the change, so either
+   * is enough, and the caller waits for one round trip.
+   */
+  async applyOnce(target: Addressed, update: StateUpdate, deadline: number): Promise<Committed> {
+    const commit = commitOf(target, update);
+    const { changed } = commit.transition(target.seen?.document ?? NO_RECORD, this.#deps.clock.now());
+    if (changed.length === 0) return this.commit(commit, deadline);
+    const [result] = await Promise.all([
+      this.#deps.devices.write(commit),
+      this.#queueForAll(commit, { update, deadline }),
+    ]);
+    return result;
+  }
+
+  async #queueForAll(commit: Commit, options?: JobOptions): Promise<void> {
+    const { jobs } = this.#deps;
+    await Promise.all([jobs.queue(commit, commit.grants, options), jobs.relay(commit, options)]);
+  }
+}
+
+function commitOf(target: Addressed, update: StateUpdate): Commit {
+  return {
+    ...target,
+    changeId: update.changeId,
+    transition: (record, now) => applyState(record, update, now),
+  };
+}

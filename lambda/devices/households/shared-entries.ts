@@ -1,0 +1,206 @@
+import type { Device } from '../../../protocol/alexa/device.ts';
+import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
+import type { LinkStore } from '../../grants/link-store.ts';
+import type { Clock } from '../../platform/clock.ts';
+import { forEachConcurrently } from '../../platform/concurrency.ts';
+import { hasUndelivered, type StoredDevice } from '../cursors.ts';
+import { type DeviceStore, deviceIdOf } from '../device-store.ts';
+import { activeEntry, entryOf, NO_RECORD, type SharedEntry, withEntry } from '../record.ts';
+import { underId } from '../transitions.ts';
+import { type Pair, sharedSince } from './share.ts';
+import type { ShareStore } from './share-store.ts';
+import { type Access, aliasOf, entryView, isEntryOf, isOutdated, sourceOf } from './shared-entry.ts';
+
+interface Dependencies {
+  readonly devices: DeviceStore;
+  readonly shares: ShareStore;
+  readonly links: LinkStore;
+  readonly clock: Clock;
+}
+
+/** An item of the member's, which need not exist. */
+interface MemberItem extends DeviceAddress {
+  readonly stored: StoredDevice | undefined;
+  readonly entry: SharedEntry | undefined;
+}
+
+interface Move {
+  readonly item: MemberItem;
+  readonly entry: Omit<SharedEntry, 'sequence'>;
+}
+
+const MOST_MOVES = 20;
+
+/**
+ * A seat holds a shared device's endpoint id among the member's devices, and how far the member's grants have got
+ * with it. It gives no access: that is asked of the share each time.
+ */
+export class SharedEntries {
+  readonly #deps: Dependencies;
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps;
+  }
+
+  /**
+   * The rule on removal rests on this order. The share is read after the device, so if it still stands, all that was
+   * read of the device was stored before any removal was answered.
+   */
+  async access(memberId: string, source: DeviceAddress): Promise<Access | undefined> {
+    const stored = await this.#deps.devices.read(source);
+    const device = stored?.document.device;
+    if (!device) return undefined;
+    const sharedAt = await this.#sharedSince(memberId, source);
+    return sharedAt === undefined ? undefined : { stored, device, sharedAt };
+  }
+
+  async isShared(memberId: string, source: DeviceAddress): Promise<boolean> {
+    return (await this.#sharedSince(memberId, source)) !== undefined;
+  }
+
+  /** What a user with these items discovers: their own devices, then the shared ones in the order that they came. */
+  async discoverable(memberId: string, items: readonly StoredDevice[]): Promise<Device[]> {
+    const { devices, shares } = this.#deps;
+    const entries = items
+      .flatMap(({ document }) => activeEntry(document) ?? [])
+      .sort((a, b) => a.takenAt - b.takenAt);
+    const found = new Map<SharedEntry, Device>();
+    await forEachConcurrently(new Set(entries.map(({ ownerId }) => ownerId)), async (ownerId) => {
+      const owned = new Map(
+        (await devices.list(ownerId)).map((each) => [deviceIdOf(each), each.document.device]),
+      );
+      const share = await shares.read({ ownerId, memberId });
+      for (const entry of entries) {
+        const device = entry.ownerId === ownerId && owned.get(entry.deviceId);
+        if (device && sharedSince(share, entry.deviceId) !== undefined)
+          found.set(entry, underId(device, entry.endpointId));
+      }
+    });
+    return [
+      ...items.flatMap(({ document }) => document.device ?? []),
+      ...entries.flatMap((entry) => found.get(entry) ?? []),
+    ];
+  }
+
+  /** The seat on this item, as it now stands. */
+  async view(memberId: string, item: StoredDevice | undefined): Promise<StoredDevice | undefined> {
+    const entry = item && entryOf(item.document);
+    if (!entry) return undefined;
+    if (entry.hasEnded) return entryView(item, entry);
+    const access = await this.access(memberId, sourceOf(entry));
+    if (access && !isOutdated(entry, access)) return entryView(item, entry, access.stored.document);
+    return (await this.settle(memberId, sourceOf(entry))).find(({ key }) => key.sort === item.key.sort);
+  }
+
+  /**
+   * The endpoint id of the seat on this item, until each of the member's grants has got its DeleteReport. If another
+   * device took that id sooner, the member's routines for the shared device would work the other one.
+   */
+  async reservedId(memberId: string, item: StoredDevice | undefined): Promise<string | undefined> {
+    const view = await this.view(memberId, item);
+    if (!view || view.document.device) return view?.asShared?.entry.endpointId;
+    const { grants } = await this.#deps.links.read(memberId);
+    // The account of an ended grant may link again, unless it has.
+    const lastLinkAt = Math.max(...grants.map(({ tokens, linkedAt }) => (tokens ? linkedAt : 0)));
+    const relevant = grants.filter(({ tokens, linkedAt }) => tokens || linkedAt > lastLinkAt);
+    return relevant.some((grant) => hasUndelivered(view, grant))
+      ? view.asShared?.entry.endpointId
+      : undefined;
+  }
+
+  /** Takes a former owner's ids off the member's items, where the owner's erasure would not find them. */
+  async forgetOwner({ ownerId, memberId }: Pair): Promise<void> {
+    const { devices } = this.#deps;
+    await forEachConcurrently(await devices.list(memberId), (item) =>
+      devices.annotate({ userId: memberId, deviceId: deviceIdOf(item) }, item, (record) => {
+        const entry = entryOf(record);
+        const isTheirs = entry?.hasEnded && entry.ownerId === ownerId;
+        return isTheirs ? withEntry(record, { ...entry, ownerId: '', deviceId: '' }) : undefined;
+      }),
+    );
+  }
+
+  /** All that the user's grants hear of: their own devices, then their seats. Those that are gone are listed too. */
+  async withOwn(userId: string): Promise<StoredDevice[]> {
+    const own = await this.#deps.devices.list(userId);
+    const shared: StoredDevice[] = [];
+    await forEachConcurrently(own, async (item) => {
+      const view = await this.view(userId, item);
+      if (view) shared.push(view);
+    });
+    return [...own, ...shared];
+  }
+
+  /** Gives the device a seat if it is shared, and ends it if not. Resolves to its seats, those that ended included. */
+  async settle(memberId: string, source: DeviceAddress): Promise<StoredDevice[]> {
+    for (let moves = 0; moves < MOST_MOVES; moves++) {
+      // The slots come first, so a write that finds its slot unchanged rests on newer facts than the slot does.
+      const items = await Promise.all(
+        [source.deviceId, aliasOf(source)].map((deviceId) => this.#item({ userId: memberId, deviceId })),
+      );
+      const access = await this.access(memberId, source);
+      const move = await this.#nextMove(items, source, access);
+      if (!move)
+        return items.flatMap(({ stored, entry }) =>
+          stored && isEntryOf(entry, source)
+            ? entryView(stored, entry, entry.hasEnded ? undefined : access?.stored.document)
+            : [],
+        );
+      await this.#make(move);
+    }
+    throw new Error(`A shared-device entry changed under ${MOST_MOVES} writes in a row`);
+  }
+
+  async #sharedSince(memberId: string, { userId, deviceId }: DeviceAddress): Promise<number | undefined> {
+    return sharedSince(await this.#deps.shares.read({ ownerId: userId, memberId }), deviceId);
+  }
+
+  async #item(address: DeviceAddress): Promise<MemberItem> {
+    const stored = await this.#deps.devices.read(address);
+    return { ...address, stored, entry: stored && entryOf(stored.document) };
+  }
+
+  async #nextMove(items: MemberItem[], source: DeviceAddress, access?: Access): Promise<Move | undefined> {
+    const active = items
+      .flatMap((item) =>
+        isEntryOf(item.entry, source) && !item.entry.hasEnded ? { item, entry: item.entry } : [],
+      )
+      .sort((a, b) => a.entry.takenAt - b.entry.takenAt);
+    // Two writers may each have found a different id free. The first seat stays.
+    const displaced = active.find(({ item }) => !activeEntry(item.stored?.document ?? NO_RECORD));
+    const surplus = displaced ?? active[access ? 1 : 0];
+    if (surplus) return { ...surplus, entry: { ...surplus.entry, hasEnded: true } };
+    if (!access) return undefined;
+
+    const basis = { sharedAt: access.sharedAt, sourceSequence: access.stored.document.sequence };
+    const [kept] = active;
+    if (kept)
+      return isOutdated(kept.entry, access) ? { ...kept, entry: { ...kept.entry, ...basis } } : undefined;
+    for (const item of items) {
+      const isAlias = item.deviceId !== source.deviceId;
+      const endpointId = isAlias ? item.deviceId : access.device.endpoint.endpointId;
+      if (item.stored?.document.device?.endpoint.endpointId === endpointId) continue;
+      const isReturning = isEntryOf(item.entry, source) && item.entry.endpointId === endpointId;
+      if (!isAlias && !isReturning && (await this.reservedId(item.userId, item.stored))) continue;
+      const { userId: ownerId, deviceId } = source;
+      const takenAt = this.#deps.clock.now();
+      return { item, entry: { ownerId, deviceId, endpointId, takenAt, ...basis } };
+    }
+    return undefined;
+  }
+
+  /** Does nothing if the slot's seat or its device has changed since it was read. */
+  async #make({ item, entry }: Move): Promise<void> {
+    const before = item.stored?.document ?? NO_RECORD;
+    const passed = [
+      ...(item.stored?.cursors.values() ?? []),
+      item.entry?.sequence ?? 0,
+      entry.sourceSequence,
+    ];
+    await this.#deps.devices.annotate(item, item.stored, (record, now) =>
+      record.definedSequence === before.definedSequence && entryOf(record)?.sequence === item.entry?.sequence
+        ? withEntry(record, { ...entry, sequence: Math.max(now, Math.max(...passed) + 1) })
+        : undefined,
+    );
+  }
+}

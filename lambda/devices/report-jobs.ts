@@ -1,0 +1,118 @@
+import { randomUUID } from 'node:crypto';
+import { SECOND } from '../../protocol/durations.ts';
+import type { DeviceAddress } from '../../protocol/maker/ids.ts';
+import type { Audience, Grant } from '../grants/grant.ts';
+import type { EventMessage, ForGrantAndDevice, Message } from '../outbox/message.ts';
+import type { Outbox } from '../outbox/outbox.ts';
+import type { Clock } from '../platform/clock.ts';
+import { forEachConcurrently } from '../platform/concurrency.ts';
+import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
+import { hasUndelivered, type StoredDevice } from './cursors.ts';
+import type { StateUpdate } from './merge.ts';
+
+/**
+ * Has the reporter send one grant what follows its cursor on one device. With `since`, the reporter starts from that
+ * change instead, as Alexa may have lost what came after it.
+ */
+export interface ReportJob extends ForGrantAndDevice {
+  readonly kind: 'device';
+  /** A `repeat` covers only what was sent after `since`. A `probe` finds out whether a suspended grant works. */
+  readonly origin?: 'repeat' | 'probe';
+  /** The change, if the message left beside its write. */
+  readonly update?: StateUpdate;
+}
+
+/** News of an owner's device for one member, who is `userId`. */
+export interface RelayMessage extends Message, Pick<ReportJob, 'update'> {
+  readonly kind: 'relay';
+  readonly ownerId: string;
+  readonly deviceId: string;
+  readonly changeId: string;
+  readonly event?: Pick<EventMessage, 'message' | 'receipt' | 'happenedAt'> & {
+    readonly receivedAt: number;
+  };
+}
+
+/** One of a user's own devices, or with `isSeat` the seat on its item. */
+type Reported = DeviceAddress & Pick<ReportJob, 'isShared' | 'changeId'>;
+
+export interface JobOptions extends Partial<Pick<ReportJob, 'id' | 'since' | 'origin' | 'update'>> {
+  /** By default at once. */
+  readonly at?: number;
+  readonly deadline?: number;
+}
+
+/** Resends that are asked for this close together are one message. */
+const RESENDS_SHARED_FOR = 10 * SECOND;
+
+/** Queues the jobs that have the reporter tell Alexa about a device. */
+export class ReportJobs {
+  readonly #outbox: Outbox;
+  readonly #clock: Clock;
+
+  constructor(outbox: Outbox, clock: Clock) {
+    this.#outbox = outbox;
+    this.#clock = clock;
+  }
+
+  queue(
+    { userId, deviceId, isShared, changeId }: Reported,
+    grants: readonly Grant[],
+    { id = randomUUID(), at, deadline, ...more }: JobOptions = {},
+  ): Promise<void> {
+    const messages = grants.map(
+      (grant): ReportJob => ({
+        kind: 'device',
+        id,
+        userId,
+        deviceId,
+        isShared,
+        grantId: grant.id,
+        changeId,
+        ...more,
+      }),
+    );
+    return this.#send(messages, { at, deadline });
+  }
+
+  /** For each grant that the device owes a change. SQS drops the message if that change's own was not lost. */
+  queueUndelivered(
+    about: Reported,
+    stored: StoredDevice,
+    grants: readonly Grant[],
+    deadline?: number,
+  ): Promise<void> {
+    const behind = grants.filter((grant) => hasUndelivered(stored, grant));
+    return this.queue(about, behind, { id: `change-${stored.document.reportableSequence}`, deadline });
+  }
+
+  /** Has what came after `since` sent again, once every call that is now under way has landed. */
+  repeatLater(about: Reported, grant: Grant, since: number): Promise<void> {
+    const at = Math.ceil((this.#clock.now() + CALLS_LAND_WITHIN) / RESENDS_SHARED_FOR) * RESENDS_SHARED_FOR;
+    return this.queue(about, [grant], { id: `repeat-${since}-${at}`, at, since, origin: 'repeat' });
+  }
+
+  relay(
+    { userId: ownerId, deviceId, changeId, memberIds }: Reported & Pick<Audience, 'memberIds'>,
+    { id = randomUUID(), at, deadline, ...more }: JobOptions & Pick<RelayMessage, 'event'> = {},
+  ): Promise<void> {
+    const messages = memberIds.map(
+      (userId): RelayMessage => ({
+        kind: 'relay',
+        id: `${id} ${ownerId}`,
+        userId,
+        ownerId,
+        deviceId,
+        changeId,
+        ...more,
+      }),
+    );
+    return this.#send(messages, { at, deadline });
+  }
+
+  #send(messages: readonly Message[], { at, deadline }: JobOptions): Promise<void> {
+    return at === undefined
+      ? this.#outbox.send(messages, deadline)
+      : forEachConcurrently(messages, (message) => this.#outbox.sendAt(at, message));
+  }
+}
