@@ -13,7 +13,7 @@ export interface Access {
 
 interface Need extends RefreshOptions {
   readonly deadline: number;
-  /** Do not use the token that the grant holds, however long it has left. */
+  /** Refresh even if the stored access token has time left. */
   readonly force: boolean;
 }
 
@@ -26,6 +26,7 @@ interface Dependencies {
 const POLL_INTERVAL = 150;
 const TIME_TO_ARRIVE = 5 * SECOND;
 
+/** Gives out access tokens for the gateway, and refreshes them when they are due. */
 export class AccessTokens {
   readonly #deps: Dependencies;
 
@@ -33,7 +34,11 @@ export class AccessTokens {
     this.#deps = deps;
   }
 
-  /** Gives a usable access token, or `undefined` if the grant has ended. It throws if none is to be had now. */
+  /**
+   * Gives a usable access token, or `undefined` if the grant has ended.
+   *
+   * @throws If a refresh is needed and fails, or another process is still at it by the deadline.
+   */
   async get(
     userId: string,
     grant: Grant,
@@ -49,7 +54,7 @@ export class AccessTokens {
     });
     if (!force && clock.now() < old.refreshAt) return open(grant, old);
 
-    // A refresh ahead of time holds up no report: the old token serves while it lasts.
+    // If an early refresh fails or is slow, the report uses the old token while that lasts.
     const oldStillServes = (): boolean => !force && clock.now() + TIME_TO_ARRIVE < old.expiresAt;
     for (;;) {
       const current = await refresher.refresh(owner, old, options).catch((error: unknown) => {

@@ -2,8 +2,8 @@ import { bindGrant } from './bindings.ts';
 import type { Grant, Links } from './grant.ts';
 
 /**
- * AcceptGrant names no Amazon account, so a shared token is the only sign that two links are the same. A closing
- * grant with tokens of its own stays to finish, as the new link may come to nothing.
+ * Whether a new link repeats an existing grant. AcceptGrant names no Amazon account, so a token in common is the only
+ * sign. The same maker token does not replace a closing grant, which still has DeleteReports to send.
  */
 export function isSameLink(
   existing: Grant,
@@ -19,7 +19,7 @@ export function isSameLink(
 }
 
 /**
- * Adds a grant in place of those that it repeats. Past the limit only ended grants make room here: the reporter finds
+ * Adds a grant in place of those that it repeats. At the limit only ended grants make room here. `Trimmer` later finds
  * out which others are dead.
  */
 export function admit(links: Links, added: Grant, maxGrants: number): Links {

@@ -3,15 +3,23 @@ import type { Item } from '../platform/aws/item.ts';
 import type { Table, Write } from '../platform/aws/table.ts';
 import { alexaAccountKey } from '../platform/keys.ts';
 
-/** A disabled event names only Alexa's user. This leads from there to the maker's. Its times are Amazon's. */
+/**
+ * Leads from an Amazon account to the maker's users, because a skill-disabled event names only the account. Its times
+ * are by Amazon's clock.
+ */
 export interface AlexaAccount {
   readonly users: readonly { readonly userId: string; readonly linkedAt: number }[];
   readonly disabledAt?: number;
 }
 
-/** Well past the hour for which Amazon redelivers an event. */
+/**
+ * Well past the hour for which Amazon redelivers a skill event.
+ *
+ * @see https://developer.amazon.com/de-DE/docs/alexa/smapi/skill-events-in-alexa-skills.html
+ */
 const KEPT_WHEN_UNUSED = DAY;
 
+/** The items of Amazon accounts in the grants table. */
 export class AlexaAccounts {
   readonly #table: Table;
 
@@ -23,7 +31,9 @@ export class AlexaAccounts {
     return (await this.#table.get<AlexaAccount>(alexaAccountKey(account)))?.document ?? { users: [] };
   }
 
-  /** Gives the account as it was before. One with no link since it was disabled expires. */
+  /**
+   * Changes an account, and gives it as it was before. The item expires if it has no link since the skill was disabled.
+   */
   async update(
     account: string,
     change: (current: AlexaAccount) => AlexaAccount,

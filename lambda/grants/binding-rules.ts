@@ -3,10 +3,10 @@ import { bindGrant, bindingsOf, withBindings } from './bindings.ts';
 import { type AccountBinding, findGrant, type Links, liveGrants } from './grant.ts';
 import { MOST_GRANTS } from './limits.ts';
 
-/** Of those whose grant has gone, or has yet to come. */
+/** How many bindings are kept whose grant has gone, or has yet to come. */
 const LOOSE_BINDINGS_KEPT = MOST_GRANTS;
 
-/** Gives `undefined` for an event that is known already. */
+/** Records an account-linked event. Gives `undefined` if the event is known already. */
 export function addBinding(links: Links, added: AccountBinding): Links | undefined {
   const existing = bindingsOf(links);
   const isRepeat = ({ account, granteeDigest, at }: AccountBinding): boolean =>
@@ -24,7 +24,11 @@ export function addBinding(links: Links, added: AccountBinding): Links | undefin
   );
 }
 
-/** The ids of the grants that are this account's beyond doubt, and were made by `time`. */
+/**
+ * The ids of the grants that certainly belong to this Amazon account, and were linked by `time`.
+ *
+ * @param storedBy The same limit by our clock, where `time` is by Amazon's. By default `time`.
+ */
 export function grantsMadeBy(links: Links, account: string, time: number, storedBy = time): string[] {
   const bindings = bindingsOf(links);
   // A login server may give two Amazon accounts one token. The grant is then that of the later link.
@@ -53,6 +57,6 @@ export function grantsOvertaken(links: Links, account: string, linkedElsewhereAt
     (binding) => binding.account === account && live.includes(binding.grantId ?? ''),
   );
   const newest = Math.max(linkedElsewhereAt, ...working.map(({ at }) => at));
-  // Amazon writes whole seconds.
+  // Amazon's timestamps are whole seconds, so a grant may have been stored up to a second after its event's time.
   return grantsMadeBy(links, account, newest - 1, newest + SECOND);
 }

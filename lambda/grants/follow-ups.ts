@@ -4,10 +4,10 @@ import { digest } from '../platform/digest.ts';
 import { hasWorkingGrant, type Links, resyncTimeOf } from './grant.ts';
 
 /**
- * Queues the work that a user's item says is owed. It became owed in the same write as its cause, so whoever reads
- * the item next makes up for a crash. The ids are the same for every reader, so SQS keeps one of each.
+ * Queues the follow-up jobs that a user's item notes: notices, a trim and a resync. Each was noted in the same write as
+ * its cause, so the item's next reader makes up for a crash. Every reader makes the same ids, so SQS drops repeats.
  *
- * @param dueBy A resync that is due later is left out.
+ * @param dueBy A resync that is due later is left out. By default none is.
  */
 export async function queueFollowUps(
   outbox: Outbox,

@@ -23,7 +23,7 @@ export class GrantEnder {
     this.#deps = deps;
   }
 
-  /** `matches` sees each grant as it is at the moment of the write. Gives those that were ended. */
+  /** Ends the grants that match, and gives them. `matches` sees each grant as it is at the moment of the write. */
   async end(
     userId: string,
     reason: string,
@@ -43,7 +43,9 @@ export class GrantEnder {
     return ending;
   }
 
-  /** An Amazon account has one link at a time, so its newer tie, to this user or another, ends its earlier grants. */
+  /**
+   * Ends the grants whose Amazon account has linked again, to this user or another. An account has one link at a time.
+   */
   async endOvertaken(userId: string, userLinks: Links): Promise<void> {
     const overtaken: string[] = [];
     for (const account of accountsOf(userLinks)) {

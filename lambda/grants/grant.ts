@@ -4,10 +4,18 @@ import { digest } from '../platform/digest.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import type { Sealed } from './key-ring.ts';
 
+// Grants: the tokens that let the stack send events to a customer's Amazon account.
+//
+// Invariant: all of a user's grants are one item, changed only through `LinkStore`, so each rule across grants is one
+// conditional write. That write also notes the work that follows from it (see `queueFollowUps`). Tokens are stored only
+// sealed, and only a lease's holder refreshes them. Only `GrantEnder` ends a grant: when LWA says `invalid_grant`, when
+// a skill event says that the link is over, or at the limit on grants. The gateway can only suspend one.
+
+/** A grant's tokens, as the table and the queue hold them. */
 export interface StoredTokens {
   /** The access token and the refresh token. */
   readonly sealed: Sealed;
-  /** Counts refreshes, so that a slow one can tell that it has been overtaken. */
+  /** Counts refreshes, so that a slow one cannot overwrite newer tokens. */
   readonly generation: number;
   readonly refreshAt: number;
   readonly expiresAt: number;
@@ -21,10 +29,11 @@ interface Lease {
   /** Absent during the pause after a failed refresh. */
   readonly holder?: string;
   readonly until: number;
-  /** When an earlier holder was found to have vanished, perhaps with a newer refresh token in hand. */
+  /** When an earlier holder's lease was found expired. That holder may have queued a newer refresh token. */
   readonly abandonedAt?: number;
 }
 
+/** Why a grant's reports are being dropped, and when the grant is next tried. */
 export interface Suspension {
   readonly since: number;
   /** The gateway's error code, or `KEEPS_FAILING`. */
@@ -39,9 +48,9 @@ export interface Grant {
   readonly id: string;
   readonly region: AlexaRegion;
   readonly linkedAt: number;
-  /** Of the maker token that came with the link. An imported grant has none. */
+  /** A digest of the maker token that came with the link. An imported grant has none. */
   readonly granteeDigest?: string;
-  /** Of the refresh token that came with the link. */
+  /** A digest of the refresh token that came with the link. */
   readonly firstRefreshDigest: string;
   /** Absent once the grant has ended. */
   readonly tokens?: StoredTokens;
@@ -50,12 +59,12 @@ export interface Grant {
   readonly suspension?: Suspension;
   /** When every device and every recent removal is to be sent again. Absent once they are all queued. */
   readonly resyncAt?: number;
-  /** How earlier releases ask for a resync, which is due at once. */
+  /** With `resyncOwed`, the stored form in which earlier releases ask for a resync. Read it through `resyncTimeOf`. */
   readonly restoredAt?: number;
   readonly resyncOwed?: boolean;
   /** The user is being erased: this grant only tells Alexa that the devices are gone. */
   readonly closing?: boolean;
-  /** When that was asked for. */
+  /** When the user's deletion was requested. */
   readonly closedAt?: number;
 }
 
@@ -64,29 +73,29 @@ export interface AccountBinding {
   /** A digest of Alexa's user id. */
   readonly account: string;
   readonly granteeDigest: string;
-  /** By Amazon's clock. */
+  /** When the link was made, by Amazon's clock. */
   readonly at: number;
   /** Absent until the link's AcceptGrant has come too. It never changes after that. */
   readonly grantId?: string;
 }
 
-/** The other user of a share that stands, or did a moment ago. Only the share's own item says which. */
+/** The other user of a share, which may just have ended. Only the share's own item says whether it gives access. */
 export interface SharePartner {
   readonly userId: string;
   /** When the share was last put. */
   readonly at: number;
-  /** Of a member: covers at least the devices that are shared with them. Absent if that may be any. */
+  /** For a member: digests of at least the devices that are shared with them. Absent if any device may be. */
   readonly deviceDigests?: readonly string[];
 }
 
-/** All that we hold on one user's links. It is one item, so each rule across grants is one conditional write. */
+/** A user's item in the grants table. */
 export interface Links {
   readonly grants: readonly Grant[];
   /** Digests of the last codes that were exchanged. */
   readonly codes?: readonly string[];
   /** The last grant has ended, and the `unlinked` notice with this id may not be in the queue. */
   readonly unlinkedNoticeId?: string;
-  /** The same for the `linked` notice of the last link. */
+  /** The `linked` notice of the last link, which may not be in the queue either. */
   readonly linkedNoticeId?: string;
   /** The last link took the user past this limit on grants, and it is not yet known which of them are dead. */
   readonly overLimit?: number;
@@ -94,13 +103,16 @@ export interface Links {
   readonly deletedAt?: number;
   /** When this user was last seen to send a directive while having no working grant. */
   readonly missingGrantAt?: number;
-  /** They had devices then, so they were no erased user whose Alexa goes on asking. */
+  /**
+   * The user had devices at `missingGrantAt`. Without it, they may be an erased user whose Alexa still sends
+   * directives.
+   */
   readonly hasDevices?: boolean;
-  /** Oldest first. */
+  /** The account bindings, under their stored name. Use `bindingsOf` and `withBindings`. */
   readonly ties?: readonly AccountBinding[];
   /** An import is trying a token for this user, and no other may until then. */
   readonly importingUntil?: number;
-  /** Here because every change reads this item anyway, so a user who shares nothing pays no call to find that out. */
+  /** Whom the user shares with. Every change reads this item anyway, so finding the members costs no further call. */
   readonly members?: readonly SharePartner[];
   readonly owners?: readonly SharePartner[];
 }
@@ -119,14 +131,14 @@ export function liveGrants(links: Links): Grant[] {
   return links.grants.filter((grant) => grant.tokens && !grant.closing);
 }
 
-/** Who is to hear of a change to one of the user's devices. */
+/** Who must be told of a change to one of the user's devices. */
 export interface Audience {
   readonly grants: readonly Grant[];
-  /** Those who may have the device. The reporter finds out whether it is shared with them. */
+  /** The members who may have the device. The reporter checks the share. */
   readonly memberIds: readonly string[];
 }
 
-/** Short, as every change reads them. A collision only costs a needless message. */
+/** The digest is short because every change reads a list of them. A collision only costs a needless message. */
 export const deviceDigest = (deviceId: string): string => digest(deviceId).slice(0, 4);
 
 export function audienceOf(links: Links, deviceId: string): Audience {
@@ -136,13 +148,14 @@ export function audienceOf(links: Links, deviceId: string): Audience {
   return { grants: liveGrants(links), memberIds: members?.map(({ userId }) => userId) ?? [] };
 }
 
-/** Erasure is a promise to the customer, so it does not wait for the gateway for ever. */
+/** How long an erasure waits for the gateway to take its DeleteReports. The data is then erased anyway. */
 export const ERASED_WITHIN = 6 * HOUR;
 
-/** The time limit is for a `deletedAt` that an earlier release's reporter left behind. */
+/** `deletedAt` counts only for a time, because an earlier release's reporter does not clear it after the erasure. */
 export const isBeingErased = ({ grants, deletedAt = -Infinity }: Links, now: number): boolean =>
   grants.some(({ closing }) => closing) || now < deletedAt + ERASED_WITHIN + HOUR;
 
+/** Whether the user has a grant that has not ended, and is neither closing nor suspended. */
 export function hasWorkingGrant(links: Links): boolean {
   return liveGrants(links).some((grant) => !grant.suspension);
 }
@@ -165,12 +178,12 @@ export const resyncTimeOf = ({
 }: Grant): number | undefined =>
   tokens && !suspension ? (resyncAt ?? (resyncOwed ? restoredAt : undefined)) : undefined;
 
-/** By then the writes that had not seen a change of grants have landed, and so have the reports sent for them. */
+/** Long enough for a write that missed a change of grants to land, and then for the report of that write to land. */
 export const RESYNC_DELAY = 2 * CALLS_LAND_WITHIN;
 
 /**
- * The one rule for what an account may have missed. Any two of a user's grants may be the same Amazon account, so
- * every write that adds, replaces, restores, ends or erases one has all the working ones get everything again.
+ * Schedules a resync for every grant that is neither ended nor suspended. Call it in each write that adds, replaces,
+ * restores, ends or erases a grant: any two grants may be one Amazon account, which may have missed reports.
  */
 export function withResync(links: Links, now: number): Links {
   const resync = (grant: Grant): Grant =>

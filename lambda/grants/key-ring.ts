@@ -4,6 +4,7 @@ import { isObject, tryParseJson } from '../../protocol/json.ts';
 import { noteOnJson } from '../../protocol/json-fault.ts';
 import type { Secrets } from '../platform/secrets.ts';
 
+/** Text that is encrypted under one of the ring's keys. */
 export interface Sealed {
   readonly keyId: string;
   /** The nonce, the tag and the ciphertext, in base64. */
@@ -48,6 +49,7 @@ export class KeyRing {
     };
   }
 
+  /** @throws If the ring lacks the key, or the value was altered or sealed for another owner. */
   async open({ keyId, data }: Sealed, owner: Owner): Promise<string> {
     const cached = await this.#load();
     // Another process may already be sealing under a key that was just added.

@@ -27,7 +27,8 @@ export class LinkStore {
   async update(userId: string, change: (links: Links) => Links | undefined): Promise<Links> {
     const item = await this.#table.update<Links>(linksKey(userId), (current) => {
       const document = change(current?.document ?? NO_LINKS);
-      // An item for a user who has nothing here expires, or a stray directive would undo their erasure for good.
+      // An item with no grant, share or device expires. Otherwise one directive after an erasure would store the user's
+      // id for good.
       const isStray = document && isEmpty(document) && !document.hasDevices;
       return document && { document, expiresAt: isStray ? this.#clock.now() + DAY : undefined };
     });
@@ -48,7 +49,10 @@ export class LinkStore {
     return findGrant(links, grantId);
   }
 
-  /** The items that lead to the user go first, because only the user's own item knows of them. */
+  /**
+   * Deletes the item of a user with no grant and no share. The Amazon accounts' items go first: only this one names
+   * them.
+   */
   async deleteIfEmpty(userId: string): Promise<void> {
     for (;;) {
       const item = await this.#table.get<Links>(linksKey(userId));

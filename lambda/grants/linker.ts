@@ -38,7 +38,11 @@ const TIME_TO_STORE = 1.5 * SECOND;
 const DUPLICATE_PAUSE = 200;
 const DUPLICATE_CHECKS = 3;
 
-/** Turns the code of an AcceptGrant into a stored grant. */
+/**
+ * Turns the code of an AcceptGrant into a stored grant.
+ *
+ * @see https://www.developer.amazon.com/de-DE/docs/alexa/device-apis/alexa-authorization.html
+ */
 export class Linker {
   readonly #deps: Dependencies;
 
@@ -46,7 +50,11 @@ export class Linker {
     this.#deps = deps;
   }
 
-  /** Resolves once the grant is stored. There is no new `grant` if this code has been exchanged already. */
+  /**
+   * Resolves once the grant is stored. There is no new `grant` if this code has been exchanged already.
+   *
+   * @throws If LWA refuses the code, or the grant is not stored by `deadline`.
+   */
   async link(
     { userId, code, grantee }: LinkRequest,
     deadline: number,
@@ -58,7 +66,7 @@ export class Linker {
     // A code works once, so whatever else can fail does so before it is spent.
     const [userLinks, seal] = await Promise.all([links.read(userId), keyRing.sealer()]);
     if (hasCode(userLinks)) return { userLinks };
-    // Only a link starts a trim, so a user whom a lowered limit has left far past it is let in.
+    // Without `overLimit`, the excess comes from a lowered limit. Such a link is let in, as only a link starts a trim.
     if (userLinks.overLimit && userLinks.grants.length >= maxGrants + MOST_OVER_LIMIT)
       throw new Error(
         'The user is far past the limit on grants, and it is not yet known which of them are dead',
@@ -70,7 +78,7 @@ export class Linker {
     const issuedAt = clock.now();
     const tokens = await lwa.exchange(code, deadline - TIME_TO_STORE).catch(async (error: unknown) => {
       if (!(error instanceof InvalidGrant)) throw error;
-      // A twin of this directive may have spent the code a moment ago, and be storing the grant now.
+      // A duplicate of this directive may have spent the code a moment ago, and be storing the grant now.
       for (let looks = 0; looks < DUPLICATE_CHECKS; looks++) {
         await clock.sleep(DUPLICATE_PAUSE);
         if (hasCode(await links.read(userId))) return;
@@ -90,7 +98,7 @@ export class Linker {
     };
     const store = (current: Links): Links | undefined => {
       if (hasCode(current)) return undefined;
-      // Lambda may thaw this long after Alexa was told that the link failed, and the customer has linked again.
+      // Lambda may resume this code long after Alexa was told that the link failed. It must not replace a newer link.
       if (clock.now() > deadline) throw new DeadlinePassed('No time is left to store the grant');
       const codes = [codeDigest, ...(current.codes ?? [])].slice(0, CODES_REMEMBERED);
       return { ...withResync(admit(current, grant, maxGrants), clock.now()), codes, linkedNoticeId: id };
@@ -99,8 +107,8 @@ export class Linker {
   }
 
   /**
-   * Before the grant is stored, so that what follows from it is done even if this instance never runs again.
-   * A link is worth having without it.
+   * Schedules the link's review before the grant is stored, so that the notice and the resync follow even if this
+   * process dies. A failure is only logged: it must not cost the customer their link.
    */
   async #arrangeReview(userId: string, id: string, deadline: number): Promise<void> {
     const { outbox, clock, telemetry } = this.#deps;

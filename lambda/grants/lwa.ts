@@ -10,7 +10,7 @@ import type { Telemetry } from '../platform/telemetry.ts';
 export interface LwaTokens {
   readonly accessToken: string;
   readonly refreshToken: string;
-  /** Of the access token, in milliseconds. */
+  /** How long the access token lasts, in milliseconds. */
   readonly lifetime: number;
   readonly clientDigest: string;
 }
@@ -41,7 +41,11 @@ const tokensSchema = z.object({
   expires_in: z.optional(z.unknown()),
 });
 
-/** The token endpoint of Login with Amazon. */
+/**
+ * The token endpoint of Login with Amazon.
+ *
+ * @see https://developer.amazon.com/docs/login-with-amazon/refresh-token.html
+ */
 export class Lwa {
   readonly #deps: Dependencies;
   #credentialsMayBeStale = false;
@@ -50,11 +54,21 @@ export class Lwa {
     this.#deps = deps;
   }
 
+  /**
+   * Spends the code of an AcceptGrant.
+   *
+   * @throws InvalidGrant if the code is used or has expired.
+   */
   exchange(code: string, deadline: number): Promise<LwaTokens> {
     return this.#request({ grant_type: 'authorization_code', code }, deadline);
   }
 
-  /** @param issuedTo The `clientDigest` of the tokens that are refreshed, where it is known. */
+  /**
+   * Gets new tokens. The old refresh token is kept if LWA gives no new one.
+   *
+   * @param issuedTo The `clientDigest` of the old tokens, where it is known.
+   * @throws InvalidGrant if the customer has revoked the grant.
+   */
   refresh(refreshToken: string, deadline: number, issuedTo?: string): Promise<LwaTokens> {
     return this.#request({ grant_type: 'refresh_token', refresh_token: refreshToken }, deadline, issuedTo);
   }

@@ -24,9 +24,13 @@ export interface TokensMessage extends Message {
 }
 
 export interface RefreshOptions {
-  /** Has the caller come back soon, if it is itself the message that sees this refresh through. */
+  /** Given by a `refresh` job, which then has itself redelivered soon, instead of queueing another such job. */
   readonly comeBackSoon?: () => Promise<void>;
-  /** Ask LWA even while it is taken to be down. */
+  /**
+   * Ask LWA even while the circuit breaker is open.
+   *
+   * @default false
+   */
   readonly isUrgent?: boolean;
 }
 
@@ -44,9 +48,9 @@ interface Dependencies {
 const LWA_TIMEOUT = 4 * SECOND;
 const LEASE_TIME = 6 * SECOND;
 const PAUSE_AFTER_FAILURE = SECOND;
-/** Refreshes that fail one after another share a message, while its backoff is still short. */
+/** Refreshes that fail within this time share one `refresh` job, whose backoff is then still short. */
 const ONE_RETRY_JOB_EVERY = 20 * SECOND;
-/** How long the tokens of a vanished holder may take to arrive through the queue. */
+/** How long the tokens of a lease holder that died may take to arrive through the queue. */
 const FALLBACK_ARRIVES_WITHIN = 10 * MINUTE;
 
 /** Refreshes a grant's tokens under a lease, so that any number of processes cause one call to LWA. */
@@ -57,7 +61,11 @@ export class Refresher {
     this.#deps = deps;
   }
 
-  /** Refreshes `old`, unless that is done or under way elsewhere. Gives the grant as it then stands. */
+  /**
+   * Refreshes `old`, unless that is done or under way elsewhere. Gives the grant as it then stands.
+   *
+   * @throws If the refresh fails without ending the grant.
+   */
   async refresh(
     owner: Owner,
     old: StoredTokens,
@@ -77,7 +85,7 @@ export class Refresher {
     if (grant?.lease?.holder !== holder) return grant;
 
     const { until } = grant.lease;
-    // If LWA's answer is lost, or this process is, the old refresh token must be used again before LWA retires it.
+    // A job repeats this refresh if LWA's answer is lost or this process dies, before LWA can retire the old token.
     const id = digest(owner.grantId, old.generation, Math.floor(clock.now() / ONE_RETRY_JOB_EVERY));
     await (comeBackSoon ? comeBackSoon() : outbox.send<FollowUpJob>([{ kind: 'refresh', id, ...owner }]));
 
@@ -85,7 +93,7 @@ export class Refresher {
     const ask = (by: number): Promise<LwaTokens> =>
       lwa.refresh(refreshToken, Math.min(by, until), old.clientDigest);
     const fresh = await ask(issuedAt + LWA_TIMEOUT)
-      // The message above may be slow to come back, so a call that got no answer is made again at once.
+      // The `refresh` job may be slow to arrive, so a call that got no answer is repeated at once.
       .catch((error: unknown) => (error instanceof HttpFailure ? ask(until) : Promise.reject(error)))
       .catch((error: unknown) => this.#fail(owner, holder, error));
     if (!fresh) return undefined;
@@ -103,7 +111,7 @@ export class Refresher {
     });
   }
 
-  /** Writes nothing if the grant was replaced, ended or refreshed in the meantime. */
+  /** Stores new tokens and clears the lease, unless the grant was replaced, ended or refreshed in the meantime. */
   store({ userId, grantId }: Owner, tokens: StoredTokens): Promise<Grant | undefined> {
     return this.#deps.links.updateGrant(userId, grantId, (current) =>
       current.tokens && current.tokens.generation < tokens.generation
@@ -115,6 +123,7 @@ export class Refresher {
   /** Ends the grant if the failure proves that it is over, and throws otherwise. */
   async #fail(owner: Owner, holder: string, error: unknown): Promise<undefined> {
     const { links, ender, breaker, clock, telemetry } = this.#deps;
+    // After a holder died, `invalid_grant` may only mean that its newer token is still in the queue.
     const isFinal = ({ lease }: Grant): boolean =>
       lease?.holder === holder && clock.now() > (lease.abandonedAt ?? 0) + FALLBACK_ARRIVES_WITHIN;
     if (error instanceof InvalidGrant) {

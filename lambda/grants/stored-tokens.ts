@@ -8,6 +8,7 @@ export type TokenPair = Pick<LwaTokens, 'accessToken' | 'refreshToken'>;
 
 const REFRESH_AHEAD = 5 * MINUTE;
 
+/** Seals tokens from LWA for storage, and sets when they are to be refreshed. */
 export function sealTokens(
   seal: Seal,
   owner: Owner,

@@ -17,12 +17,14 @@ interface Dependencies {
 
 const FIRST_PROBE_AFTER = 5 * MINUTE;
 const LONGEST_PROBE_GAP = 6 * HOUR;
-/** Work that Amazon has refused for this long is no longer tried every minute. A report's grant is then suspended. */
+/**
+ * After Amazon has refused a job for this long, it is no longer retried every minute. A report's grant is suspended.
+ */
 export const RETRIED_FOR = 12 * HOUR;
 
 /**
- * The gateway has been seen to call an enabled skill disabled, so its word suspends a grant and never
- * ends it. Now and then one report is tried, to see whether the grant works again.
+ * Suspends, probes and restores grants. The gateway has been seen to call an enabled skill disabled, so its answer
+ * never ends a grant. A probe is one report, sent now and then to see whether the grant works again.
  */
 export class Suspensions {
   readonly #deps: Dependencies;
@@ -31,7 +33,7 @@ export class Suspensions {
     this.#deps = deps;
   }
 
-  /** Gives the grant as it then stands. */
+  /** Suspends a grant, unless it has ended or is suspended already. Gives the grant as it then stands. */
   async suspend(owner: Owner, reason: string): Promise<Grant | undefined> {
     const { links, clock, telemetry } = this.#deps;
     const since = clock.now();
@@ -45,7 +47,9 @@ export class Suspensions {
     return grant;
   }
 
-  /** A probe counts as failed from the start, so the next one is arranged however this one ends. */
+  /**
+   * Queues a probe if one is due. It is counted as failed in advance, so the next is scheduled however this one ends.
+   */
   async probeIfDue(userId: string, grant: Grant, queueProbe: (turn: number) => Promise<void>): Promise<void> {
     const { links, clock } = this.#deps;
     const { suspension: last } = grant;
@@ -60,7 +64,10 @@ export class Suspensions {
     );
   }
 
-  /** Comes before a report is dropped, so that the grant recovers by time alone. Repeats are one item. */
+  /**
+   * Schedules the next probe. Call it before dropping a report, or nothing may ever restore the grant. It can be
+   * repeated.
+   */
   arrangeProbe(userId: string, { nextProbeAt }: Suspension): Promise<void> {
     return this.#deps.outbox.sendAt<FollowUpJob>(nextProbeAt, {
       kind: 'review',
@@ -69,6 +76,7 @@ export class Suspensions {
     });
   }
 
+  /** Ends a suspension, and starts the resync that makes up for the dropped reports. */
   async restore(owner: Owner): Promise<Grant | undefined> {
     const { links, clock, telemetry } = this.#deps;
     const after = await links.update(owner.userId, (current) => {

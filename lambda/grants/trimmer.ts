@@ -32,7 +32,8 @@ export class Trimmer {
     if (tried.length > limit)
       await forEachConcurrently(tried, (grant) => accessTokens.get(userId, grant, { deadline, force: true }));
     const evicted = await ender.end(userId, 'evicted', (grant, current) => {
-      // A link since then may have killed another grant, and it brings a trim of its own.
+      // A link since the refreshes may have made another grant dead. It queues its own trim, so this one evicts
+      // nothing.
       const isKnown = withTokens(current).every(({ id }) => tried.some((each) => each.id === id));
       return isKnown && surplus(withTokens(current), limit).includes(grant);
     });
@@ -43,7 +44,7 @@ export class Trimmer {
   }
 }
 
-/** Those that are not in use go first, and then the oldest. */
+/** The grants to evict: closing and suspended ones first, and then the oldest. */
 function surplus(grants: readonly Grant[], limit: number): Grant[] {
   const rank = ({ closing, suspension }: Grant): number => (closing || suspension ? 0 : 1);
   return grants.toSorted((a, b) => rank(a) - rank(b) || a.linkedAt - b.linkedAt).slice(0, -limit);

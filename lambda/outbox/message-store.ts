@@ -7,11 +7,12 @@ import { digest } from '../platform/digest.ts';
 import { MESSAGE_PARTITIONS, MESSAGE_PREFIX, outageKey } from '../platform/keys.ts';
 import { asStored, identityOf, type Message, type Queued } from './message.ts';
 
+/** When a reporter last found a service to be down. */
 export interface Outage {
   readonly seenAt: number;
 }
 
-/** Every reporter sees an outage, and one of them saying so is enough. */
+/** All reporters see the same outage. Without this limit they would all keep writing one item. */
 const NOTE_OUTAGE_EVERY = 10 * SECOND;
 
 function deferredKey(service: AmazonService, job: Omit<Message, 'id'>): Key {
@@ -21,7 +22,7 @@ function deferredKey(service: AmazonService, job: Omit<Message, 'id'>): Key {
   return { partition: MESSAGE_PARTITIONS.deferredFor(service), sort };
 }
 
-/** Where messages wait in the devices table, until the sweep queues them. There they hold up no other. */
+/** Keeps messages in the devices table until the sweep queues them. There they hold up no other message. */
 export class MessageStore {
   readonly #table: Table;
   readonly #clock: Clock;
@@ -31,24 +32,24 @@ export class MessageStore {
     this.#clock = clock;
   }
 
-  /** For a message that the queue did not take. */
+  /** Stores a message that the queue did not take. */
   overflow(message: Queued): Promise<void> {
     return this.#putInOrder(MESSAGE_PARTITIONS.overflow, message);
   }
 
-  /** For a message whose `queuedAt` is yet to come. */
+  /** Stores a message until its `queuedAt`, which is in the future. */
   schedule(message: Queued): Promise<void> {
     return this.#putInOrder(MESSAGE_PARTITIONS.scheduled, message);
   }
 
-  /** For a message that waits for a service. All wake-ups for one grant and device become one item. */
+  /** Stores a message until a service works again. All report jobs for one grant and device become one item. */
   async defer(service: AmazonService, message: Queued): Promise<void> {
-    // It writes even if nothing changes, or a sweep that has just read the item would delete it.
+    // This writes even if nothing changes. The new revision keeps a sweep that has just read the item from deleting it.
     await this.#table.update<Queued>(deferredKey(service, message), (existing) => {
       const both = [message, ...(existing ? [existing.document] : [])];
       const [since] = both.flatMap((each) => each.since ?? []).sort((a, b) => a - b);
       const queuedAt = Math.min(...both.map((each) => each.queuedAt));
-      // These two would narrow the item to one of the wake-ups that it stands for.
+      // The item stands for several jobs, so it drops the members that belong to just one of them.
       const general = { origin: undefined, update: undefined };
       return { document: { ...asStored(message), ...general, since, queuedAt } };
     });
@@ -58,7 +59,7 @@ export class MessageStore {
     return (await this.#table.get(deferredKey(service, job))) !== undefined;
   }
 
-  /** Tells the sweep to leave that service's messages where they are. */
+  /** Tells the sweep that the service is down, so that it queues only probes. */
   async noteOutage(service: AmazonService): Promise<void> {
     const now = this.#clock.now();
     await this.#table.update<Outage>(outageKey(service), (known) =>

@@ -13,10 +13,12 @@ export interface Message {
   readonly userId: string;
   readonly grantId?: string;
   readonly deviceId?: string;
-  /** It is for the shared device that has a seat on this device's item. */
+  /** The message is for the shared device on the item of `deviceId`, and not for the user's own. */
   readonly isShared?: boolean;
   readonly changeId?: string;
-  /** Where in the past its work begins. Of two messages that wait as one, the earlier counts. */
+  /**
+   * The time or sequence number from which its work starts. When two deferred messages are merged, the earlier counts.
+   */
   readonly since?: number;
 }
 
@@ -34,10 +36,10 @@ export interface ForGrantAndDevice extends Message {
 export interface EventMessage extends ForGrantAndDevice {
   readonly kind: 'event' | 'answer' | 'record';
   readonly message: AlexaMessage;
-  /** The item that is marked once the grant has taken it. */
+  /** The item that records which grants have received the message. */
   readonly receipt: Key;
   readonly happenedAt: number;
-  /** For a seat: the time of sharing that it belongs to. */
+  /** For a shared device: the share period in which it happened. It is dropped once that period has ended. */
   readonly sharePeriod?: string;
 }
 
@@ -50,12 +52,12 @@ export interface NoticeMessage extends Message {
   readonly type: 'linked' | 'unlinked';
 }
 
-/** Erases what a user had at `since`, once Alexa has heard that their devices are gone. */
+/** Erases what a user had at `since`, once Alexa has been told that their devices are gone. */
 export interface EraseMessage extends Message {
   readonly kind: 'erase';
 }
 
-/** Work that a user's grants item calls for. Each kind finds out for itself whether there is any. */
+/** A job for a user's grants. Its handler reads the user's item to find out whether there is anything to do. */
 export interface FollowUpJob extends Message {
   readonly kind: 'review' | 'trim' | 'refresh';
 }
@@ -69,19 +71,22 @@ export interface ScheduledMessage extends Message {
 
 export type Queued<M extends Message = Message> = M & { readonly queuedAt: number };
 
-/** After this, a one-off message is dropped: no doorbell rings an hour late. */
+/** How long each kind of `EventMessage` is worth sending: no doorbell should ring an hour late. */
 export const LIFETIMES = { event: MINUTE, answer: 3 * MINUTE, record: 30 * DAY } as const;
 
-/** Messages of one group are handled in order, one at a time, and hold up no other group. */
+/** The SQS message group. One group's messages are handled in order, one at a time, and hold up no other group. */
 export function groupOf(message: Message): string {
   const { kind, id, userId, grantId = '', deviceId = '' } = asHandled(message);
-  // These are due at a time of their own, so none may wait behind another.
+  // These kinds are due at a time of their own, so none may wait behind another.
   if (kind === 'later' || kind === 'refresh') return digest(kind, userId, id);
   // An answer carries state, so it keeps its place among the device's reports.
   return digest(kind === 'answer' ? 'device' : kind, userId, grantId, deviceId);
 }
 
-/** A device and the seat on its item share a group, as one may follow the other under the same endpoint id. */
+/**
+ * The SQS deduplication id. An own device and the shared one on its item have one group, as they may use the same
+ * endpoint id, so the id must tell them apart. The strings in the digest are part of the stored format.
+ */
 export function identityOf(message: Message, copy = message.id): string {
   return digest(groupOf(message), copy, ...(asHandled(message).isShared ? ['seat'] : []));
 }
@@ -115,13 +120,14 @@ function asHandled<M extends Message>(message: M): M {
 }
 
 export function encodeMessage(message: Queued): string {
-  // SQS refuses the last two characters, and the embedded queue any surrogate. JSON leaves them as they are.
+  // SQS refuses U+FFFE and U+FFFF, and the embedded queue any surrogate. JSON.stringify does not escape them.
   return JSON.stringify({ v: FORMAT_VERSION, ...asStored(message) }).replace(
     /[\uD800-\uDFFF\uFFFE\uFFFF]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16)}`,
   );
 }
 
+/** @throws If the body is not in a format that this release reads. */
 export function decodeMessage(body: string): Queued {
   const message = tryParseJson(body);
   requireKnownFormat(isObject(message) ? message.v : undefined, 'A queued message');

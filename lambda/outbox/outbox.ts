@@ -7,6 +7,12 @@ import { identityOf, type Message, type Queued, type ScheduledMessage } from './
 import type { MessageStore } from './message-store.ts';
 import type { Queue } from './queue.ts';
 
+// The way to the reporter: a FIFO queue, and the devices table where the queue cannot hold a message.
+//
+// Invariant: once `send` or `sendAt` has resolved, the message is in the queue or in the table, and the reporter gets
+// it at least once. Any Lambda may send. Only the sweep takes a message out of the table, and only after the queue has
+// it.
+
 interface Dependencies {
   readonly queue: Queue;
   readonly messageStore: MessageStore;
@@ -14,10 +20,10 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-/** The sweep comes once a minute, which is too coarse for a shorter wait. */
+/** A shorter wait is spent in the queue, because the sweep runs only once a minute. */
 const LONGEST_WAIT_IN_QUEUE = MINUTE;
 
-/** Hands messages to the reporter. The queue and the table stand in for each other, so it throws only if both fail. */
+/** Hands messages to the reporter. */
 export class Outbox {
   readonly #deps: Dependencies;
 
@@ -25,7 +31,12 @@ export class Outbox {
     this.#deps = deps;
   }
 
-  /** @param deadline When the caller will stop waiting, if that is soon. */
+  /**
+   * Queues the messages. One that the queue refuses, or is slow to take, overflows into the table.
+   *
+   * @param deadline When the caller will stop waiting. A near one makes the overflow start sooner.
+   * @throws If both the queue and the table fail.
+   */
   send<M extends Message>(messages: readonly M[], deadline?: number): Promise<void> {
     const { queue, clock } = this.#deps;
     const queuedAt = clock.now();
@@ -37,7 +48,11 @@ export class Outbox {
     });
   }
 
-  /** The reporter gets the message at `at`, or after a long wait, with the next sweep. */
+  /**
+   * Schedules a message for `at`. One that is over a minute away arrives with the first sweep after `at`.
+   *
+   * @throws If both the queue and the table fail.
+   */
   sendAt<M extends Message>(at: number, message: M): Promise<void> {
     const { messageStore, clock } = this.#deps;
     const id = identityOf(message);

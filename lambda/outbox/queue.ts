@@ -26,7 +26,11 @@ export class Queue {
     return this.#lazyClient;
   }
 
-  /** SQS drops a message whose group and `copy` it has seen in the last 5 minutes. */
+  /**
+   * SQS drops a message whose deduplication id it has seen in the last 5 minutes.
+   *
+   * @param copy Goes into that id. Give a new one to queue a message again on purpose. By default the message's id.
+   */
   async send(message: Queued, copy = message.id): Promise<void> {
     await this.#client.send(
       new SendMessageCommand({
@@ -38,7 +42,7 @@ export class Queue {
     );
   }
 
-  /** Backs off. Queueing the message again instead would lose its place in its group. */
+  /** Delays a received message's next delivery. Queueing it again instead would lose its place in its group. */
   async hide(receiptHandle: string, seconds: number): Promise<void> {
     await this.#client.send(
       new ChangeMessageVisibilityCommand({

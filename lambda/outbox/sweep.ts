@@ -19,14 +19,14 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-/** From each shelf. It paces the end of an outage, so that the other regions' reports keep their turn. */
+/** The limit for each partition. It paces the end of an outage, so that other regions' reports still get their turn. */
 const MOST_IN_ONE_SWEEP = 10_000;
-/** While a service is down, this many messages find out whether it still is. */
+/** While a service is down, each sweep queues this many messages, to find out whether it still is. */
 const PROBES = 10;
-/** Over the gap between sweeps, so that the last one's scouts count. */
+/** Longer than the sweep interval, so that the previous sweep's probes have finished before the service is judged. */
 const OUTAGE_REMEMBERED_FOR = 90 * SECOND;
 
-/** Users and their messages take turns, or a few that always fail would pass for an outage for ever. */
+/** Picks other users and messages in each sweep. Otherwise a few that always fail would look like an endless outage. */
 function probesAmong(deferred: readonly Item<Queued>[], now: number): Item<Queued>[] {
   const users = groupBy(deferred, ({ document }) => document.userId);
   const turn = Math.floor(now / (QUEUE_SHAPE.sweepInterval * SECOND));
@@ -36,7 +36,7 @@ function probesAmong(deferred: readonly Item<Queued>[], now: number): Item<Queue
     .flatMap((items) => items[round % items.length] ?? []);
 }
 
-/** Moves messages from the shelves to the queue. */
+/** Moves overflow, scheduled and deferred messages from the table to the queue. */
 export class Sweep {
   readonly #deps: Dependencies;
 
@@ -44,7 +44,7 @@ export class Sweep {
     this.#deps = deps;
   }
 
-  /** One shelf's failure leaves the others to finish. */
+  /** @throws The first partition's failure, once the other partitions have finished. */
   async run(deadline: number): Promise<void> {
     const results = await Promise.allSettled([
       this.#list(MESSAGE_PARTITIONS.overflow).then((overflow) => this.#queue(overflow, deadline)),
@@ -64,7 +64,7 @@ export class Sweep {
       'OldestOwedAge',
       clock.now() - Math.min(clock.now(), ...deferred.map(({ document }) => document.queuedAt)),
     );
-    // SQS has seen these messages before, and would take them for repeats.
+    // SQS has seen these messages before. The item's revision gives each a new deduplication id.
     await this.#queue(
       isDown ? probesAmong(deferred, clock.now()) : deferred,
       deadline,

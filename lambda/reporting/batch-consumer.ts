@@ -22,16 +22,26 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-/** A batch that takes longer than this has a group in trouble. */
+/** In milliseconds. In a batch that takes longer, one slow group is holding up the others. */
 const SLOW_BATCH = 300;
-/** Longer than a refresh's lease. */
+/** Longer than a refresh's lease, so that the message finds the lease free when it returns. */
 const SOON_IN_SECONDS = 10;
-/** Once these are no longer fresh they leave the queue, where they count against SQS's limits. */
+/**
+ * While Amazon fails, these kinds wait in the table. A FIFO queue looks at only 120,000 messages for a free group, so a
+ * backlog there would block everyone.
+ *
+ * @see https://docs.aws.amazon.com/AWSSimpleQueueService/latest/SQSDeveloperGuide/quotas-messages.html
+ */
 const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
-/** A sensor's next change or a doorbell's next press waits behind these, so for about 9 minutes they return soon. */
+/**
+ * A sensor's next change or a doorbell's next press waits behind these kinds, so for about 9 minutes their backoff is
+ * short.
+ */
 const BLOCKING = { kinds: ['device', 'event', 'answer', 'relay'], longestBackoff: 8, forReceives: 75 };
 
-/** Doubles from 1 s, with jitter so that the end of an outage is no stampede. */
+/**
+ * The wait before a retry. It doubles from 1 s, with jitter so that retries after an outage do not all come at once.
+ */
 export function backoffSeconds(receiveCount: number, random: number, kind = ''): number {
   const isBlocking = BLOCKING.kinds.includes(kind) && receiveCount <= BLOCKING.forReceives;
   const { longestBackoff } = isBlocking ? BLOCKING : QUEUE_SHAPE;
@@ -46,6 +56,7 @@ export class BatchConsumer {
     this.#deps = deps;
   }
 
+  /** Gives Lambda the messages that must stay in the queue. */
   async consume(records: readonly SQSRecord[], deadline: number): Promise<SQSBatchResponse> {
     const { queue, clock } = this.#deps;
     const groups = groupBy(records, ({ attributes }) => attributes.MessageGroupId ?? '');
@@ -86,7 +97,7 @@ export class BatchConsumer {
       } catch (error) {
         const seconds = this.#secondsToWait(record, message, error);
         const left = group.slice(index);
-        // If this fails, the message comes back after the queue's own visibility timeout.
+        // If hiding fails, the messages come back after the queue's own visibility timeout.
         await Promise.allSettled(left.map(({ receiptHandle }) => queue.hide(receiptHandle, seconds)));
         return left;
       }
@@ -94,20 +105,23 @@ export class BatchConsumer {
     return [];
   }
 
-  /** The work is worth doing without it, so a queue in trouble holds nothing up. */
+  /**
+   * Shortens the message's visibility timeout. A slow or failing queue is ignored, so that it cannot block a refresh.
+   */
   async #comeBackSoon({ receiptHandle }: SQSRecord): Promise<void> {
     const { queue, clock } = this.#deps;
     const hiding = queue.hide(receiptHandle, SOON_IN_SECONDS);
     await byDeadline(clock, clock.now() + queueHedgeDelay(clock), hiding).catch(() => {});
   }
 
-  /** Throws the error again, unless the message is better off waiting in the table. */
+  /** Moves a message that waits for one of Amazon's services to the table. Otherwise it throws the error again. */
   async #defer(message: Queued, error: unknown): Promise<void> {
     const { messageStore, clock, telemetry } = this.#deps;
     if (!(error instanceof ServiceFailure && DEFERRABLE_KINDS.includes(message.kind))) throw error;
     const { service, kind } = error;
     const age = clock.now() - message.queuedAt;
     if (kind === 'failed' && age < FRESH_FOR) throw error;
+    // A refresh or a trim is given up in the end. A report is not: its grant is suspended instead.
     if (age > RETRIED_FOR && message.deviceId === undefined) return;
     await Promise.all([
       messageStore.defer(service, message),

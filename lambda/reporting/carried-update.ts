@@ -6,7 +6,7 @@ import { applyState } from '../devices/transitions.ts';
 import { type Audience, audienceOf } from '../grants/grant.ts';
 import type { Services } from './services.ts';
 
-/** Stores an update that a message carries, and queues whatever is undelivered of the device. */
+/** Stores an update that a message carries, and queues report jobs for the device's undelivered changes. */
 export async function applyCarried(
   { devices, updater, links }: Services,
   { userId, deviceId }: DeviceAddress,

@@ -14,33 +14,36 @@ import type { Services } from './services.ts';
 /** A queued message for one grant and one device. */
 export type DeviceJob = Queued<ReportJob | EventMessage>;
 
+/** The `reason` of the log line `Report dropped`. */
 export type DropReason =
   'grant-ended' | 'suspended' | 'malformed' | 'superseded' | 'expired' | 'device-removed';
 
 export interface Report {
   readonly message: AlexaMessage;
   readonly changeId: string;
-  /** The change of the device that it shows. Absent if it holds no state. */
+  /** The sequence number of the state that the message shows. Absent if it shows none. */
   readonly sequence?: number;
-  /** When we accepted what it reports. */
+  /** When the stack accepted the change, from which `ReportLatency` counts. */
   readonly acceptedAt: number;
 }
 
 const GATEWAY_TIMEOUT = 3 * SECOND;
 const MAX_RESENDS = 3;
 const RESEND_PAUSE = SECOND;
-/** AcceptGrant arrives before Alexa has finished enabling the skill. */
+/**
+ * AcceptGrant arrives before Alexa has enabled the skill, so the gateway may call a new link disabled for this long.
+ */
 const ENABLING_TAKES_UP_TO = 5 * MINUTE;
 
 /** Sends the reports of one queue message to one grant, and acts on what the gateway says. */
 export class Delivery {
-  /** As last seen. `undefined` once it has been replaced, erased or ended. */
+  /** The grant as last read. `undefined` once it has been replaced, erased or ended. */
   grant: Grant | undefined;
-  /** A customer is waiting, so it is tried even for a suspended grant, or a service that is taken to be down. */
+  /** An urgent report is tried even if the grant is suspended or the circuit breaker is open. */
   isUrgent: boolean;
   readonly job: DeviceJob;
   readonly #isProbe: boolean;
-  /** After this, no new call is started. */
+  /** No call starts after this time. */
   readonly deadline: number;
   readonly #deps: Services;
 
@@ -54,8 +57,9 @@ export class Delivery {
   }
 
   /**
-   * `malformed` is never worth repeating. After `stopped` the grant has ended, which leaves `grant` empty, or is suspended.
+   * Sends one report.
    *
+   * @returns `malformed` if the gateway will never take it. `stopped` if the grant has ended or is suspended.
    * @throws If the report must be tried again.
    */
   async send(report: Report): Promise<'sent' | 'malformed' | 'stopped'> {
@@ -91,7 +95,7 @@ export class Delivery {
         breaker.recordSuccess(region);
         telemetry.info('Report sent', { ...this.#context(), changeId, event, ageMs });
         telemetry.metric('ReportLatency', Math.max(0, ageMs));
-        // A failure must not have this report sent again, and the grant's next probe makes up for it.
+        // A failure to restore the grant is ignored, or this report would be sent twice. The next probe restores it.
         if (suspension) this.grant = await suspensions.restore({ userId, grantId }).catch(() => this.grant);
         return 'sent';
       }
@@ -109,6 +113,7 @@ export class Delivery {
     throw breaker.recordFailure(region, userId, refusal);
   }
 
+  /** Logs and counts a report that will not be sent. */
   drop(reason: DropReason, fields: LogFields = {}): void {
     const { telemetry } = this.#deps;
     telemetry[reason === 'malformed' ? 'error' : 'info']('Report dropped', {
@@ -119,7 +124,12 @@ export class Delivery {
     telemetry.metric('ReportsDroppedByReason', 1, { reason });
   }
 
-  /** One refresh after a 401, and while it is fresh, a few resends when the gateway is busy. `undefined` if the grant has ended. */
+  /**
+   * Calls the gateway. After a 401 it refreshes once, and it resends a fresh report to a busy gateway a few times.
+   * Gives `undefined` if the grant has ended.
+   *
+   * @see https://developer.amazon.com/docs/alexaplus/smarthome/send-events.html
+   */
   async #post({ message, sequence }: Report): Promise<GatewayAnswer | undefined> {
     const { gateway, jobs, accessTokens, breaker, clock } = this.#deps;
     const { userId, queuedAt } = this.job;
@@ -137,7 +147,7 @@ export class Delivery {
       if (!access) return undefined;
       const { region } = access.grant;
       const answer = await gateway.post(region, access.token, message, clock.now() + GATEWAY_TIMEOUT);
-      // A report that may still land could undo later ones.
+      // A report that lands late would overwrite newer ones, so the device's state is sent again afterwards.
       if (answer.mayLand && sequence !== undefined) await jobs.repeatLater(this.job, access.grant, sequence);
       force = answer.verdict === 'token-refused' && mayRefresh;
       const mayResend = (): boolean =>

@@ -8,10 +8,16 @@ import { readDevice, sendUndelivered } from './device-reporter.ts';
 import { passToNewerGrants, sendEvent } from './event-sender.ts';
 import type { Services } from './services.ts';
 
-/** Tells one grant about one device. The table decides what is sent, so a repeated or late message does no harm. */
+/**
+ * Tells one grant about one device: first the changes that follow the grant's cursor, then the event or answer that the
+ * job carries, if any.
+ *
+ * @throws If the job must be tried again.
+ */
 export async function handleDeviceJob(deps: Services, job: DeviceJob, deadline: number): Promise<void> {
   const { links, outbox, clock } = deps;
   const [userLinks, seen] = await Promise.all([links.read(job.userId), readDevice(deps, job)]);
+  // Whoever last changed the user's grants may have died before it queued the follow-up jobs.
   await queueFollowUps(outbox, job.userId, userLinks, clock.now());
   const update = job.kind === 'device' ? job.update : undefined;
   const stored = update ? await ensureApplied(deps, job, seen, update) : seen;
@@ -21,6 +27,7 @@ export async function handleDeviceJob(deps: Services, job: DeviceJob, deadline: 
   if (job.kind !== 'device' && clock.now() - job.happenedAt > LIFETIMES[job.kind])
     return delivery.drop('expired');
 
+  // An answer shows the device's state, so older changes must go first or they would undo it.
   const carriesState = job.kind === 'device' || job.kind === 'answer';
   const reported = carriesState && grant?.tokens && (await sendUndelivered(deps, stored, grant, delivery));
   if (job.kind !== 'device' && delivery.grant?.tokens) await sendEvent(deps, job, stored, delivery);

@@ -9,12 +9,18 @@ import { NotYet } from './retry-later.ts';
 import type { Services } from './services.ts';
 import { type Step, undeliveredSteps } from './undelivered-reports.ts';
 
+/** Reads the device that a job is for: the user's own, or the shared one on the same item. */
 export async function readDevice(deps: Services, job: DeviceJob): Promise<StoredDevice | undefined> {
   const stored = await deps.devices.read(job);
   return job.isShared ? deps.sharedEntries.view(job.userId, stored) : stored;
 }
 
-/** Resolves to whether there was anything to send. */
+/**
+ * Sends the reports that follow the grant's cursor, and advances the cursor after each change.
+ *
+ * @returns Whether there was anything to send.
+ * @throws If a report must be tried again.
+ */
 export async function sendUndelivered(
   deps: Services,
   stored: StoredDevice,
@@ -29,7 +35,7 @@ export async function sendUndelivered(
   const isIdle = (isRepeat && since === cursor) || !hasChangedSince(stored, since);
   const steps = isIdle ? [] : undeliveredSteps(job.deviceId, stored.document, { cursor, since }, clock.now());
   delivery.isUrgent ||= steps.some(({ startsRoutine }) => startsRoutine);
-  // What may have landed late has then undone the other device's reports.
+  // Another device has this endpoint id now. A late report of the old device may have overwritten its state in Alexa.
   if (isRepeat && isReplaced(stored))
     await jobs.queue({ ...job, isShared: job.isShared ? undefined : true }, [grant], { since: EVERYTHING });
   for (const step of steps) {
@@ -40,9 +46,9 @@ export async function sendUndelivered(
       const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt };
       if ((await delivery.send(report)) === 'stopped') return true;
     }
-    // Before the next step, so that a crash repeats at most this one and never an older one.
+    // The cursor moves after each step, so that a crash repeats only this step and never an older one.
     if (await moveCursor(deps, stored, grant, step, delivery.deadline)) continue;
-    // The queue gave a second reporter this device, and that one is ahead. Our report may have undone its own.
+    // The cursor is ahead of us: a second reporter has sent newer reports, which ours may have overwritten.
     await jobs.queue(job, [grant], { since: EVERYTHING });
     return true;
   }
@@ -59,7 +65,8 @@ function moveCursor(
   const { devices, clock } = deps;
   const move = (): Promise<boolean> => devices.advanceCursor(stored, cursorName(grant.id), step.sequence);
   if (!step.startsRoutine) return move();
-  // With the cursor left behind the routine would start again, so the job waits until the change is stale.
+  // If the cursor cannot be stored, a retry would start the routine again. So the job waits until the change is too old
+  // to start one.
   return retryUntil(clock, deadline, move).catch(() =>
     Promise.reject(new NotYet(step.sequence + FRESH_FOR + SECOND)),
   );

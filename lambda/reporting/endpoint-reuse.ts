@@ -3,17 +3,21 @@ import type { JsonObject } from '../../protocol/json.ts';
 import type { StoredDevice } from '../devices/cursors.ts';
 import { activeEntry } from '../devices/record.ts';
 
-// A user's own device and a shared one may follow each other under one endpoint id. Only its holder speaks of it.
+// A user's own device and a shared one may use the same endpoint id, one after the other. Reports about the old device
+// must then leave that id alone, or Alexa would apply them to the new one.
 
-/** The endpoint id of the other device on the item, if one is there. */
+/** An item can hold an own device and a shared one. Gives the endpoint id of the one that `stored` is not. */
 const otherId = ({ document, asShared }: StoredDevice): string | undefined =>
   asShared ? asShared.ownId : activeEntry(document)?.endpointId;
 
-/** Whether this device is gone, and the other one is there. */
+/** Whether this device has been removed, and the item's other device is present. */
 export const isReplaced = (stored: StoredDevice): boolean =>
   !stored.document.device && stored.document.sequence > 0 && otherId(stored) !== undefined;
 
-/** Leaves out the other device's id, and any removal of an id that is in use: Alexa may have discovered it again. */
+/**
+ * Drops what would harm a present device: any report under the other device's id, and a DeleteReport for an id that is
+ * in use again.
+ */
 export function withoutIdsInUse(stored: StoredDevice, messages: readonly AlexaMessage[]): AlexaMessage[] {
   return messages.flatMap((message) => {
     const { event } = message;

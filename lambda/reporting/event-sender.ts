@@ -9,6 +9,11 @@ import type { Delivery } from './delivery.ts';
 import type { Services } from './services.ts';
 import { sendWakeUp } from './wake-on-lan.ts';
 
+/**
+ * Sends a momentary event, a record or a deferred answer, unless its receipt says that this grant has had it.
+ *
+ * @throws If the message must be tried again.
+ */
 export async function sendEvent(
   deps: Services,
   job: Queued<EventMessage | WakeUpAnswer>,
@@ -23,7 +28,7 @@ export async function sendEvent(
   const { message, document } =
     'wakeUp' in job ? await sendWakeUp(deps, job, stored, delivery) : { ...stored, message: job.message };
   if (!delivery.grant?.tokens) return;
-  // An answer takes its state now, so that it cannot undo a report that went before it.
+  // An answer gets the device's present state. An older state would undo the reports that went before it.
   const content = message.context
     ? {
         message: { ...message, context: { properties: reportedProperties(document) } },
@@ -32,13 +37,17 @@ export async function sendEvent(
     : { message };
   const result = await delivery.send({ ...content, changeId: job.changeId, acceptedAt: job.queuedAt });
   const probeAt = delivery.grant?.suspension?.nextProbeAt;
-  // To throw here would have the message sent again, which is all that the mark is there to prevent.
+  // A failure to update the receipt is ignored: a retry would send the message twice. A record that a suspended grant
+  // could not take is scheduled for after the grant's next probe.
   if (result !== 'stopped') await table.advanceCursor(job.receipt, cursor, clock.now()).catch(() => false);
   else if (job.kind === 'record' && probeAt)
     await outbox.sendAt(Math.max(probeAt, clock.now()) + RESYNC_DELAY, { ...job, id: randomUUID() });
 }
 
-/** No resync brings a one-off message back, so one that no grant has taken goes to those that have linked since. */
+/**
+ * For a job whose grant has ended. A resync does not repeat events or answers, so one that no grant has received goes
+ * to the grants that were linked after it was queued.
+ */
 export async function passToNewerGrants(deps: Services, job: Queued<EventMessage>): Promise<void> {
   const { links, table, outbox } = deps;
   const [userLinks, receipt] = await Promise.all([links.read(job.userId), table.get(job.receipt)]);

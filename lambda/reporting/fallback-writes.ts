@@ -13,8 +13,9 @@ import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { applyCarried } from './carried-update.ts';
 import type { Services } from './services.ts';
 
-// Work that another invocation could not finish, and that no client would try again.
+// Fallback writes: work that another invocation could not finish, and that no client would retry.
 
+/** Stores a command's outcome that the directive Lambda could not write to the table. */
 export async function storeState(
   deps: Services,
   { userId, deviceId, update }: Omit<StateMessage, 'kind'>,
@@ -22,7 +23,7 @@ export async function storeState(
   const { jobs, clock } = deps;
   const address = { userId, deviceId, changeId: update.changeId };
   const { record, grants, memberIds } = await applyCarried(deps, address, update);
-  // Alexa was answered without the table, as if the command's values stood.
+  // Alexa was answered with the command's values, but newer readings have won. Alexa must get the true state.
   if (update.readings.some(({ key, value }) => !sameJson(sampleOf(record, key)?.value ?? null, value))) {
     const again = { since: EVERYTHING, at: clock.now() + CALLS_LAND_WITHIN };
     await jobs.queue(address, grants, again);
@@ -30,13 +31,14 @@ export async function storeState(
   }
 }
 
+/** Stores what a command asked for. If its outcome has come meanwhile, the two are applied to the device. */
 export async function storeExpectation(deps: Services, message: ExpectationMessage): Promise<void> {
   const { outcome } = await deps.lateCommands.expect(message, message.expectation);
   if (outcome)
     await storeState(deps, { ...message, update: updateFrom(message, message.expectation.desired, outcome) });
 }
 
-/** A refresh that ended well has cleared its lease. Any other is made again, while LWA still takes the old token. */
+/** Repeats a refresh that did not finish, while LWA still takes the old token. A finished one has cleared its lease. */
 export async function finishRefresh(
   { links, accessTokens, outbox, clock }: Services,
   { userId, grantId = '' }: FollowUpJob,
@@ -44,12 +46,13 @@ export async function finishRefresh(
   comeBackSoon: () => Promise<void>,
 ): Promise<void> {
   const userLinks = await links.read(userId);
-  // The refresh may have ended the grant, and its process may have died just then.
+  // The refresh may have ended the grant, and died before it queued the `unlinked` notice.
   await queueFollowUps(outbox, userId, userLinks);
   const grant = findGrant(userLinks, grantId);
   if (!grant?.lease) return;
   await accessTokens.get(userId, grant, { deadline, force: true, comeBackSoon }).catch((error: unknown) => {
-    // It is too late for that, or LWA has long failed. The grant's own reports will find out whether it has ended.
+    // The job gives up if LWA refuses the old token or has long been failing. The grant's next report finds out whether
+    // the grant has ended.
     const hasLongFailed = clock.now() - (grant.suspension?.since ?? Infinity) > HOUR;
     if (!(error instanceof InvalidGrant || hasLongFailed)) throw error;
   });

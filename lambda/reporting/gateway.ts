@@ -4,6 +4,7 @@ import { isObject, tryParseJson } from '../../protocol/json.ts';
 import { type HttpClient, HttpFailure, isSuccess } from '../platform/http.ts';
 import { MASK } from '../platform/redact.ts';
 
+/** What one call to the gateway came to. */
 export interface GatewayAnswer {
   readonly verdict:
     | 'accepted'
@@ -16,12 +17,12 @@ export interface GatewayAnswer {
   /** The gateway's error code, or else the status or the failure. */
   readonly reason: string;
   readonly description?: string;
-  /** Nothing says that the gateway did not take the message, so it may still land. */
+  /** The gateway may have accepted the message after all, and Alexa may apply it later. */
   readonly mayLand?: boolean;
 }
 
 const MAX_ANSWER_BYTES = 64 * 1024;
-/** Any other 403 or 404 may be from a proxy, and says nothing about a customer. */
+/** The codes that blame one customer's link. Any other 403 or 404 may come from a proxy. */
 const ABOUT_THE_CUSTOMER = [
   'SKILL_DISABLED_EXCEPTION',
   'SKILL_NEVER_ENABLED_EXCEPTION',
@@ -29,7 +30,11 @@ const ABOUT_THE_CUSTOMER = [
   'SKILL_NOT_FOUND_EXCEPTION',
 ];
 
-/** Alexa's event gateways. */
+/**
+ * Alexa's event gateways, one for each region.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/smarthome/send-events.html
+ */
 export class Gateway {
   readonly #http: HttpClient;
   readonly #urls: Readonly<Record<AlexaRegion, string>>;
@@ -39,6 +44,7 @@ export class Gateway {
     this.#urls = urls;
   }
 
+  /** Sends one message, once. A refusal, a timeout or a broken connection is a verdict, and is not thrown. */
   async post(
     region: AlexaRegion,
     token: string,
@@ -55,7 +61,7 @@ export class Gateway {
         maxBytes: MAX_ANSWER_BYTES,
       });
       if (isSuccess(status)) return { verdict: 'accepted', reason: String(status) };
-      // The gateway may quote the message, token and all.
+      // The gateway's error may quote the message, so the token is masked before anything is logged.
       const json = tryParseJson(body.toString().replaceAll(token, MASK));
       const { code, description } =
         isObject(json) && isObject(json.payload) ? json.payload : ({} as Record<string, unknown>);

@@ -7,7 +7,10 @@ import type { FollowUpJob } from '../outbox/message.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { Services } from './services.ts';
 
-/** Does what a user's grants are due by time alone: a resync, or the probe of a suspended grant. */
+/**
+ * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. Only a job from
+ * an earlier release has `since`, which asks for a resync that the grant does not note.
+ */
 /** Only an earlier release gives `since`, for a link that it has noted no resync for. */
 export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob): Promise<void> {
   const { links, ender, suspensions, clock } = deps;
@@ -18,8 +21,8 @@ export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob
       await suspensions.probeIfDue(userId, grant, (turn) => probe(deps, userId, grant, turn));
     else if (dueAt <= clock.now()) await resync(deps, userId, grant, dueAt);
   }
-  // An account-linked event may have come before its grant, or after its user was erased. The first call also queues
-  // whatever else the item asks for, such as a resync that is not due yet.
+  // An account-linked event may have come before its grant, so the bindings are checked again. That also queues the
+  // item's follow-up jobs. If the event came after the user's erasure, it left an empty item, which is deleted.
   if (userLinks.grants.length > 0) await ender.endOvertaken(userId, userLinks);
   else if (!userLinks.hasDevices && !userLinks.importingUntil && !userLinks.deletedAt)
     await links.deleteIfEmpty(userId);
@@ -40,7 +43,7 @@ async function resync(deps: Services, userId: string, grant: Grant, dueAt: numbe
   );
 }
 
-/** Devices take turns, as the gateway may refuse every report of one as malformed. */
+/** Each probe reports another device: one whose reports the gateway calls malformed could never restore the grant. */
 async function probe(deps: Services, userId: string, grant: Grant, turn: number): Promise<void> {
   const { jobs, sharedEntries } = deps;
   const known = (await sharedEntries.withOwn(userId)).filter(

@@ -20,6 +20,12 @@ import { NotYet } from './retry-later.ts';
 import type { Services } from './services.ts';
 import { eraseUser } from './user-eraser.ts';
 
+// The reporter: `BatchConsumer` takes messages from the queue, and this file gives each to the handler of its kind.
+//
+// Invariant: a handler decides what to do from what the tables hold now, so a message may come late or twice. A handler
+// that returns has finished its work or stored it elsewhere. One that throws gets the message again. Only this folder
+// calls Alexa's event gateway, and only it advances a cursor.
+
 type Known =
   | ReportJob
   | EventMessage
@@ -33,7 +39,13 @@ type Known =
   | ExpectationMessage
   | TokensMessage;
 
-/** After `comeBackSoon`, the queue gives the message out again within seconds if this process dies. */
+/**
+ * Handles one message, and starts no new call after `deadline`.
+ *
+ * @param comeBackSoon Shortens the message's visibility timeout, so that it returns within seconds if this process
+ *   dies.
+ * @throws If the message must be tried again.
+ */
 export type HandleMessage = (
   message: Queued,
   deadline: number,

@@ -10,12 +10,16 @@ import type { Services } from './services.ts';
 const NOTICE_TIMEOUT = 5 * SECOND;
 const NOTICE_LIFETIME = 6 * HOUR;
 
-/** Tells the maker, if the notice is still true. Whatever made it false has a notice of its own. */
+/**
+ * Sends a `linked` or `unlinked` notice to the maker, if it is still true. Whatever made it false has its own notice.
+ *
+ * @throws RetryLater if the maker's backend fails, for up to 6 hours.
+ */
 export async function notify(
   { links, outbox, cloud, clock, telemetry }: Services,
   { type, id, userId, queuedAt }: Queued<NoticeMessage>,
 ): Promise<void> {
-  // It is in the queue now, so the user's item need no longer owe it.
+  // The notice has reached the queue. Left on the user's item, it would be queued again by every reader.
   const pending = type === 'linked' ? 'linkedNoticeId' : 'unlinkedNoticeId';
   const userLinks = await links.update(userId, (current) =>
     current[pending] === id ? { ...current, [pending]: undefined } : undefined,
@@ -25,7 +29,7 @@ export async function notify(
   try {
     await cloud.notify({ type, id, userId }, clock.now() + NOTICE_TIMEOUT);
   } catch (error) {
-    // It may yet land, after a later one. The opposite notice then corrects it, if that is true by then.
+    // The failed call may still land, after a newer notice. The opposite notice then corrects it, if that one is true.
     const opposite = {
       kind: 'notice',
       id: randomUUID(),

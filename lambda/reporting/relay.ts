@@ -6,7 +6,7 @@ import { type EventMessage, kindOfEvent } from '../outbox/message.ts';
 import { ensureApplied } from './carried-update.ts';
 import type { Services } from './services.ts';
 
-/** Passes news of an owner's device on to one member's grants, if the device is shared with them. */
+/** Passes a change or an event of an owner's device on to one member's grants, if the device is shared with them. */
 export async function relay(deps: Services, job: RelayMessage): Promise<void> {
   const { userId: memberId, ownerId, deviceId, changeId, update, event, since } = job;
   const source = { userId: ownerId, deviceId };

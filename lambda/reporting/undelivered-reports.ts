@@ -10,15 +10,15 @@ export interface Step {
   readonly messages: readonly AlexaMessage[];
   readonly sequence: number;
   readonly changeId?: string;
-  /** It reports a fresh change that can start a routine or an announcement, so it must arrive soon, and once. */
+  /** The step reports a fresh change that can start a routine or an announcement, so it must arrive soon, and once. */
   readonly startsRoutine?: boolean;
 }
 
 /**
- * What a grant has yet to get. Fresh changes go one by one, each with the state of its moment. A backlog or a resend
- * goes as one report of how the device stands, which starts no routine. A fresh trigger then follows that report.
+ * Builds the reports that a grant has yet to get. Fresh changes go one by one, each with the state of its moment. A
+ * backlog or a resend goes as one report of the device's state, which starts no routine. A fresh trigger follows it.
  *
- * @param since Before `cursor`, it asks for what was delivered after it to be sent again.
+ * @param since If it is before `cursor`, the changes delivered after it are sent again. By default `cursor`.
  */
 export function undeliveredSteps(
   deviceId: string,
@@ -51,7 +51,7 @@ function stepFor(deviceId: string, { entry, before, after }: ReplayedChange, now
   const isChanged = (sample: Sample): boolean => sample.sequence === sequence;
   if (report === 'definition') {
     const former = after.device || !before.device ? [] : [before.device.endpoint.endpointId];
-    // Alexa may have had no DeleteReport for a device that is back, and then still has its old state.
+    // A device that is back gets a ChangeReport too: if Alexa missed its DeleteReport, Alexa still has the old state.
     const state = !before.device && after.samples.some(isChanged) ? stateReport(after, isChanged) : [];
     return { sequence, changeId, messages: [...definitionReports(deviceId, after.device, former), ...state] };
   }
@@ -68,13 +68,17 @@ function stepFor(deviceId: string, { entry, before, after }: ReplayedChange, now
   };
 }
 
-/** Takes away every id that the device no longer has, then describes it if it is there. */
+/**
+ * A DeleteReport for each endpoint id that the device has lost, then an AddOrUpdateReport if the device exists.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery.html
+ */
 function definitionReports(
   deviceId: string,
   device: Device | null,
   removedAs: readonly string[] = [],
 ): AlexaMessage[] {
-  // The first release noted no id when it removed a device, and knew only the default one.
+  // Release 0.1.0 stored no endpoint id for a removed device. It always used the default one.
   const former = removedAs.length > 0 || device ? removedAs : [toEndpointId(deviceId)];
   const gone = [...new Set(former)].map((endpointId) => ({ endpointId }));
   return [
@@ -84,8 +88,10 @@ function definitionReports(
 }
 
 /**
- * One ChangeReport with all known values. A trigger is in its payload only if it `mayFire`, and else in its context.
- * The payload may not be empty, so `connectivity` stands in for the changes, or on a device without it, anything.
+ * One ChangeReport with all known values. A trigger goes in the payload only if it `mayFire`, and otherwise in the
+ * context. Alexa refuses an empty payload, so `connectivity` fills it, or failing that, all reported values.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-changereport
  */
 function stateReport(
   snapshot: Snapshot,

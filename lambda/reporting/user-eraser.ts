@@ -12,7 +12,12 @@ import { RECEIPT_PREFIX, userPartition } from '../platform/keys.ts';
 import { NotYet, RetryLater } from './retry-later.ts';
 import type { Services } from './services.ts';
 
-/** The second half of deleting a user. A link or a device that came after the request stays. */
+/**
+ * Finishes what `deleteUser` of the state API began: waits until Alexa has the DeleteReports, tells the maker, and then
+ * deletes the user's items. A link or a device that came after the request stays.
+ *
+ * @throws RetryLater or NotYet while there is something to wait for. Every step can be repeated.
+ */
 export async function eraseUser(
   deps: Services,
   { id, userId, queuedAt, since = queuedAt }: Queued<EraseMessage>,
@@ -31,30 +36,31 @@ export async function eraseUser(
     isNewerThan(stored.document, since) || stored.asShared?.sharePeriod !== undefined;
   const earlier = all.filter((stored) => !isLater(stored));
 
-  // A pull that was under way may have stored these after the request had listed the devices.
+  // A pull discovery that was under way may have stored devices after the request had listed them.
   const stillPresent = earlier.filter(isPresent);
   const memberIds = userLinks.members?.map((member) => member.userId) ?? [];
   await forEachConcurrently(stillPresent, (seen) =>
     registry.remove({ ...about(seen), grants, memberIds, seen, knownAt: since }),
   );
-  // A repeat of the request gives a later date to what this one removed.
+  // A repeated request dates the removals after `since`. They still count as this deletion's.
   const removed = all.filter(
     (stored) => !isLater(stored) || (!isPresent(stored) && stored.document.definedSequence <= queuedAt),
   );
   const undelivered = removed.filter((stored) => grants.some((grant) => hasUndelivered(stored, grant)));
-  // The request itself queues nothing for a seat that ended before a grant was imported.
+  // No job exists yet for a shared device that was removed before its grant was imported, so jobs are queued here.
   await forEachConcurrently(undelivered, (stored) => jobs.queueUndelivered(about(stored), stored, grants));
   const isWaiting = undelivered.length > 0 || (removed.length > 0 && grants.some(resyncTimeOf));
   if (stillPresent.length > 0 || (isWaiting && clock.now() - queuedAt < ERASED_WITHIN))
     throw new RetryLater('Alexa has yet to hear that the devices are gone');
   if (userLinks.grants.some(isClosed)) await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
-  // Until then, only the records of the removed devices keep an earlier write from bringing one back.
+  // A write from before the deletion may still land. Only the removed device's item keeps it from bringing the device
+  // back, so the items stay until no such write can.
   if (clock.now() < queuedAt + CALLS_LAND_WITHIN) throw new NotYet(queuedAt + CALLS_LAND_WITHIN);
 
   const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
-  // Both kinds expire a day after they began.
+  // A receipt lasts at most a day, so one that expires later than this was made after the deletion.
   const expired = receipts.filter(({ expiresAt = 0 }) => expiresAt <= since + DAY + SECOND);
-  // A device and a seat may be on one item.
+  // An item can hold an own device and a shared-device entry. It stays if either came after the deletion.
   const kept = new Set(all.filter(isLater).map(({ key }) => key.sort));
   const unused = earlier.filter(({ key, asShared }) => !asShared && !kept.has(key.sort));
   await forEachConcurrently([...unused, ...expired], (item) => table.delete(item));
@@ -62,12 +68,12 @@ export async function eraseUser(
   const left = await links.update(userId, (current) => {
     const { deletedAt = 0 } = current;
     const others = current.grants.filter((grant) => !isClosed(grant));
-    // A later deletion has an erasure of its own.
+    // A later deletion keeps its `deletedAt`, as it has an erase job of its own.
     const after = { ...current, grants: others, deletedAt: deletedAt > since ? deletedAt : undefined };
     return current.grants.some(isClosed) ? withResync(after, clock.now()) : after;
   });
   await queueFollowUps(outbox, userId, left);
-  // The review of each ended share takes its name off.
+  // The item cannot be deleted while it names a share partner. The review of each ended share removes that name.
   if (isStillNamed) throw new NotYet(clock.now() + CALLS_LAND_WITHIN);
   await links.deleteIfEmpty(userId);
   telemetry.info('User erased', { userId });

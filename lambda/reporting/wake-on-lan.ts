@@ -13,7 +13,12 @@ import { readDevice, sendUndelivered } from './device-reporter.ts';
 import type { Services } from './services.ts';
 import { undeliveredSteps } from './undelivered-reports.ts';
 
-/** Gives the answer that is now true, and the device as it then stands. */
+/**
+ * Asks an Echo to wake a device, and stores the device as on once the gateway has accepted the WakeUp event.
+ *
+ * @returns The deferred answer to the TurnOn, which is an error if the WakeUp was not sent, and the device's record.
+ * @see https://developer.amazon.com/docs/device-apis/alexa-wakeonlancontroller.html
+ */
 export async function sendWakeUp(
   deps: Services,
   job: Queued<WakeUpAnswer>,
@@ -37,7 +42,7 @@ export async function sendWakeUp(
   const since = undeliveredSteps(deviceId, record, { cursor: document.sequence }, clock.now());
   if (!seen.asShared && since.every((step) => step.changeId === changeId))
     return { message, document: record };
-  // Others may have written meanwhile. Their reports go first, or they would undo the answer.
+  // The device may have changed in other ways meanwhile. Those reports go first, or they would undo the answer.
   const latest = (await readDevice(deps, job)) ?? seen;
   if (delivery.grant) await sendUndelivered(deps, latest, delivery.grant, delivery);
   return { message, document: latest.document };
