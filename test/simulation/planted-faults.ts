@@ -130,6 +130,7 @@ export const PLANTED_FAULTS: Record<
     'devices/households/shared-entries.ts',
     'relevant.some((grant) => hasUndelivered(view, grant))',
     'false',
+    'single-fault',
   ],
   'erasure deletes nothing': ['reporting/user-eraser.ts', '(item) => table.delete(item)', 'async () => {}'],
   "erasure leaves an owner's id with their members": [

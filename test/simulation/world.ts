@@ -46,6 +46,8 @@ function optionsFrom(dice: Dice, seed: number) {
     manners: { prompt: 5, late: 3, gatewayTimeout: 1, refused: 1 },
     /** What a prompt answer takes at least. */
     webhookDelay: 0,
+    /** Of late outcomes: those that never come. */
+    lostOutcomeShare: 0.15,
     tokenLife: dice.pick([2, 12, 60]) * MINUTE,
     /** Of invocations: those whose instance is never used again. */
     retiredShare: dice.pick([0.01, 0.05, 0.2]),

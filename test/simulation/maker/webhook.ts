@@ -77,7 +77,7 @@ export class Webhook {
     await time.sleep(dice.between(5, dice.chance(0.7) ? 400 : 8 * SECOND));
     const { life, isRegistered } = device;
     const { outcome, readings } = this.#act(device, command, call);
-    if (dice.chance(0.15)) {
+    if (dice.chance(this.#world.options.lostOutcomeShare)) {
       for (const reading of readings) reading.lastAt = 0;
       return;
     }

@@ -15,13 +15,17 @@ interface Home {
 const dim = ({ world, account, lamp }: Home, brightness: number) =>
   world.alexa.say(account, lamp.id, 'Alexa.BrightnessController.SetBrightness', { brightness });
 
-async function dimTwiceByHand({ world, lamp, aim }: Home) {
-  aim();
+function dimByHand({ world, lamp }: Home, brightness: number) {
+  world.households.countChange(lamp);
+  lamp.properties.get('brightness').set(brightness);
+  return world.maker.post(lamp, 'brightness');
+}
+
+async function dimTwiceByHand(home: Home) {
+  home.aim();
   for (const brightness of [10, 20]) {
-    world.households.countChange(lamp);
-    lamp.properties.get('brightness').set(brightness);
-    await world.maker.post(lamp, 'brightness');
-    await world.time.sleep(4 * SECOND);
+    await dimByHand(home, brightness);
+    await home.world.time.sleep(4 * SECOND);
   }
 }
 
@@ -47,14 +51,30 @@ const SCENES: ((home: Home) => Promise<unknown>)[] = [
     home.aim();
     return dim(home, 10);
   },
-  async function commandsThatCross(home) {
+  async function outcomeOvertakenByHand(home) {
+    const { options, time } = home.world;
     answersLate(home);
-    Object.assign(home.world.options, { heldUpShare: 0.5, timedShare: 0 });
+    Object.assign(options, { heldUpShare: 1, timedShare: 0, lostOutcomeShare: 0 });
     home.aim();
-    for (const brightness of [10, 20, 30])
-      await Promise.race([dim(home, brightness), home.world.time.sleep(SECOND)]);
+    void dim(home, 30);
+    await time.sleep(SECOND);
+    Object.assign(options, { heldUpShare: 0, lostOutcomeShare: 1 });
+    void dim(home, 40);
+    await time.sleep(SECOND);
+    await dimByHand(home, 10);
   },
-  (home) => dimTwiceByHand(home),
+  async function shareFollowsShareOfTheSameId({ world, aim }) {
+    const { devices, maker, households, time } = world;
+    world.options.hasHouseholds = true;
+    devices.push(...['bob', 'cat'].map((ownerId) => new PhysicalDevice(ownerId, 'lock', '', 'door')));
+    for (const lock of devices.slice(-2)) await maker.put(lock);
+    await households.share('bob', 'ann');
+    await time.sleep(10 * SECOND);
+    aim();
+    await households.unshare('bob', 'ann');
+    await households.share('cat', 'ann');
+  },
+  dimTwiceByHand,
   async function oneOfTwoGrantsEnds(home) {
     const { world, account, lamp } = home;
     world.options.hasSkillEvents = false;
