@@ -13,7 +13,7 @@ Examples:
 export function addInspectCommand(program: Command, context: ProcessContext = thisProcess): void {
   const command = program
     .command('inspect')
-    .description("show a customer's links, shares and devices, and what Alexa is still owed")
+    .description("show a customer's links, shares and devices, and what Alexa has yet to be sent")
     .argument('<user>', "the user's id at your login")
     .argument('[device]', 'only this device, by its id or its endpoint id')
     .option('--json', 'print only JSON');

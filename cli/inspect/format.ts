@@ -29,7 +29,7 @@ const WHATS: Record<Undelivered['what'], string> = {
 const WHYS: Record<Undelivered['why'], string> = {
   queued: 'waiting in the queue',
   suspended: 'the grant is suspended',
-  'gateway-failing': "held while Alexa's gateway fails",
+  'gateway-failing': "waiting while Alexa's gateway fails",
   'lwa-failing': 'its token cannot be refreshed',
 };
 
@@ -99,9 +99,9 @@ function headingOf({ deviceId, endpointId = deviceId, ownerId, friendlyName }: I
 }
 
 function problemsOf({ values, reports }: InspectedDevice): string {
-  const owed = reports.find((each) => each.owed)?.owed;
+  const undelivered = reports.find((each) => each.owed)?.owed;
   const isOffline = values.some(({ key, value }) => key === 'connectivity' && value === 'UNREACHABLE');
-  return [isOffline && 'unreachable', owed && undeliveredText(owed)].filter(Boolean).join(', ');
+  return [isOffline && 'unreachable', undelivered && undeliveredText(undelivered)].filter(Boolean).join(', ');
 }
 
 function inFull(device: InspectedDevice): string {
@@ -115,10 +115,10 @@ function inFull(device: InspectedDevice): string {
   const reports = device.reports.map(({ grantId, toldUpTo, owed }) => [
     nameOf(grantId),
     toldUpTo ? `told up to ${short(toldUpTo)}` : owed ? '' : 'no report since the link',
-    owed ? undeliveredText(owed) : 'owed nothing',
+    owed ? undeliveredText(owed) : 'nothing to send',
   ]);
   return line(headingOf(device)) + table(values) + table(reports);
 }
 
 const undeliveredText = ({ what, keys, why }: Undelivered): string =>
-  `owed ${[WHATS[what], ...keys].filter(Boolean).join(', ') || 'a report'}: ${WHYS[why]}`;
+  `yet to send ${[WHATS[what], ...keys].filter(Boolean).join(', ') || 'a report'}: ${WHYS[why]}`;

@@ -2,15 +2,15 @@ import { randomBytes } from 'node:crypto';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import { digest } from '../platform/digest.ts';
 
-// An outcome can overtake the webhook's 202, when nothing about its command is stored yet. So the id
-// itself says when the command left, whether it had a PIN and, by a checksum, for which device. It is no secret.
+// An outcome can arrive before the webhook's 202, when nothing about its command is stored yet. So the id itself says
+// when the command left, whether it had a PIN and, by a checksum, which device it was for. The id is no secret.
 
 function withChecksum({ userId, deviceId }: DeviceAddress, time: string, nonce: string): string {
   const checksum = Buffer.from(digest(userId, deviceId, time, nonce), 'base64url').toString('hex', 0, 4);
   return `${time}-${nonce}-${checksum}`;
 }
 
-/** Begins the nonce of a command with a PIN. It is no hexadecimal digit. */
+/** Begins the nonce of a command with a PIN. No other nonce can begin so, as `p` is not a hexadecimal digit. */
 const PIN_PREFIX = 'p';
 
 export function newCommandId(address: DeviceAddress, sentAt: number, hasPin = false): string {

@@ -2,28 +2,30 @@ import type { Grant } from '../grants/grant.ts';
 import type { Item } from '../platform/aws/item.ts';
 import type { DeviceRecord, SharedEntry } from './record.ts';
 
-// How far each grant has got with a device. The reporter keeps this in marks on the device's item.
+// A cursor is the sequence number of the last change of one device that has been delivered to one grant.
 
+/** A device's item, with its cursors. */
 export interface StoredDevice extends Item<DeviceRecord> {
-  /** Present if this is the item's seat, seen as a device. */
+  /** Present if this is a member's view of a shared device, as `entryView` makes it. */
   readonly asShared?: {
     readonly entry: SharedEntry;
-    /** Absent once the seat has ended. */
+    /** Absent once the entry has ended. */
     readonly sharePeriod?: string;
     /** The endpoint id of the member's own device on the same item. */
     readonly ownId?: string;
   };
 }
 
-/** Ends the name of each mark that is for the item's seat. */
+/** The stored suffix of a cursor that belongs to the item's shared device. */
 export const SHARED_CURSOR_SUFFIX = '-seat';
 
+/** The stored name of a grant's cursor. */
 export const cursorName = (grantId: string): string => `${grantId}:taken`;
 export const grantOfCursor = (name: string): string => name.slice(0, name.lastIndexOf(':'));
 
 /**
- * The last change that this grant needs no report of. Alexa discovers what came before the link, but no discovery
- * takes a device away, so a removal is for every grant.
+ * The last change that this grant needs no report of. Alexa discovers what came before the link. But a discovery never
+ * removes a device, so a removal is reported even to a grant that came later.
  */
 export function cursorOf(
   { cursors, document }: Pick<StoredDevice, 'cursors' | 'document'>,
@@ -33,14 +35,17 @@ export function cursorOf(
   return Math.max(cursors.get(cursorName(grant.id)) ?? 0, start - 1);
 }
 
+/** Whether the device has a change that this grant has yet to be sent. */
 export function hasUndelivered(stored: StoredDevice, grant: Grant): boolean {
   return hasChangedSince(stored, cursorOf(stored, grant));
 }
 
-/** Before any change, a device's first state included. */
+/** A sequence number before every change, a device's first state included. */
 export const EVERYTHING = -1;
 
-/** In a way that Alexa is to hear of. A device that was deleted without ever being stored has not. */
+/**
+ * Whether there is a change to report after `sequence`. A device that was deleted without ever being stored has none.
+ */
 export function hasChangedSince({ document }: StoredDevice, sequence: number): boolean {
   return document.reportableSequence > Math.max(0, sequence);
 }

@@ -8,7 +8,11 @@ import { digest } from '../platform/digest.ts';
 import { FORMAT_VERSION } from '../platform/format.ts';
 import { quotaKey } from '../platform/keys.ts';
 
-/** Alexa's limit for one customer. */
+/**
+ * Alexa's limit for one customer.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery.html
+ */
 export const MAX_DEVICES = 300;
 
 /** Longer than any request, so every place claimed before then has either been filled or abandoned. */
@@ -16,7 +20,9 @@ const CLAIMS_SETTLE_IN = MINUTE;
 
 const placeOf = (deviceId: string): string => digest(deviceId).slice(0, 16);
 
-/** A set with one place for each of a user's devices. It holds the limit under concurrent requests. */
+/**
+ * A set with one place for each of a user's devices. Counting their items would let concurrent requests pass the limit.
+ */
 export class DeviceQuota {
   readonly #table: Table;
   readonly #clock: Clock;
@@ -26,7 +32,7 @@ export class DeviceQuota {
     this.#clock = clock;
   }
 
-  /** Resolves to whether the device has a place. */
+  /** Takes a place for the device, unless it has one. Resolves to false if the quota is full. */
   claim({ userId, deviceId }: DeviceAddress): Promise<boolean> {
     return this.#update(
       userId,

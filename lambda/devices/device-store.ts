@@ -11,11 +11,12 @@ import { activeEntry, type DeviceRecord, NO_RECORD } from './record.ts';
 import { fromStored, toStored } from './stored-form.ts';
 import { type Transition, unchanged } from './transitions.ts';
 
+/** A change to one device, and who must be told of it. */
 export interface Commit extends DeviceAddress, Audience {
   readonly changeId: string;
   /** The item as it was last read. */
   readonly seen: StoredDevice | undefined;
-  /** May run several times, if others write to the device at once. */
+  /** Gives the changed record. It may run several times, if others write to the device at once. */
   transition(record: DeviceRecord, now: number): Transition;
 }
 
@@ -31,6 +32,7 @@ const KEEP_REMOVED_FOR = 30 * DAY;
 
 export const deviceIdOf = ({ key }: StoredDevice): string => key.sort.slice(DEVICE_PREFIX.length);
 
+/** How a queued message names this device. */
 export const addressOf = (
   userId: string,
   stored: StoredDevice,
@@ -40,7 +42,7 @@ export const addressOf = (
   isShared: stored.asShared && true,
 });
 
-/** Devices' records, and the one way to change them: store, then wake the reporter. */
+/** Reads and writes devices' items. It queues nothing: change a device through `DeviceUpdater`. */
 export class DeviceStore {
   readonly #deps: Dependencies;
 
@@ -53,11 +55,12 @@ export class DeviceStore {
     return item && opened(item);
   }
 
-  /** Removed devices are listed too. */
+  /** All of a user's device items, those of removed devices included. */
   async list(userId: string): Promise<StoredDevice[]> {
     return (await this.#deps.table.list<DeviceRecord>(userPartition(userId), DEVICE_PREFIX)).map(opened);
   }
 
+  /** Stores a change, and prunes the journal and the cursors in the same write. */
   async write(commit: Commit): Promise<Committed> {
     const { seen, transition } = commit;
     const { clock } = this.#deps;
@@ -74,11 +77,12 @@ export class DeviceStore {
     return { ...result, stored };
   }
 
+  /** Resolves to false, and does nothing, if the cursor is further on already or the item is gone. */
   advanceCursor({ key, asShared }: StoredDevice, name: string, value: number): Promise<boolean> {
     return this.#deps.table.advanceCursor(key, asShared ? name + SHARED_CURSOR_SUFFIX : name, value);
   }
 
-  /** Changes what the item holds beside the device, and wakes nobody. */
+  /** Changes the item's shared-device entry. `change` may run several times, and gives `undefined` to write nothing. */
   async annotate(
     address: DeviceAddress,
     seen: StoredDevice | undefined,
@@ -117,12 +121,12 @@ function tidy(
   { grants, memberIds }: Audience,
   now: number,
 ): Write<DeviceRecord> {
-  // Members' marks are on their own items, so for them a change stays as long as it is fresh.
+  // Members' cursors are on their own items. So with members, a change stays in the journal for as long as it is fresh.
   const deliveredToAll =
     memberIds.length > 0
       ? 0
       : Math.min(...grants.map((grant) => cursorOf({ cursors, document: record }, grant)));
-  // A recent mark may belong to a grant that is newer than our list.
+  // The cursors of grants that are gone are removed. A recent one stays: its grant may be newer than our list.
   const removeCursors = [...cursors]
     .filter(([name, value]) => now - value > HOUR && !grants.some(({ id }) => id === grantOfCursor(name)))
     .map(([name]) => name);

@@ -6,6 +6,13 @@ import { NO_RECORD } from './record.ts';
 import type { JobOptions, ReportJobs } from './report-jobs.ts';
 import { applyState } from './transitions.ts';
 
+// Devices: their definitions, their state, and how much of it each grant has been sent.
+//
+// Invariant: a change and the duty to report it are one write to the device's item. A change is undelivered to a grant
+// until that grant's cursor has reached it, so a lost report job is made up for by the next one. Definition and state
+// change only through `DeviceUpdater`, a shared-device entry only through `SharedEntries`, and only the reporter
+// advances a cursor.
+
 type Addressed = Pick<Commit, 'userId' | 'deviceId' | 'grants' | 'memberIds' | 'seen'>;
 
 interface Dependencies {
@@ -23,18 +30,22 @@ export class DeviceUpdater {
     this.#deps = deps;
   }
 
-  /** When it resolves, the change is stored and its reports will be sent. */
+  /**
+   * Stores a change, and queues its report jobs.
+   *
+   * @throws If either step fails. The change may be stored all the same, and it is safe to commit it again.
+   */
   async commit(commit: Commit, deadline?: number): Promise<Committed> {
     const { devices, jobs, telemetry } = this.#deps;
     const { changeId, grants } = commit;
     const result = await devices.write(commit).catch(async (error: unknown) => {
-      // A write that seems to have failed may have taken effect, and a needless wake-up is harmless.
+      // A write that seems to have failed may have taken effect, and a needless report job is harmless.
       await this.#queueForAll(commit).catch((failure: unknown) =>
         telemetry.warn('Could not queue a report job', { changeId, error: describeError(failure) }),
       );
       throw error;
     });
-    // Whatever is owed counts, and not just this change, so a retry makes up for a wake-up that was lost.
+    // Jobs are queued for all undelivered changes and not just this one, so a retry makes up for a lost job.
     const { stored, record } = result;
     await Promise.all([
       stored && jobs.queueUndelivered(commit, stored, grants, deadline),
@@ -43,13 +54,14 @@ export class DeviceUpdater {
     return result;
   }
 
+  /** Commits new readings of the device's properties. */
   apply(target: Addressed, update: StateUpdate): Promise<Committed> {
     return this.commit(commitOf(target, update));
   }
 
   /**
-   * For a caller that nobody will run again. The messages leave beside the write and carry the change, so either
-   * is enough, and the caller waits for one round trip.
+   * Like `apply`, for a caller that nobody will retry. The report jobs are queued at the same time as the write, and
+   * carry the update. So either one is enough, and the caller waits for one round trip.
    */
   async applyOnce(target: Addressed, update: StateUpdate, deadline: number): Promise<Committed> {
     const commit = commitOf(target, update);

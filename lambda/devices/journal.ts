@@ -1,7 +1,7 @@
 import { MINUTE } from '../../protocol/durations.ts';
 import { type DeviceRecord, type JournalEntry, type Sample, type Snapshot, sampleOf } from './record.ts';
 
-/** A change older than this is history: Alexa gets its outcome, and not the steps. */
+/** Alexa gets each change on its own for this long. After that it gets only the resulting state. */
 export const FRESH_FOR = MINUTE;
 const MAX_JOURNAL_BYTES = 96 * 1024;
 
@@ -9,7 +9,7 @@ export function nextSequence(record: DeviceRecord, now: number): number {
   return Math.max(now, record.sequence + 1);
 }
 
-/** Moves the record on to `after`, and notes how to get back. */
+/** Changes the record to `after`, and adds a journal entry with the values that were replaced. */
 export function append(
   record: DeviceRecord,
   after: Snapshot,
@@ -58,7 +58,7 @@ export function replay(record: DeviceRecord): ReplayedChange[] {
   return steps.reverse();
 }
 
-/** Drops the entries up to `takenByAll`, those no longer fresh, and the oldest of too many. */
+/** Drops the entries up to `deliveredToAll`, those no longer fresh, and the oldest ones if the journal is too large. */
 export function prune(record: DeviceRecord, deliveredToAll: number, now: number): DeviceRecord {
   let bytes = 0;
   const lastDropped = record.journal.findLastIndex((entry) => {

@@ -12,7 +12,7 @@ export interface CommandAddress extends DeviceAddress {
   readonly sentAt: number;
 }
 
-/** How a member has the device that they spoke to. */
+/** The shared-device entry through which a member gave a command. */
 export interface MemberEntry extends DeviceAddress {
   readonly endpointId: string;
   /** The share period, under its stored name. */
@@ -24,7 +24,10 @@ export interface Deferral {
   readonly namespace: string;
   readonly name: string;
   readonly correlationToken: string;
-  /** The owner's. A release without households would take any here for that. */
+  /**
+   * The owner's grants. A member's are kept apart, because a release without households would take them for the
+   * owner's.
+   */
   readonly grantIds: readonly string[];
   readonly member?: MemberEntry & { readonly grantIds: readonly string[] };
 }
@@ -40,12 +43,15 @@ export function recipientsOf(
   return (member?.grantIds ?? grantIds).map((grantId) => ({ ...to, grantId }));
 }
 
-/** The two halves of a command that did not end in its webhook call. Whoever brings the second acts on both. */
+/**
+ * A command that did not end in its webhook call. Its expectation and its outcome may be stored in either order, and
+ * whoever stores the second applies both.
+ */
 export interface LateCommand {
   readonly expectation?: Expectation;
   readonly deferral?: Deferral;
   readonly outcome?: Outcome;
-  /** Both halves have been acted on. */
+  /** The expectation and the outcome have both been applied. */
   readonly settled?: boolean;
 }
 
@@ -59,12 +65,17 @@ export interface ExpectationMessage extends Message {
 
 export const OUTCOME_ACCEPTED_FOR = DAY;
 
-/** The PIN is not known here, so nothing is kept that the backend is free to word. Disarm's answer has no payload. */
+/**
+ * For a command with a PIN. The PIN is not known here, so every member in which the backend could quote it is dropped.
+ */
 function withoutFreeText({ error, payload: _payload, ...rest }: Outcome): Outcome {
   return { ...rest, error: error && hasOpenDetails(error.type) ? { ...error, details: {} } : error };
 }
 
-/** Where the directive Lambda and the ingest Lambda meet. Neither the directive's payload nor any PIN is ever here. */
+/**
+ * Stores late commands, which the directive and ingest Lambdas both write. It never stores a directive's payload or a
+ * PIN.
+ */
 export class LateCommands {
   readonly #table: Table;
 
@@ -76,18 +87,23 @@ export class LateCommands {
     return (await this.#table.get<LateCommand>(receiptKey(userId, deviceId, 'command', id)))?.document ?? {};
   }
 
+  /** Stores what the command asked for. The result has the outcome, if that came first. */
   expect(address: CommandAddress, expectation: Expectation): Promise<LateCommand> {
     return this.#update(address, (stored) => (stored.expectation ? undefined : { ...stored, expectation }));
   }
 
-  /** If the outcome is there already, the deferral is not stored: Alexa can be answered at once. */
+  /** Stores where a deferred answer goes, unless the outcome is there already and Alexa can be answered at once. */
   defer(address: CommandAddress, deferral: Deferral): Promise<LateCommand> {
     return this.#update(address, (stored) =>
       stored.outcome || stored.deferral ? undefined : { ...stored, deferral },
     );
   }
 
-  /** The first outcome counts. One that does not fit what was asked is refused. */
+  /**
+   * Stores an outcome, unless the command has one.
+   *
+   * @throws InvalidInput if it does not fit what the command asked for.
+   */
   async conclude(
     address: CommandAddress,
     posted: Outcome,

@@ -4,7 +4,7 @@ import { type Json, sameJson } from '../../protocol/json.ts';
 import type { Message } from '../outbox/message.ts';
 import type { Sample, StoredReading } from './record.ts';
 
-/** Someone's word on one property. */
+/** One source's value for a property, with the time at which it was true. */
 export interface Reading {
   readonly key: string;
   readonly value: Json;
@@ -18,6 +18,7 @@ export interface Reading {
   readonly statedAt?: number;
 }
 
+/** The readings that one request or command brings for one device. */
 export interface StateUpdate {
   readonly readings: readonly Reading[];
   /** A command for these properties has left, and its outcome is to come. */
@@ -33,10 +34,10 @@ export interface StateMessage extends Message {
   readonly update: StateUpdate;
 }
 
-// One order for all evidence, as docs/state-order.md gives it. Each source keeps its newest word, each word has a
-// date, and the latest date wins. No step depends on which word was stored first.
+// The order of readings, as docs/state-order.md gives it. Each source keeps its newest reading, each reading has a
+// date, and the latest date wins. No step depends on which reading was stored first.
 
-/** A device's clock may be coarse or slow, so against a time of ours a post gets this much benefit. */
+/** A device's clock may be coarse or slow. So against a time from our clock, a post counts as up to this much later. */
 const CLOCK_ALLOWANCE = 5 * SECOND;
 const MOST_PENDING = 8;
 /** On equal dates, what a device said beats what we asked of it. */
@@ -54,7 +55,11 @@ export function toStoredReading({ from, value, time, orderedAt, statedAt }: Read
   };
 }
 
-/** The latest of all that is known of a property, with what must be kept of the rest. */
+/**
+ * Merges a reading into what is stored of a property. Gives the latest reading, with the other sources' beside it.
+ *
+ * @param sentAt When a command for this property left, if its outcome is still to come.
+ */
 export function mergeReading(
   stored: MergedReadings,
   added: StoredReading | undefined,
@@ -71,7 +76,7 @@ export function mergeReading(
     const readings = all.filter((reading) => reading.source === each);
     return readings.length > 0 ? [beforeNextCommand(readings.reduce(newer), sent)] : [];
   }).sort((a, b) => dateOf(b) - dateOf(a));
-  // An outcome from before the last known one loses to it anyway, and a default to everything.
+  // Two things can never win, and are not kept: a command from before the last known outcome, and a default value.
   const lastKnown = [latest, ...others].find((reading) => reading.source === 'command')?.orderedAt ?? 0;
   const pending = sent.filter((time) => time > lastKnown).slice(-MOST_PENDING);
   const kept = others.filter((reading) => reading.observedAt > 0);
@@ -86,7 +91,7 @@ export function mergeReading(
 
 const timeGivenIn = ({ statedAt, observedAt }: StoredReading): number => statedAt ?? observedAt;
 
-/** Of two words from one source. On a tie the second wins, which keeps the order of a batch. */
+/** The newer of two readings from one source. If they are equally new the second wins, which keeps a batch's order. */
 function newer(a: StoredReading, b: StoredReading): StoredReading {
   if (a.source === 'post' && timeGivenIn(a) === timeGivenIn(b) && sameJson(a.value, b.value)) {
     const orderedAt = Math.max(a.orderedAt, b.orderedAt);
@@ -101,6 +106,7 @@ function newer(a: StoredReading, b: StoredReading): StoredReading {
   return (a.source === 'command' ? byOrder || byTime : byTime || byOrder) >= 0 ? b : a;
 }
 
+/** Dates an outcome before the next command, so that a slow answer cannot undo a later command. */
 function beforeNextCommand(reading: StoredReading, sent: readonly number[]): StoredReading {
   const next = reading.source === 'command' ? sent.find((time) => time > reading.orderedAt) : undefined;
   return next === undefined ? reading : { ...reading, observedAt: Math.min(reading.observedAt, next - 1) };
@@ -108,7 +114,7 @@ function beforeNextCommand(reading: StoredReading, sent: readonly number[]): Sto
 
 function dateOf({ source, observedAt, orderedAt, firstAt = orderedAt }: StoredReading): number {
   if (source !== 'post') return observedAt;
-  // No post arrives before its time. The first release stores a newer one, and leaves the `firstAt` of the last.
+  // Release 0.1.0 keeps the old `firstAt` when it stores a newer post, so an arrival before `observedAt` is ignored.
   return Math.min(Math.max(firstAt, observedAt), observedAt + CLOCK_ALLOWANCE);
 }
 

@@ -17,14 +17,14 @@ export interface Outcome {
   readonly state: Values;
   /** When the maker says that `state` was true. */
   readonly time?: number;
-  /** Values that stood beside `state` instead of in it. They are not stored, but may belie a success. */
+  /** Values that the maker put beside `state` instead of in it. They are not applied, but may contradict a success. */
   readonly misplaced?: Values;
   readonly payload?: JsonObject;
   readonly responseName?: string;
   readonly error?: { readonly type: ErrorType; readonly message: string; readonly details: JsonObject };
 }
 
-/** An error in the device cloud's own words. */
+/** An error that the maker's backend reported for a command. */
 export class DeviceError extends AlexaError {
   constructor({ type, message, details }: NonNullable<Outcome['error']>) {
     super(type, message, details);
@@ -40,6 +40,11 @@ export interface Expectation {
 const RIGHT_FORMS =
   'A success is {} or {"state": {…}}, and a failure {"error": {"type": "ENDPOINT_UNREACHABLE"}}, with any "state" beside it';
 
+/**
+ * Checks the maker's answer to a command.
+ *
+ * @throws InvalidInput if it is malformed, or reports a failure in a form other than `error`.
+ */
 export function parseOutcome(device: Device, body: unknown, receivedAt: number): Outcome {
   const { time, ...members } = isObject(body) ? body : {};
   const { state, payload, responseName, error } =
@@ -53,7 +58,7 @@ export function parseOutcome(device: Device, body: unknown, receivedAt: number):
   return {
     receivedAt,
     state: state ? [...parseState(device, state)] : [],
-    // Backends have always been free to put anything under this name.
+    // An invalid `time` is ignored and not refused, because existing backends may use that name for something else.
     time: time === undefined ? undefined : ifValid(() => parseTime(time, 'time')),
     misplaced: misplaced.length > 0 ? misplaced : undefined,
     payload: payload ?? undefined,
@@ -62,7 +67,7 @@ export function parseOutcome(device: Device, body: unknown, receivedAt: number):
   };
 }
 
-/** The member by which a backend, in words of its own, says that it failed. */
+/** Finds a member such as `"success": false`. Such an answer has no `error`, and would otherwise count as a success. */
 function denialIn({ success, ok, errors }: Readonly<Record<string, unknown>>): string | undefined {
   if (success === false) return 'success';
   if (ok === false) return 'ok';
@@ -78,7 +83,7 @@ function ifValid<T>(parse: () => T): T | undefined {
   }
 }
 
-/** Throws unless the outcome says truly how that command ended. */
+/** @throws InvalidInput if a success contradicts what the command asked for, or lacks a `state` that is needed. */
 export function requireFitting(outcome: Outcome, { desired, needsState }: Expectation): void {
   if (outcome.error) return;
   const contradicted = contradictedKey(outcome, desired);
@@ -102,7 +107,9 @@ function contradictedKey({ state, misplaced = [] }: Outcome, desired: Values): s
   return misplaced.find(contradicts)?.[0];
 }
 
-/** For storing. A backend may quote the command, PIN and all, in its error's text or in its payload. */
+/**
+ * The outcome as it may be stored. A backend may quote the command, with its PIN, in an error's text or in the payload.
+ */
 export function withoutSecrets({ error, payload, ...rest }: Outcome): Outcome {
   const withoutPin = (key: string, value: unknown): unknown =>
     /^(authorization|pin)$/i.test(key) ? undefined : value;

@@ -2,28 +2,28 @@ import type { Device } from '../../protocol/alexa/device.ts';
 import type { Cause } from '../../protocol/alexa/messages.ts';
 import type { Json } from '../../protocol/json.ts';
 
-/** One source's newest word on a property. */
+/** One source's newest reading of a property, as the item stores it. */
 export interface StoredReading {
   readonly source: 'post' | 'definition' | 'command';
   readonly value: Json;
-  /** When it says that the property had this value. */
+  /** When the source says that the property had this value. */
   readonly observedAt: number;
   /** When the request arrived, or the command or the pull left. */
   readonly orderedAt: number;
-  /** Of a post that has been repeated: its first arrival. */
+  /** For a post that has been repeated: when it first arrived. */
   readonly firstAt?: number;
-  /** Of a post from a fast clock: the `time` that it gave, by which a repeat is known. */
+  /** For a post from a fast clock: the `time` that it gave, by which a repeat is recognised. */
   readonly statedAt?: number;
 }
 
-/** The stored value of one property, which is that of its latest evidence. */
+/** The stored value of one property: its latest reading. */
 export interface Sample extends StoredReading {
   readonly key: string;
   /** When it took this value: Alexa's `timeOfSample`. */
   readonly changedAt: number;
-  /** The newest word of each other source. With these, the order in which evidence is stored does not matter. */
+  /** The other sources' newest readings, under their stored name. They let readings be merged in any order. */
   readonly rivals?: readonly StoredReading[];
-  /** When commands left whose outcomes are not known. */
+  /** The send times of the commands whose outcomes are not known yet. */
   readonly pending?: readonly number[];
   /** The change that gave it this value. 0 for a new device's first state, which is never reported. */
   readonly sequence: number;
@@ -38,11 +38,12 @@ export interface Snapshot {
   readonly samples: readonly Sample[];
 }
 
+/** One recent change of a device. */
 export interface JournalEntry {
   readonly sequence: number;
   /** The request that made the change, for the logs. */
   readonly changeId: string;
-  /** What Alexa is told. `undefined` for a change that it need not hear of. */
+  /** What Alexa is told. Absent for a change that is not reported. */
   readonly report?: 'definition' | { readonly keys: readonly string[]; readonly cause: Cause };
   /** What the change replaced. Undoing entries from the last one back gives each earlier snapshot. */
   readonly before: {
@@ -51,19 +52,24 @@ export interface JournalEntry {
   };
 }
 
-/** Another user's device, among a member's. It is on the item of the id that it takes, so one write settles a collision. */
+/**
+ * A shared-device entry: another user's device among a member's. It is stored on the member's item for its endpoint id,
+ * so one conditional write settles a collision of ids.
+ */
 export interface SharedEntry {
   readonly ownerId: string;
-  /** Among the owner's devices. */
+  /** The device's id among the owner's devices. */
   readonly deviceId: string;
   readonly endpointId: string;
-  /** Of earlier seats on this item, which an earlier release replaced before Alexa had their DeleteReport. */
+  /** Endpoint ids of entries that an earlier release replaced on this item before Alexa had their DeleteReport. */
   readonly formerIds?: readonly string[];
+  /** When the entry got its endpoint id. */
   readonly takenAt: number;
-  /** What the share said when the seat last changed, and how far the owner's device had got. */
+  /** The start of the share period, as of the entry's last change. */
   readonly sharedAt: number;
+  /** The sequence number of the owner's record, as of the entry's last change. */
   readonly sourceSequence: number;
-  /** Of that change. */
+  /** The sequence number of the entry's last change. */
   readonly sequence: number;
   readonly hasEnded?: boolean;
 }
@@ -75,23 +81,25 @@ export interface SharedEntry {
  * always rise. So they give order and age, and compare with the time of a link.
  */
 export interface DeviceRecord extends Snapshot {
-  /** The recent changes that some grant has yet to take, oldest first. */
+  /** The recent changes that some grant has yet to be sent, oldest first. */
   readonly journal: readonly JournalEntry[];
-  /** Of the last change. */
+  /** The sequence number of the last change. */
   readonly sequence: number;
-  /** Of the last time that the device was added, replaced or removed. */
+  /** The last change that added, replaced or removed the device. */
   readonly definedSequence: number;
-  /** The date of the latest word on its definition: when a PUT or DELETE arrived, or a pull asked. */
+  /** The date of the definition: when the latest PUT or DELETE arrived, or the latest pull asked. */
   readonly definedAt?: number;
-  /** The `definedSequence` that has this date. The first release moves that on, and leaves the date as it was. */
+  /**
+   * The `definedSequence` that `definedAt` belongs to. Release 0.1.0 changes a definition without updating the date.
+   */
   readonly datedSequence?: number;
   /** The endpoint ids that it had when it was removed. It may come back under another. */
   readonly removedAs?: readonly string[];
-  /** Of the last change that Alexa is to hear of. */
+  /** The last change that is reported to Alexa. */
   readonly reportableSequence: number;
-  /** Of the last such change that has left the journal. */
+  /** The last reported change that has been pruned from the journal. */
   readonly forgottenSequence: number;
-  /** No part of the user's own device. To a release without households, the item is that device alone. */
+  /** The shared-device entry, under its stored name. Use `entryOf`, `activeEntry` and `withEntry`. */
   readonly seat?: SharedEntry;
 }
 

@@ -16,19 +16,20 @@ export class TooManyDevices extends Error {
 }
 
 export interface Target extends Omit<Commit, 'transition'> {
-  /** The date of this word on the device. One that was put or removed as of a later date stays as it is. */
+  /** The date of this PUT, DELETE or pull. A device that was put or removed at a later date stays as it is. */
   readonly knownAt: number;
 }
 
 export const isPresent = (stored: StoredDevice): boolean => stored.document.device !== null;
 
+/** Whether the device was put or removed as of a date after `time`. */
 export function isNewerThan(record: DeviceRecord, time: number): boolean {
   const { definedSequence, datedSequence = definedSequence } = record;
   if (datedSequence !== definedSequence) return definedSequence > time;
   return (record.definedAt ?? record.definedSequence) > time;
 }
 
-/** Even a word that changes nothing is noted, or an older one that is slower would undo it. */
+/** Stores the date even if the definition is unchanged. Otherwise an older, slower request could overwrite it. */
 const dated = (result: Transition, definedAt: number): Transition => ({
   ...result,
   record: { ...result.record, definedAt, datedSequence: result.record.definedSequence },
@@ -50,7 +51,12 @@ export class Registry {
     this.#deps = deps;
   }
 
-  /** @param time When `state` was true. After the target's `knownAt` it is only a guess, and any post beats it. */
+  /**
+   * Adds or replaces a device.
+   *
+   * @param time When `state` was true. If it is after the target's `knownAt`, it is a guess, and any post beats it.
+   * @throws TooManyDevices if the user's quota is full.
+   */
   async put(
     target: Target,
     { device: given, state }: { device: Device; state: State },
@@ -72,9 +78,10 @@ export class Registry {
     );
   }
 
+  /** Removes a device, and takes it out of every share. It succeeds for a device that is gone already. */
   async remove(target: Target): Promise<void> {
     const { userId: ownerId, deviceId, memberIds, seen, knownAt } = target;
-    // First, so that a crash leaves a device that is not shared, and never a share that waits for its id.
+    // The shares go first. After a crash, a share that still listed the id would cover the next device to get that id.
     if (!seen || !isNewerThan(seen.document, knownAt))
       await forEachConcurrently(memberIds, (memberId) =>
         this.#deps.shares.takeOff({ ownerId, memberId }, deviceId, target),

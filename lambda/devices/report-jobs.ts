@@ -18,11 +18,11 @@ export interface ReportJob extends ForGrantAndDevice {
   readonly kind: 'device';
   /** A `repeat` covers only what was sent after `since`. A `probe` finds out whether a suspended grant works. */
   readonly origin?: 'repeat' | 'probe';
-  /** The change, if the message left beside its write. */
+  /** The change itself, if the job was queued at the same time as the write and may arrive first. */
   readonly update?: StateUpdate;
 }
 
-/** News of an owner's device for one member, who is `userId`. */
+/** A change or an event of an owner's device, for one member. `userId` is the member. */
 export interface RelayMessage extends Message, Pick<ReportJob, 'update'> {
   readonly kind: 'relay';
   readonly ownerId: string;
@@ -33,11 +33,15 @@ export interface RelayMessage extends Message, Pick<ReportJob, 'update'> {
   };
 }
 
-/** One of a user's own devices, or with `isSeat` the seat on its item. */
+/** One of a user's own devices, or with `isShared` the shared device on the same item. */
 type Reported = DeviceAddress & Pick<ReportJob, 'isShared' | 'changeId'>;
 
 export interface JobOptions extends Partial<Pick<ReportJob, 'id' | 'since' | 'origin' | 'update'>> {
-  /** By default at once. */
+  /**
+   * When the job is due.
+   *
+   * @default now
+   */
   readonly at?: number;
   readonly deadline?: number;
 }
@@ -55,6 +59,7 @@ export class ReportJobs {
     this.#clock = clock;
   }
 
+  /** Queues one report job for each grant. */
   queue(
     { userId, deviceId, isShared, changeId }: Reported,
     grants: readonly Grant[],
@@ -75,7 +80,10 @@ export class ReportJobs {
     return this.#send(messages, { at, deadline });
   }
 
-  /** For each grant that the device owes a change. SQS drops the message if that change's own was not lost. */
+  /**
+   * Queues a job for each grant with undelivered changes. Its id is the last change's, so SQS drops it if it is a
+   * repeat.
+   */
   queueUndelivered(
     about: Reported,
     stored: StoredDevice,
@@ -86,12 +94,13 @@ export class ReportJobs {
     return this.queue(about, behind, { id: `change-${stored.document.reportableSequence}`, deadline });
   }
 
-  /** Has what came after `since` sent again, once every call that is now under way has landed. */
+  /** Schedules a resend of the changes after `since`, for when every call that is now under way has landed. */
   repeatLater(about: Reported, grant: Grant, since: number): Promise<void> {
     const at = Math.ceil((this.#clock.now() + CALLS_LAND_WITHIN) / RESENDS_SHARED_FOR) * RESENDS_SHARED_FOR;
     return this.queue(about, [grant], { id: `repeat-${since}-${at}`, at, since, origin: 'repeat' });
   }
 
+  /** Queues a message for each member, which the reporter passes on to that member's grants. */
   relay(
     { userId: ownerId, deviceId, changeId, memberIds }: Reported & Pick<Audience, 'memberIds'>,
     { id = randomUUID(), at, deadline, ...more }: JobOptions & Pick<RelayMessage, 'event'> = {},

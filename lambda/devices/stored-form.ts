@@ -1,8 +1,8 @@
 import { isObject, type Json } from '../../protocol/json.ts';
 import type { DeviceRecord, Sample } from './record.ts';
 
-// Release 0.1.0 takes a stored `connectivity` for the status alone. So one with a reason goes in a member of its own,
-// which that release keeps while the status stands, and drops when it writes another.
+// Release 0.1.0 reads a stored `connectivity` as a plain status. So a value with a reason is stored in `explained`,
+// which that release keeps while the status is unchanged, and drops when it writes another.
 
 type StoredSample = Sample & { readonly explained?: Json };
 

@@ -19,6 +19,7 @@ export interface Transition {
 
 export const unchanged = (record: DeviceRecord): Transition => ({ record, changed: [], ignored: [] });
 
+/** Merges readings into the record. It gives the same record object if there is nothing to store. */
 export function applyState(record: DeviceRecord, update: StateUpdate, now: number): Transition {
   const { device } = record;
   if (!device) return unchanged(record);
@@ -39,7 +40,11 @@ export function applyState(record: DeviceRecord, update: StateUpdate, now: numbe
   return { record: append(record, { device, samples }, entry), changed, ignored };
 }
 
-/** @param undated Values of unknown age, which count as defaults. */
+/**
+ * Adds or replaces the definition, and keeps the stored values that still fit it.
+ *
+ * @param undated Values of unknown age, which count as defaults.
+ */
 export function define(
   record: DeviceRecord,
   given: Device,
@@ -60,9 +65,9 @@ export function define(
   const defaults = [...propertiesOf(device).values()].flatMap(({ key, initial }) =>
     initial === undefined || kept.some((sample) => sample.key === key) ? [] : [[key, initial] as const],
   );
-  // A default yields to a post of any age.
+  // A default is dated 0, so that a post of any age beats it.
   const assumed = readingsOf([...defaults, ...undated], { from: 'definition', time: now, orderedAt: 0 });
-  // Alexa may still hold the state of a device that was removed and is now back.
+  // A new device's first state is not reported. That of a device that is back is, as Alexa may have its old state.
   const firstSequence = record.sequence === 0 ? 0 : sequence;
   const samples = merge(device, kept, { ...update, readings: assumed }, firstSequence).samples.map(
     (sample) => (kept.some(({ key }) => key === sample.key) ? sample : { ...sample, observedAt: 0 }),
@@ -81,8 +86,10 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
 }
 
 /**
- * A customer's groups and routines hang on the endpoint id. So a stored device keeps the one that Alexa knows, and a
- * new one yields to a shared device that has its id.
+ * Gives the device under the endpoint id that it must have. A stored device keeps its id, because the customer's groups
+ * and routines depend on it. A new device gets another id if a shared device has its own.
+ *
+ * @throws InvalidInput if that other id would be too long.
  */
 export function underKnownId(
   device: Device,
@@ -124,7 +131,7 @@ function merge(
   const slots = propertiesOf(device);
   const samples = new Map(stored.map((sample) => [sample.key, sample]));
   const changed = new Set<string>();
-  /** Gives whether the evidence is now the latest. */
+  /** Merges one reading, and gives whether it is now the latest. */
   const take = (key: string, added: StoredReading | undefined, sentAt?: number): boolean => {
     const old = samples.get(key);
     const before: Sample = old ?? { key, ...UNKNOWN, cause };

@@ -8,7 +8,10 @@ export interface WakeUpAnswer extends EventMessage {
   readonly wakeUp: { readonly message: AlexaMessage; readonly update: StateUpdate };
 }
 
-/** Only the device's own word counts as awake: a packet may have been lost, and the next TurnOn then sends another. */
+/**
+ * Only a reading from the device counts as awake. The wake-up packet may have been lost, and the next TurnOn must then
+ * send another.
+ */
 export function isAsleep(snapshot: Snapshot): boolean {
   const power = sampleOf(snapshot, 'powerState');
   const connectivity = sampleOf(snapshot, 'connectivity')?.value ?? 'OK';

@@ -36,11 +36,11 @@ interface Dependencies {
 
 export interface Caller {
   readonly userId: string;
-  /** Reads the user's links on the first call, and again once that reading is old. */
+  /** Reads the user's links on the first call, and again once that result is a second old. */
   links(): Promise<Links>;
 }
 
-/** Under its owner. */
+/** The device that a directive is for. `userId` and `deviceId` are its owner's, even if a member is the caller. */
 export interface AddressedDevice extends DeviceAddress {
   readonly device: Device;
   readonly stored: StoredDevice;
@@ -52,7 +52,10 @@ export interface AddressedDevice extends DeviceAddress {
 const LINKS_FRESH_FOR = SECOND;
 const CHECK_TIMEOUT = SECOND;
 
-/** Whether the user's own device has ever been put or deleted under this id. An item may hold only a seat. */
+/**
+ * Whether the user's own device has ever been put or deleted under this id. An item may hold only a shared-device
+ * entry.
+ */
 export const hasOwnDevice = (stored: StoredDevice | undefined): boolean =>
   stored !== undefined && (stored.document.sequence > 0 || stored.document.definedAt !== undefined);
 
@@ -86,7 +89,11 @@ export class Callers {
     }
   }
 
-  /** The device is looked up under the caller's own id, so another user's is there only if it has a seat. */
+  /**
+   * Looks the device up among the caller's items, so another user's device is found only through a shared-device entry.
+   *
+   * @throws AlexaError `NO_SUCH_ENDPOINT` if the caller has no such device.
+   */
   async deviceOf(caller: Caller, request: DirectiveRequest): Promise<AddressedDevice> {
     const { devices, findMissing } = this.#deps;
     const deviceId = toDeviceId(endpointOf(request).endpointId);
@@ -130,8 +137,10 @@ export class Callers {
   }
 
   /**
-   * Whether the caller may be told the device's state, as it was read just now. A member may have been removed while
-   * their command was out. If that cannot be found out, they are told nothing, and a report follows.
+   * Whether the caller may be told the device's state. A member may have been removed while their command was under
+   * way. If the share cannot be read, the answer has no state, and a report follows.
+   *
+   * @throws AlexaError `NO_SUCH_ENDPOINT` if the share has ended.
    */
   async maySee(target: AddressedDevice, { startedAt }: DirectiveRequest): Promise<boolean> {
     const { sharedEntries, clock } = this.#deps;

@@ -14,6 +14,12 @@ import type { OutcomeWaiter, SentCommand } from './outcome-waiter.ts';
 import { type DirectiveHandler, type DirectiveRequest, TIME_TO } from './request.ts';
 import type { Waker } from './waker.ts';
 
+// The directive Lambda's handlers. `Dispatcher` picks one for each directive, and this one carries out commands.
+//
+// Invariant: Alexa gets an answer within 7 s, and a handler acts only for the user whom the maker token names. A
+// command is sent at most once. Once the device has acted, a failure to store its outcome does not fail the directive.
+// Nothing here calls the event gateway: what follows the answer goes through the outbox.
+
 interface Dependencies {
   readonly callers: Callers;
   readonly cloud: DeviceCloud;
@@ -48,7 +54,7 @@ export class Control implements DirectiveHandler {
     const { callers, keeper, waker, clock } = this.#deps;
     const { directive, replyTo, trace } = request;
     const reading = callers.deviceOf(caller, request);
-    // The grants come second: they are needed only once the device has answered, and any failure is met then.
+    // The grants are read ahead. They are needed only once the device has answered, and a failure is handled then.
     caller.links().catch(() => undefined);
     const target = await reading;
     if (target.member) target.ownerLinks().catch(() => undefined);

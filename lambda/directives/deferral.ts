@@ -5,7 +5,12 @@ import { digest } from '../platform/digest.ts';
 import { type AddressedDevice, type Caller, endpointOf } from './caller.ts';
 import type { DirectiveRequest } from './request.ts';
 
-/** The answer must reach the Amazon account that asked. With no grant that could be it, nothing can be deferred. */
+/**
+ * Where a deferred answer would go. It must reach the Amazon account that asked, so this gives `undefined` if no
+ * working grant could be that account's.
+ *
+ * @see https://developer.amazon.com/docs/device-apis/alexa-response.html
+ */
 export async function deferralFor(
   { member }: AddressedDevice,
   caller: Caller,

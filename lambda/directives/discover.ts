@@ -22,6 +22,11 @@ const MAX_ANSWER_BYTES = 6_200_000;
 
 const payloadSchema = z.object({ scope: bearerSchema });
 
+/**
+ * Answers a discovery with the user's own and shared devices.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery.html
+ */
 export class Discover implements DirectiveHandler {
   readonly #deps: Dependencies;
 

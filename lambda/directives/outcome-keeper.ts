@@ -27,7 +27,7 @@ export class OutcomeKeeper {
     this.#deps = deps;
   }
 
-  /** Gives the device as it now stands. */
+  /** Stores an outcome, and gives the device as it now stands. */
   keep(command: SentCommand, outcome: Outcome, request: DirectiveRequest): Promise<Snapshot> {
     return this.#store(command, updateFrom(command, command.desired, outcome), request);
   }

@@ -23,7 +23,7 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-/** A quick lock is answered directly, which depends on neither a grant nor the gateway. */
+/** An outcome that comes sooner is answered directly, which needs neither a grant nor the gateway. */
 const DEFER_AFTER = 1.5 * SECOND;
 const FIRST_PAUSE = 25;
 const LONGEST_PAUSE = 200;
@@ -96,7 +96,7 @@ export class OutcomeWaiter {
       pause = Math.min(2 * pause, LONGEST_PAUSE)
     ) {
       await clock.sleep(Math.min(pause, until - clock.now()));
-      // A failed look is only a missed turn.
+      // A failed read is ignored, as the next turn reads again.
       outcome = (await lateCommands.read(command).catch(() => undefined))?.outcome;
     }
     if (outcome || !deferral) return outcome;

@@ -28,7 +28,7 @@ export interface PullDependencies {
 
 interface Listing {
   readonly bodies: ReadonlyMap<string, unknown>;
-  /** An entry with no usable id may be any stored device. */
+  /** False if an entry has no usable id. That entry may be any stored device, so none may be removed. */
   readonly isEveryDeviceNamed: boolean;
 }
 
@@ -39,7 +39,7 @@ interface Deadlines {
 
 const TIME_TO_ANSWER = 4.5 * SECOND;
 const TIME_TO_STORE = 6.2 * SECOND;
-/** Far over Alexa's limit for one user: the backend has not picked that user's devices. */
+/** Far over Alexa's limit for one user. A longer list means that the backend has not filtered by user. */
 const MAX_ENTRIES = 1000;
 
 /** Asks the maker's backend for a user's devices, and makes the table agree with its answer. */
@@ -82,7 +82,7 @@ export class PullDiscovery {
     const { userId } = caller;
     const askedAt = clock.now();
     const listing = this.#read(await cloud.discover?.(userId, deadlines.answer), caller);
-    // Read only now: a device that was put or deleted while the backend was answering is the later news.
+    // The table is read after the answer: a device that was put or deleted meanwhile is newer than the answer.
     const [stored, links] = await Promise.all([devices.list(userId), caller.links()]);
     const storedById = new Map(stored.map((each) => [deviceIdOf(each), each]));
     const change = { userId, changeId: randomUUID(), knownAt: askedAt };
@@ -132,7 +132,7 @@ export class PullDiscovery {
     try {
       const { warnings, ...definition } = parseDevice(target.deviceId, body, defaults);
       const record = await registry.put(target, definition, time);
-      // Once for each definition, as every discovery lists the device again.
+      // Warnings are logged once for each definition, because every discovery lists the device again.
       if (warnings.length > 0 && record.definedSequence !== target.seen?.document.definedSequence)
         telemetry.warn('Device stored with warnings', {
           userId: target.userId,

@@ -11,7 +11,7 @@ export interface MissDependencies extends PullDependencies {
   readonly table: Table;
 }
 
-/** In the table, so that the rate holds across all instances and regions. */
+/** The user's last pull. It is in the table, so that the rate limit holds across all instances and regions. */
 interface LastPull {
   readonly askedAt: number;
   /** Whether every device of the answer is stored. Absent while the pull is under way. */
@@ -32,7 +32,11 @@ export class PullOnMiss {
     this.#deps = deps;
   }
 
-  /** Gives `undefined` only if the maker's whole list lacks the device. */
+  /**
+   * Gives `undefined` only if the maker's whole list lacks the device.
+   *
+   * @throws AlexaError `ENDPOINT_UNREACHABLE` if the pull fails.
+   */
   async find(
     caller: Caller,
     deviceId: string,
@@ -71,7 +75,7 @@ export class PullOnMiss {
       .update<LastPull>(lastPullKey(userId), (current) =>
         current?.document.askedAt === askedAt ? { document, expiresAt: askedAt + HOUR } : undefined,
       )
-      // The others then take the pull for a failed one.
+      // If this write fails, the directives that wait for the pull treat it as failed.
       .catch(() => undefined);
   }
 }

@@ -25,7 +25,9 @@ export class Waker {
     this.#deps = deps;
   }
 
-  /** Resolves to whether it has taken the command on. It cannot without a grant. */
+  /**
+   * Resolves to whether Wake-on-LAN handles this command. It needs a working grant, as the WakeUp goes to the gateway.
+   */
   async takes(command: SentCommand, caller: Caller, request: DirectiveRequest): Promise<boolean> {
     const { region, lateCommands, outbox } = this.#deps;
     const { id, userId, deviceId, device, stored, sentAt, desired } = command;
@@ -33,7 +35,7 @@ export class Waker {
     const deferral = await deferralFor(command, caller, request, region);
     if (!deferral) return false;
 
-    // The receipt, which keeps a repeated message from being answered twice.
+    // This item is also the answer's receipt, which keeps a repeated message from being answered twice.
     await lateCommands.expect(command, { desired, needsState: false });
     const update = updateFrom(command, desired, { receivedAt: sentAt, state: [] });
     const answers = recipientsOf(command, deferral).map(

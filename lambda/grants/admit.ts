@@ -19,7 +19,7 @@ export function isSameLink(
 }
 
 /**
- * Adds a grant in place of those that it repeats. At the limit only ended grants make room here. `Trimmer` later finds
+ * Adds a grant in place of those that it repeats. At the limit only ended grants make room here. The trim job later finds
  * out which others are dead.
  */
 export function admit(links: Links, added: Grant, maxGrants: number): Links {

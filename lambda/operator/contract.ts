@@ -5,7 +5,10 @@ import { jsonObjectSchema } from '../../protocol/maker/webhook.ts';
 import type { GrantStatus } from '../grants/grant.ts';
 import type { Key } from '../platform/aws/item.ts';
 
-// What the command line and the admin Lambda say to each other.
+// The admin Lambda's work, for the command line. This file has what the two say to each other.
+//
+// Invariant: no answer holds a token in the clear. The census, `inspect` and a dry run write nothing. An import can be
+// repeated, and never evicts a working grant or overwrites a newer device.
 
 export const BATCH_SIZE = 25;
 export const DEVICE_BATCH_SIZE = 100;

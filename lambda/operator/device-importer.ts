@@ -29,7 +29,7 @@ const TIME_TO_START = MINUTE;
 const LEAST_AGE = MINUTE;
 const THROTTLING = /Throttl|ProvisionedThroughputExceeded|RequestLimitExceeded/;
 
-/** Stores an earlier backend's devices. An export is old news, so it yields to whatever has happened here since. */
+/** Stores an earlier backend's devices. A device that was put or deleted here since the export stays as it is. */
 export class DeviceImporter {
   readonly #deps: Dependencies;
 

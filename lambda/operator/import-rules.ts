@@ -15,7 +15,7 @@ export interface Plan {
   readonly write?: Links;
 }
 
-/** Longer than a refresh and every attempt to store it. */
+/** How long one import keeps others away from a user. Longer than a refresh and every attempt to store its tokens. */
 const CLAIM_TIME = 2 * MINUTE;
 
 export const isImported = (grant: Grant): boolean => grant.granteeDigest === undefined;
@@ -45,7 +45,7 @@ export function planImport(links: Links, candidate: Candidate, maxGrants: number
 function planRepeat(links: Links, existing: Grant, region: AlexaRegion, now: number): Plan {
   if (!existing.tokens) return { outcome: { verdict: 'revoked', detail: 'Its grant here has ended.' } };
   if (existing.region === region || !isImported(existing)) return { outcome: { verdict: 'already-there' } };
-  // Whatever went to the wrong gateway is sent again.
+  // The resync sends again whatever went to the wrong region's gateway.
   const moved = { ...existing, region, suspension: undefined, resyncAt: now };
   return {
     outcome: { verdict: 'region-corrected', detail: `From ${existing.region} to ${region}.` },

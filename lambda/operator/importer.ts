@@ -67,7 +67,7 @@ export class Importer {
     return { outcomes };
   }
 
-  /** Only advice, so a failure here costs no token its import. */
+  /** Warnings are only advice, so a failure to read the devices does not fail the import. */
   async #warningsOn({ userId }: Entry): Promise<string[] | undefined> {
     const stored = await this.#deps.devices.list(userId).catch(() => undefined);
     return stored && !stored.some(isPresent) ? ['This user has no devices here.'] : undefined;
@@ -112,8 +112,8 @@ export class Importer {
   }
 
   /**
-   * A link may have come since the plan was made, and is neither replaced nor evicted. So may the user's deletion, which
-   * takes the claim away. An import starts no resync, or a cutover would send a whole fleet again.
+   * Stores the grant. A link made since the plan is neither replaced nor evicted, and a deletion since then has cleared
+   * `importingUntil`, so nothing is stored. An import starts no resync, or a cutover would send a whole fleet again.
    */
   async #store(userId: string, grant: Grant): Promise<Outcome> {
     const { maxGrants, links, clock } = this.#deps;
@@ -135,7 +135,7 @@ export class Importer {
       .update(userId, (current) =>
         current.importingUntil ? { ...current, importingUntil: undefined } : undefined,
       )
-      // The claim runs out by itself.
+      // If this write fails, `importingUntil` expires by itself.
       .catch(() => undefined);
   }
 }

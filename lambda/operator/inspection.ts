@@ -3,7 +3,7 @@ import type { Json } from '../../protocol/json.ts';
 import type { Member } from '../../protocol/maker/state-api.ts';
 import type { GrantStatus } from '../grants/grant.ts';
 
-// One customer's story, as `inspect --json` prints it. Every time is ISO 8601. Nothing here may hold a token.
+// What is stored about one user, as `inspect --json` prints it. Every time is ISO 8601. Nothing here may hold a token.
 
 export interface InspectedGrant {
   readonly id: string;
@@ -27,11 +27,12 @@ export interface InspectedValue {
   readonly proactivelyReported: boolean;
 }
 
-/** How one grant stands with one device. */
+/** How much of one device has been delivered to one grant. */
 export interface DeliveryStatus {
   readonly grantId: string;
-  /** The time of the last change that has been dealt with. Absent if there has been none since the link, or reports were missed. */
+  /** The time of the last delivered change. Absent if there has been none since the link, or reports were dropped. */
   readonly toldUpTo?: string;
+  /** What is undelivered, and why. Absent if nothing is. */
   readonly owed?: {
     readonly what: 'state' | 'definition' | 'removal' | 'everything';
     readonly keys: readonly string[];
@@ -40,7 +41,7 @@ export interface DeliveryStatus {
 }
 
 export interface InspectedDevice {
-  /** Among its owner's devices. */
+  /** The device's id among its owner's devices. */
   readonly deviceId: string;
   /** Present for a device that is, or was, shared with the user. */
   readonly ownerId?: string;

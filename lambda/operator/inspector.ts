@@ -43,7 +43,7 @@ type Undelivered = NonNullable<DeliveryStatus['owed']>;
 
 const timeOf = (time: number | undefined): string | undefined => (time ? formatTime(time) : undefined);
 
-/** Tells one customer's story from what is stored anyway. It writes nothing. */
+/** Describes one user's grants, shares and devices from what is stored. It writes nothing. */
 export class Inspector {
   readonly #deps: Dependencies;
 
@@ -94,12 +94,12 @@ export class Inspector {
     if (!entry) return own;
     if (entry.hasEnded) return [...own, entryView(item, entry)];
     const access = await this.#deps.sharedEntries.access(userId, sourceOf(entry));
-    // The seat of a share that has just ended is shown as it is about to be.
+    // The share may have ended before the reporter has ended its entry. The entry is shown as it is about to be.
     const shown = access ? entry : { ...entry, sequence: this.#deps.clock.now() };
     return [...own, entryView(item, shown, access?.stored.document)];
   }
 
-  /** Shared devices whose news the reporter has yet to pass on, as they are about to be if their ids are free. */
+  /** Shared devices that the reporter has yet to give an entry. They are shown as if their endpoint ids were free. */
   async #withoutEntries(
     { ownerId, share }: Pair & { share: Share },
     items: readonly StoredDevice[],

@@ -36,7 +36,10 @@ const FORGET_AFTER = 2 * MINUTE;
 const isDown = ({ firstAt, lastAt, users }: Failures): boolean =>
   lastAt - firstAt >= DOWN_AFTER && users.size >= DOWN_FOR_USERS;
 
-/** What this instance has seen of Amazon's services since each last worked, so that it waits for none that is down. */
+/**
+ * Stops this process from calling a service that is down, so that it does not spend its time on timeouts. The breaker
+ * opens once several users' calls have failed for a while, and any success closes it.
+ */
 export class CircuitBreaker {
   readonly #clock: Clock;
   readonly #failures = new Map<AmazonService, Failures>();
@@ -45,7 +48,11 @@ export class CircuitBreaker {
     this.#clock = clock;
   }
 
-  /** Throws if the service is down, except for one caller now and then, who finds out whether it still is. */
+  /**
+   * Call it before calling a service. Now and then it lets one caller through, to find out whether an outage is over.
+   *
+   * @throws ServiceFailure if the service is down.
+   */
   requireUp(service: AmazonService): void {
     const failures = this.#recent(service);
     if (!failures || !isDown(failures)) return;
@@ -58,7 +65,7 @@ export class CircuitBreaker {
     this.#failures.delete(service);
   }
 
-  /** Gives the error to throw. */
+  /** Counts a failed call, and gives the error to throw. */
   recordFailure(service: AmazonService, userId: string, message: string): ServiceFailure {
     const now = this.#clock.now();
     const failures = this.#recent(service) ?? { firstAt: now, lastAt: now, triedAt: now, users: new Set() };

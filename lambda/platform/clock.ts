@@ -19,7 +19,11 @@ export class DeadlinePassed extends Error {
   override readonly name = 'DeadlinePassed';
 }
 
-/** Stops waiting for `work` at the deadline, with `DeadlinePassed`. The work itself goes on. */
+/**
+ * Stops waiting for `work` at the deadline. The work itself goes on.
+ *
+ * @throws DeadlinePassed
+ */
 export function byDeadline<T>(clock: Clock, deadline: number, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const cancel = clock.at(deadline, () => reject(new DeadlinePassed('No result by the deadline')));

@@ -1,11 +1,19 @@
 import { byDeadline, type Clock } from './clock.ts';
 
-/** A call whose caller gave up on it is taken to have no effect later than this. */
+// The platform: clock, HTTP, tables, secrets and logs. It holds no rule about devices or grants.
+//
+// Invariant: every call has a deadline on the injected clock, and a call that failed or timed out may still take
+// effect, for up to `CALLS_LAND_WITHIN`. Documents are written only by conditional writes to a single item, and logs
+// only through `Telemetry`.
+
+/** The stack assumes that a call has no effect later than this after its caller gave up on it. */
 export const CALLS_LAND_WITHIN = 30_000;
 
 /**
- * Starts `fallback` once `work` has failed or has taken `patience`, and gives the first success of the two. A call
+ * Starts `fallback` once `work` has failed or has taken `hedgeDelay`, and gives the first success of the two. A call
  * that hangs would otherwise use up the time that the fallback needs. Both may take effect.
+ *
+ * @throws The fallback's error, if both fail.
  */
 export function withFallback<T>(
   clock: Clock,
@@ -19,12 +27,15 @@ export function withFallback<T>(
   });
 }
 
-/** How long to wait for the table, with time left for the queue before `deadline`. */
+/** How long to wait for the table before falling back to the queue, which needs time before `deadline` too. */
 export function tableHedgeDelay(clock: Clock, deadline = Number.POSITIVE_INFINITY): number {
   return Math.min(1000, (deadline - clock.now()) / 2);
 }
 
-/** Shorter, so that work which includes a message parks it before that work is itself given up. */
+/**
+ * Shorter than the table's delay, so that a write which also queues a message can overflow it before the write's own
+ * fallback starts.
+ */
 export function queueHedgeDelay(clock: Clock, deadline?: number): number {
   return 0.7 * tableHedgeDelay(clock, deadline);
 }

@@ -42,6 +42,11 @@ export class HttpClient {
     this.#clock = clock;
   }
 
+  /**
+   * Gives the answer, whatever its status.
+   *
+   * @throws HttpFailure if there is no complete answer by the deadline, or it is too large.
+   */
   async send({
     url: address,
     method,

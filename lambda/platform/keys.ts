@@ -14,6 +14,7 @@ export const userPartition = (userId: string): string => USER_PREFIX + userId;
 const ofUser = (userId: string, sort: string): Key => ({ partition: userPartition(userId), sort });
 
 export const linksKey = (userId: string): Key => ofUser(userId, 'links');
+/** The device quota, under its stored name. */
 export const quotaKey = (userId: string): Key => ofUser(userId, 'roster');
 export const deviceKey = (userId: string, deviceId: string): Key => ofUser(userId, DEVICE_PREFIX + deviceId);
 
@@ -22,7 +23,10 @@ export const shareKey = (ownerId: string, memberId: string): Key => ofUser(owner
 /** In the grants table. `account` is a digest of Alexa's user id. */
 export const alexaAccountKey = (account: string): Key => ({ partition: `alexa#${account}`, sort: 'account' });
 
-/** The partitions in which messages wait: for the queue, for their time, or for one of Amazon's services. */
+/**
+ * The stored names of the partitions in which messages wait: for the queue, for their time, or for one of Amazon's
+ * services.
+ */
 export const MESSAGE_PARTITIONS = {
   overflow: 'parked',
   scheduled: 'later',
@@ -40,5 +44,5 @@ export function receiptKey(userId: string, deviceId: string, kind: 'command' | '
   return ofUser(userId, `${RECEIPT_PREFIX}${kind}#${digest(deviceId, id)}`);
 }
 
-/** Among the receipts, so that it is erased with them. */
+/** The user's last pull for a directive. It is among the receipts, so that it is erased with them. */
 export const lastPullKey = (userId: string): Key => ofUser(userId, `${RECEIPT_PREFIX}pull`);

@@ -22,7 +22,7 @@ export const METRICS = {
   /** LWA could not refresh a token, and did not say that the grant has ended. */
   RefreshFailures: 'Count',
   GrantsLost: 'Count',
-  /** Of those lost: a working grant made room for a newer one. */
+  /** Of the grants lost, those that still worked and made room for a newer one. */
   GrantsEvicted: 'Count',
   GrantsSuspended: 'Count',
   GrantsRestored: 'Count',
@@ -31,7 +31,7 @@ export const METRICS = {
   /** From a change being accepted to the gateway taking its report. */
   ReportLatency: 'Milliseconds',
   ReportsDeferred: 'Count',
-  /** From the sweep: how long the oldest report that waits in the table has been owed. */
+  /** From the sweep: the age of the oldest deferred report. */
   OldestOwedAge: 'Milliseconds',
   ReportsDroppedByReason: 'Count',
   /** The gateway says that the skill may not send events. */

@@ -4,10 +4,10 @@ import { byDeadline, type Clock } from './clock.ts';
 export type FetchSecret = (secretId: string) => Promise<string>;
 
 const DEFAULT_MAX_AGE = 5 * MINUTE;
-/** How long a caller waits for a newer value when we have one. */
+/** How long a caller waits for a newer value before it uses the cached one. */
 const HEDGE_DELAY = 500;
 
-/** Caches secrets. Callers share one fetch, and a known value carries us through an outage. */
+/** Caches secrets. Callers share one fetch, and the cached value is used while Secrets Manager fails. */
 export class Secrets {
   readonly #known = new Map<string, { readonly value: string; readonly checkedAt: number }>();
   readonly #loading = new Map<string, { readonly since: number; readonly value: Promise<string> }>();
@@ -19,7 +19,11 @@ export class Secrets {
     this.#clock = clock;
   }
 
-  /** Pass a small `maxAge` when there is a sign that the secret has changed. It then waits for the newer value. */
+  /**
+   * @param maxAge Pass a small one on a sign that the secret has changed: the call then waits for the newer value. By
+   *   default 5 minutes.
+   * @throws If the fetch fails and no value is cached.
+   */
   async read(secretId: string, maxAge?: number): Promise<string> {
     const known = this.#known.get(secretId);
     const now = this.#clock.now();

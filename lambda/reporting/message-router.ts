@@ -13,6 +13,7 @@ import type {
 } from '../outbox/message.ts';
 import { handleDeviceJob } from './device-job.ts';
 import { finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
+import { trimGrants } from './grant-trimmer.ts';
 import { reviewLinks } from './link-review.ts';
 import { notify } from './notifier.ts';
 import { relay } from './relay.ts';
@@ -70,7 +71,7 @@ export function messageRouter(deps: Services): HandleMessage {
       case 'review':
         return reviewLinks(deps, message);
       case 'trim':
-        return deps.trimmer.trim(message.userId, deadline);
+        return trimGrants(deps, message.userId, deadline);
       case 'erase':
         return eraseUser(deps, message);
       case 'state':

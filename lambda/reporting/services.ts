@@ -12,7 +12,6 @@ import type { GrantEnder } from '../grants/grant-ender.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import type { Refresher } from '../grants/refresher.ts';
 import type { Suspensions } from '../grants/suspensions.ts';
-import type { Trimmer } from '../grants/trimmer.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import type { Table } from '../platform/aws/table.ts';
 import type { CircuitBreaker } from '../platform/circuit-breaker.ts';
@@ -27,7 +26,6 @@ export interface Services {
   readonly refresher: Refresher;
   readonly suspensions: Suspensions;
   readonly ender: GrantEnder;
-  readonly trimmer: Trimmer;
   readonly table: Table;
   readonly devices: DeviceStore;
   readonly updater: DeviceUpdater;

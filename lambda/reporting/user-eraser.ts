@@ -51,7 +51,7 @@ export async function eraseUser(
   await forEachConcurrently(undelivered, (stored) => jobs.queueUndelivered(about(stored), stored, grants));
   const isWaiting = undelivered.length > 0 || (removed.length > 0 && grants.some(resyncTimeOf));
   if (stillPresent.length > 0 || (isWaiting && clock.now() - queuedAt < ERASED_WITHIN))
-    throw new RetryLater('Alexa has yet to hear that the devices are gone');
+    throw new RetryLater('Alexa has yet to be told that the devices are gone');
   if (userLinks.grants.some(isClosed)) await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
   // A write from before the deletion may still land. Only the removed device's item keeps it from bringing the device
   // back, so the items stay until no such write can.

@@ -11,7 +11,11 @@ export interface RawBody {
   readonly contentEncoding?: string;
 }
 
-/** Reads a body as JSON, whatever type it claims to have: `curl -d` calls it a form. Empty gives `undefined`. */
+/**
+ * Reads a body as JSON, whatever type it claims to have: `curl -d` calls it a form. An empty one gives `undefined`.
+ *
+ * @throws Problem or InvalidInput if it is too large, compressed or not JSON.
+ */
 export function parseBody({ body, isBase64Encoded, contentType, contentEncoding }: RawBody): unknown {
   if (!body) return undefined;
   if (Buffer.byteLength(body, isBase64Encoded ? 'base64' : 'utf8') > MAX_BODY_BYTES) {

@@ -24,6 +24,7 @@ export class Gatekeeper {
     this.#secrets = secrets;
   }
 
+  /** @throws Problem 401 or 403 if the request has no valid key or signature. */
   async admit(event: APIGatewayProxyEvent): Promise<void> {
     if (this.#auth.kind === 'iam') {
       if (event.requestContext?.identity?.userArn) return;

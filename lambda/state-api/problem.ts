@@ -22,7 +22,11 @@ export function problemDocument(status: number, detail: string): ProblemDocument
   return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail };
 }
 
-/** An RFC 9457 document for any error. One that is not the caller's fault asks them to try again. */
+/**
+ * A problem document for any error. One that is not the caller's fault asks them to try again.
+ *
+ * @see https://www.rfc-editor.org/info/rfc9457
+ */
 export function problemOf(error: unknown): ProblemDocument {
   if (error instanceof Problem) return problemDocument(error.status, error.message);
   if (error instanceof InvalidInput)

@@ -43,7 +43,7 @@ export const ROUTES: Readonly<Record<string, Readonly<Record<string, Operation>>
   '/v1/state': {
     POST: async ({ context, body }) => {
       const results = await postBatch(context, body());
-      // A 202 promises that nothing is left to send again.
+      // A 202 tells the caller that no change of the batch needs to be sent again.
       if (results.every(({ status }) => status !== UNAVAILABLE)) return { status: 202, body: { results } };
       const detail = 'Some changes may not have been stored. Send those with status 503 again.';
       return { status: UNAVAILABLE, body: { ...problemDocument(UNAVAILABLE, detail), results } };

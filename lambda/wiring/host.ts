@@ -6,7 +6,12 @@ import type { WriteLine } from '../platform/telemetry.ts';
 import { NodeTransport } from '../platform/transport/node.ts';
 import type { OpenAhead, Transport } from '../platform/transport/transport.ts';
 
-/** All that a handler takes from where it runs. Lambda and the local runner differ in nothing else. */
+// Wiring: each Lambda's settings, and how its parts are put together.
+//
+// Invariant: a handler gets its environment, clock, network and log from its `Host` alone, so Lambda, the local runner
+// and the simulation run the same code. Nothing in this folder writes to a table or the queue itself.
+
+/** All that a handler takes from where it runs. */
 export interface Host {
   readonly env: Environment;
   readonly clock: Clock;
@@ -14,10 +19,18 @@ export interface Host {
   readonly http: HttpClient;
   /** Opens connections for `http`. A host with no sockets leaves it out. */
   readonly openAhead?: OpenAhead;
-  /** For Login with Amazon and the event gateway. By default `http`. */
+  /**
+   * For Login with Amazon and the event gateway.
+   *
+   * @default http
+   */
   readonly amazonHttp?: HttpClient;
   readonly write: WriteLine;
-  /** By default the SDK's own clients. */
+  /**
+   * Gives the clients of AWS services.
+   *
+   * @default the SDK's own clients
+   */
   readonly aws?: ConnectAws;
 }
 

@@ -4,7 +4,6 @@ import { AccessTokens } from '../grants/access-tokens.ts';
 import { GrantEnder } from '../grants/grant-ender.ts';
 import { Refresher } from '../grants/refresher.ts';
 import { Suspensions } from '../grants/suspensions.ts';
-import { Trimmer } from '../grants/trimmer.ts';
 import { QUEUE_SHAPE, type SWEEP_EVENT } from '../outbox/queue-shape.ts';
 import { Sweep } from '../outbox/sweep.ts';
 import { CircuitBreaker } from '../platform/circuit-breaker.ts';
@@ -42,7 +41,6 @@ export function wireReporter(host: Host): ReporterLambda {
   const handle = messageRouter({
     ...parts,
     gateway: new Gateway(platform.amazonHttp, settings.GATEWAY_URLS),
-    trimmer: new Trimmer(parts),
     cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD),
   });
   const consumer = new BatchConsumer({ ...parts, handle });

@@ -77,6 +77,7 @@ export function toEnvironment<Name extends LambdaName>(
   );
 }
 
+/** @throws InvalidInput if a variable is missing or malformed. */
 export function readSettings<Name extends LambdaName>(lambda: Name, env: Environment): Settings<Name> {
   const shape: Readonly<Record<string, z.ZodMiniType>> = SETTINGS[lambda];
   const values = Object.entries(shape).map(([name, { def }]) => {

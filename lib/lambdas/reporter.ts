@@ -36,7 +36,7 @@ export class Reporter extends Construct {
     });
 
     new Rule(this, 'Sweep', {
-      description: 'Queues the messages that were parked while the queue was down',
+      description: 'Moves waiting messages from the devices table to the queue',
       schedule: Schedule.rate(Duration.seconds(QUEUE_SHAPE.sweepInterval)),
       targets: [new LambdaTarget(this.function, { event: RuleTargetInput.fromObject(SWEEP_EVENT) })],
     });

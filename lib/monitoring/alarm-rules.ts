@@ -122,7 +122,8 @@ export function homeRules(
     OldestOwedAge: {
       metric: metrics.custom('OldestOwedAge', Stats.MAXIMUM),
       threshold: Duration.minutes(15).toMilliseconds(),
-      meaning: "A report has been owed for 15 minutes or more, so Alexa's view of some devices is stale.",
+      meaning:
+        "A report has been undelivered for 15 minutes or more, so Alexa's view of some devices is stale.",
     },
     MessagesInFlight: {
       metric: queue.metricApproximateNumberOfMessagesNotVisible({ period: PERIOD }),

@@ -73,14 +73,14 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
           'From change to gateway',
           [
             ...percentiles([home], 'ReportLatency'),
-            home.custom('OldestOwedAge', Stats.MAXIMUM).with({ label: 'Oldest still owed' }),
+            home.custom('OldestOwedAge', Stats.MAXIMUM).with({ label: 'Oldest undelivered' }),
           ],
           {
             value: 3000,
             label: "Amazon's 3 s",
           },
         ),
-        graph('Reports held back or dropped', [
+        graph('Reports deferred or dropped', [
           ...lines([home], 'ReportsDeferred', 'PermissionRefusals'),
           ...lines(everywhere, 'MessagesParked'),
           home.breakdown('ReportsDroppedByReason', 'reason'),

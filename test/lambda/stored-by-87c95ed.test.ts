@@ -15,7 +15,7 @@ useFixture('release-87c95ed', (started) => {
 
 const ON = { powerState: 'ON' };
 const SHARED = { lamp: ON, door: { lockState: 'LOCKED' }, bell: { presses: 2 } };
-/** What each user's Alexa has yet to hear. Users are named for what the release left them in the middle of. */
+/** What each user's Alexa has yet to be sent. Users are named for what the release left them in the middle of. */
 const UNDELIVERED = {
   // Report jobs and events, and for the member relays and the messages of shared-device entries.
   owner: SHARED,

@@ -60,7 +60,7 @@ export class IotCore implements DeviceCloud {
     const { topicPrefix, telemetry } = this.#deps;
     const topic = `${userTopic(topicPrefix, notice.userId)}/notices`;
     const fault = faultInTopic(topic);
-    // To throw would have it tried again, which cannot help.
+    // A topic that is too long is logged and not thrown, because no retry could help.
     if (fault) telemetry.error('Notice given up', { type: notice.type, userId: notice.userId, error: fault });
     else await this.#publish(topic, notice, AT_LEAST_ONCE, deadline);
   }

@@ -14,6 +14,12 @@ import { covering, deviceIdsOf, ended, isLive, type Pair, type Share, sharedSinc
 import { householdMessage, SHARES_SETTLE_IN, type ShareStore } from './share-store.ts';
 import type { SharedEntries } from './shared-entries.ts';
 
+// Households: an owner shares devices with a member.
+//
+// Invariant: only the share's own item gives access, and it is read after the device each time. A shared-device entry,
+// or a partner's name on a grants item, only helps to find the share. A review is scheduled before any write to a
+// share, and finishes whatever the request left undone.
+
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly jobs: ReportJobs;
@@ -31,7 +37,7 @@ const pairsOf = (userId: string, userLinks: Links, side: Side): (Pair & Pick<Sha
     side === 'members' ? { ownerId: userId, memberId: other, at } : { ownerId: other, memberId: userId, at },
   );
 
-/** Begins, changes and ends shares, and has Alexa hear of it. */
+/** Begins, changes and ends shares, and queues the reports that follow. */
 export class Households {
   readonly #deps: Dependencies;
 
@@ -50,7 +56,12 @@ export class Households {
     return all.filter(({ share }) => isLive(share));
   }
 
-  /** @param deviceIds `undefined` for all. */
+  /**
+   * Begins or replaces a share.
+   *
+   * @param deviceIds `undefined` for all of the owner's devices.
+   * @throws InvalidInput if either user is at their limit of shares.
+   */
   async put(
     pair: Pair,
     deviceIds: readonly string[] | undefined,
@@ -60,7 +71,7 @@ export class Households {
     const isNew = !isLive(await shares.read(pair));
     if (isNew) await this.#requireRoom(pair);
     await shares.arrangeReview(pair, changeId);
-    // Before the share, so that whoever changes a device or deletes either user can find every share that stands.
+    // The users name each other before the share is stored. Otherwise a change or a deletion could miss the share.
     await this.#changePartners(pair, (userId, known) => {
       const before = known ? known.deviceDigests : [];
       const both = before && deviceIds && [...new Set([...before, ...deviceIds.map(deviceDigest)])];
@@ -73,14 +84,16 @@ export class Households {
     return { share, isNew: isNew && isLive(share) };
   }
 
+  /** Ends a share. The member has no access once this resolves. */
   async end(pair: Pair, changeId: string): Promise<void> {
     await this.#revoke(pair, changeId);
     await this.#settleAll(pair, changeId);
   }
 
   /**
-   * Ends what a deleted user shares, and what is shared with them, unless it was put after `since`. Resolves to
-   * whether their item still names anyone from before then.
+   * Ends a deleted user's shares, as owner and as member, except those put after `since`.
+   *
+   * @returns Whether the user's item still names a partner from before then.
    */
   async endAll(userId: string, userLinks: Links, changeId: string, since = Infinity): Promise<boolean> {
     const { shares, outbox } = this.#deps;
@@ -94,7 +107,10 @@ export class Households {
     return earlier.length > 0;
   }
 
-  /** Makes up for whatever a request left undone. Once a share has ended for good, its users forget each other. */
+  /**
+   * Finishes what a request left undone. Once a share has ended for good, it takes each user's id off the other's
+   * items.
+   */
   async review(pair: Pair, changeId: string): Promise<void> {
     const settledBy = this.#deps.clock.now() - SHARES_SETTLE_IN;
     const share = await this.#settleAll(pair, changeId);
@@ -106,7 +122,11 @@ export class Households {
     });
   }
 
-  /** Settles the device's seat, and wakes the reporter for the member's grants that are owed something. `since` asks for a resend. */
+  /**
+   * Updates the device's entry, and queues report jobs for the member's grants.
+   *
+   * @param since Asks for the changes after it to be sent again. By default only undelivered ones are sent.
+   */
   async announce(memberId: string, source: DeviceAddress, changeId: string, since?: number): Promise<void> {
     const { sharedEntries, links, jobs } = this.#deps;
     const [views, { grants }] = await Promise.all([

@@ -8,7 +8,7 @@ import { CALLS_LAND_WITHIN } from '../../platform/fallback.ts';
 import { shareKey } from '../../platform/keys.ts';
 import { isLive, NO_SHARE, type Pair, type Share } from './share.ts';
 
-/** Has the reporter bring a member's seats into line with one owner's share. `userId` is the member. */
+/** Has the reporter bring a member's entries into line with one owner's share. `userId` is the member. */
 export interface HouseholdMessage extends Message {
   readonly kind: 'household';
   readonly ownerId: string;
@@ -20,7 +20,7 @@ interface Dependencies {
   readonly clock: Clock;
 }
 
-/** By then a request's own writes have landed, and so have those of others who had not seen them. */
+/** Long enough for a request's writes to land, and then for the writes of others who had not seen them. */
 export const SHARES_SETTLE_IN = 2 * CALLS_LAND_WITHIN;
 
 export const householdMessage = ({ ownerId, memberId }: Pair, cause: string): HouseholdMessage => ({
@@ -30,6 +30,7 @@ export const householdMessage = ({ ownerId, memberId }: Pair, cause: string): Ho
   ownerId,
 });
 
+/** The shares' items in the devices table. */
 export class ShareStore {
   readonly #deps: Dependencies;
 
@@ -41,7 +42,7 @@ export class ShareStore {
     return (await this.#deps.table.get<Share>(shareKey(ownerId, memberId)))?.document ?? NO_SHARE;
   }
 
-  /** Comes before any write about the pair, so that Alexa hears of it even if this instance never runs again. */
+  /** Call it before any write about the pair, so that Alexa is told even if this process dies. */
   arrangeReview(pair: Pair, changeId: string): Promise<void> {
     const { outbox, clock } = this.#deps;
     const at = clock.now() + SHARES_SETTLE_IN;
@@ -49,8 +50,8 @@ export class ShareStore {
   }
 
   /**
-   * Writes whatever `change` gives, even a share that stands already or an end to none. The new revision is what
-   * keeps an earlier write, still on its way, from landing afterwards.
+   * Writes what `change` gives, even if that changes nothing. The new revision keeps an earlier write that is still on
+   * its way from landing afterwards.
    */
   async update({ ownerId, memberId }: Pair, change: (current: Share) => Share | undefined): Promise<Share> {
     const { table, clock } = this.#deps;

@@ -10,7 +10,7 @@ export interface Share {
   readonly endedAt?: number;
   /** Since when it has covered every device. Absent if it covers only those that are listed. */
   readonly allSince?: number;
-  /** Each with the time since which it has been covered without a break. */
+  /** The listed devices, each with the start of its share period. */
   readonly listed: readonly (readonly [deviceId: string, since: number])[];
 }
 
@@ -18,12 +18,12 @@ export const NO_SHARE: Share = { listed: [] };
 
 export const isLive = (share: Share): boolean => share.putAt !== undefined;
 
-/** `undefined` if the device is not shared. */
+/** When the device's share period began, or `undefined` if it is not shared. */
 export function sharedSince({ listed, allSince }: Share, deviceId: string): number | undefined {
   return listed.find(([id]) => id === deviceId)?.[1] ?? allSince;
 }
 
-/** `undefined` for all of the owner's devices. */
+/** The ids of the shared devices, or `undefined` if all of the owner's are shared. */
 export function deviceIdsOf({ listed, allSince }: Share): string[] | undefined {
   return allSince === undefined ? listed.map(([deviceId]) => deviceId) : undefined;
 }
@@ -35,7 +35,10 @@ export const ended = (current: Share, at: number): Share => ({
   endedAt: Math.max(at, dateOf(current)),
 });
 
-/** A PUT that a later request has overtaken only takes access away. So it undoes no removal, and no clock can void one. */
+/**
+ * The share after a PUT. A PUT that a later request has overtaken can only take access away. So it never undoes a
+ * removal, and its own removals count even if its clock is behind.
+ */
 export function covering(
   current: Share,
   deviceIds: readonly string[] | undefined,

@@ -32,8 +32,8 @@ interface Move {
 const MOST_MOVES = 20;
 
 /**
- * A seat holds a shared device's endpoint id among the member's devices, and how far the member's grants have got
- * with it. It gives no access: that is asked of the share each time.
+ * Keeps the shared-device entries. An entry has a shared device's endpoint id among the member's devices, and the
+ * member's cursors. It gives no access: the share does.
  */
 export class SharedEntries {
   readonly #deps: Dependencies;
@@ -43,8 +43,8 @@ export class SharedEntries {
   }
 
   /**
-   * The rule on removal rests on this order. The share is read after the device, so if it still stands, all that was
-   * read of the device was stored before any removal was answered.
+   * Reads an owner's device for a member, or gives `undefined` if it is not shared. The share must be read after the
+   * device: if it still stands then, the member sees nothing that was stored after their removal.
    */
   async access(memberId: string, source: DeviceAddress): Promise<Access | undefined> {
     const stored = await this.#deps.devices.read(source);
@@ -82,7 +82,7 @@ export class SharedEntries {
     ];
   }
 
-  /** The seat on this item, as it now stands. */
+  /** The shared device on this item, with its entry brought up to date. */
   async view(memberId: string, item: StoredDevice | undefined): Promise<StoredDevice | undefined> {
     const entry = item && entryOf(item.document);
     if (!entry) return undefined;
@@ -93,14 +93,14 @@ export class SharedEntries {
   }
 
   /**
-   * The endpoint id of the seat on this item, until each of the member's grants has got its DeleteReport. If another
-   * device took that id sooner, the member's routines for the shared device would work the other one.
+   * The endpoint id of this item's entry, until each of the member's grants has its DeleteReport. If another device
+   * took that id sooner, the member's routines for the shared device would control the other one.
    */
   async reservedId(memberId: string, item: StoredDevice | undefined): Promise<string | undefined> {
     const view = await this.view(memberId, item);
     if (!view || view.document.device) return view?.asShared?.entry.endpointId;
     const { grants } = await this.#deps.links.read(memberId);
-    // The account of an ended grant may link again, unless it has.
+    // An ended grant counts too, as its account may link again. It stops counting once there is a newer link.
     const lastLinkAt = Math.max(...grants.map(({ tokens, linkedAt }) => (tokens ? linkedAt : 0)));
     const relevant = grants.filter(({ tokens, linkedAt }) => tokens || linkedAt > lastLinkAt);
     return relevant.some((grant) => hasUndelivered(view, grant))
@@ -120,7 +120,7 @@ export class SharedEntries {
     );
   }
 
-  /** All that the user's grants hear of: their own devices, then their seats. Those that are gone are listed too. */
+  /** Everything that is reported to the user's grants: own devices, then shared ones. Removed ones are included. */
   async withOwn(userId: string): Promise<StoredDevice[]> {
     const own = await this.#deps.devices.list(userId);
     const shared: StoredDevice[] = [];
@@ -131,10 +131,15 @@ export class SharedEntries {
     return [...own, ...shared];
   }
 
-  /** Gives the device a seat if it is shared, and ends it if not. Resolves to its seats, those that ended included. */
+  /**
+   * Gives the device an entry if it is shared, and ends the entry if not.
+   *
+   * @returns The member's views of the device, those of ended entries included.
+   * @throws If other writers keep changing the entry.
+   */
   async settle(memberId: string, source: DeviceAddress): Promise<StoredDevice[]> {
     for (let moves = 0; moves < MOST_MOVES; moves++) {
-      // The slots come first, so a write that finds its slot unchanged rests on newer facts than the slot does.
+      // The items are read before the share. A write that finds its item unchanged then never undoes a newer decision.
       const items = await Promise.all(
         [source.deviceId, aliasOf(source)].map((deviceId) => this.#item({ userId: memberId, deviceId })),
       );
@@ -166,7 +171,7 @@ export class SharedEntries {
         isEntryOf(item.entry, source) && !item.entry.hasEnded ? { item, entry: item.entry } : [],
       )
       .sort((a, b) => a.entry.takenAt - b.entry.takenAt);
-    // Two writers may each have found a different id free. The first seat stays.
+    // Two writers may each have found a different id free. The older entry stays.
     const displaced = active.find(({ item }) => !activeEntry(item.stored?.document ?? NO_RECORD));
     const surplus = displaced ?? active[access ? 1 : 0];
     if (surplus) return { ...surplus, entry: { ...surplus.entry, hasEnded: true } };
@@ -189,7 +194,7 @@ export class SharedEntries {
     return undefined;
   }
 
-  /** Does nothing if the slot's seat or its device has changed since it was read. */
+  /** Writes an entry, unless the item's entry or own device has changed since it was read. */
   async #make({ item, entry }: Move): Promise<void> {
     const before = item.stored?.document ?? NO_RECORD;
     const passed = [

@@ -5,13 +5,14 @@ import { SHARED_CURSOR_SUFFIX, type StoredDevice } from '../cursors.ts';
 import { type DeviceRecord, NO_RECORD, type SharedEntry } from '../record.ts';
 import { underId } from '../transitions.ts';
 
-/** What lets a member have a device now. */
+/** An owner's device that a member may use now, with the start of the share period. */
 export interface Access {
   readonly stored: StoredDevice;
   readonly device: Device;
   readonly sharedAt: number;
 }
 
+/** The address of the shared device under its owner. */
 export const sourceOf = ({ ownerId, deviceId }: SharedEntry): DeviceAddress => ({
   userId: ownerId,
   deviceId,
@@ -22,15 +23,18 @@ export const isEntryOf = (
   { userId, deviceId }: DeviceAddress,
 ): entry is SharedEntry => entry?.ownerId === userId && entry.deviceId === deviceId;
 
-/** The id of a shared device whose own id was taken. */
+/** The endpoint id of a shared device whose own id is in use among the member's devices. */
 export const aliasOf = ({ userId, deviceId }: DeviceAddress): string =>
   `shared-${digest(userId, deviceId).slice(0, 22)}`;
 
-/** Names one unbroken time of sharing one device. An event or an answer is for that time alone. */
+/** The id of a share period: one unbroken time for which one device is shared. An event or an answer belongs to one. */
 export const sharePeriodOf = ({ userId, deviceId }: DeviceAddress, sharedAt: number): string =>
   digest(userId, deviceId, sharedAt);
 
-/** The share has had a break, or a change that is numbered before the seat has landed after it. */
+/**
+ * Whether the entry must be renewed, so that the device is reported afresh. That is so if the share was interrupted, or
+ * if a change landed after the entry with an earlier sequence number, which `entryView` would hide.
+ */
 export function isOutdated(entry: SharedEntry, { stored: { document }, sharedAt }: Access): boolean {
   const isLate = (sequence: number): boolean => sequence > entry.sourceSequence && sequence <= entry.sequence;
   return (
@@ -39,10 +43,10 @@ export function isOutdated(entry: SharedEntry, { stored: { document }, sharedAt 
 }
 
 /**
- * A seat as if it were a device of the member's, so that all that reports devices reports it too. Its history begins
- * when the seat last changed, and shows nothing from before.
+ * Presents a shared device as one of the member's own, so that the reporter needs no second path. Its history begins at
+ * the entry's last change, so the member sees nothing from before.
  *
- * @param source The owner's record. Absent for a seat that has ended.
+ * @param source The owner's record. Absent for an entry that has ended.
  */
 export function entryView(item: StoredDevice, entry: SharedEntry, source?: DeviceRecord): StoredDevice {
   const { endpointId, formerIds = [], sequence: start } = entry;

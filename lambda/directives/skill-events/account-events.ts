@@ -25,8 +25,10 @@ const TIME_TO_IDENTIFY = 4 * SECOND;
 const GRANT_FOLLOWS_WITHIN = 10 * MINUTE;
 
 /**
- * Acts on skill events, in any order and any number of times. Both kinds write the account's item, so
- * whichever comes second sees the other. In doubt a grant stays: Amazon revokes its tokens anyway.
+ * Acts on skill events, in any order and any number of times. Both kinds write the Amazon account's item, so whichever
+ * comes second sees the other. A grant that may be another account's stays: Amazon revokes dead tokens anyway.
+ *
+ * @see https://developer.amazon.com/de-DE/docs/alexa/smapi/skill-events-in-alexa-skills.html
  */
 export class AccountEvents {
   readonly #deps: AccountEventsDependencies;
@@ -35,10 +37,11 @@ export class AccountEvents {
     this.#deps = deps;
   }
 
+  /** Binds the Amazon account to the maker token's grant, and ends the account's earlier grants. */
   async linked({ account, at }: SkillEvent, token: MakerToken): Promise<void> {
     const { identity, links, ender, outbox, clock, telemetry } = this.#deps;
     const userId = await identity.userOfNewLink(token, clock.now() + TIME_TO_IDENTIFY);
-    // The user's item first: erasure finds the account's item through it.
+    // The user's item is written first, because erasure finds the account's item through it.
     let known: string[] = [];
     const { grants } = await links.update(userId, (current) => {
       known = accountsOf(current);
@@ -52,18 +55,20 @@ export class AccountEvents {
         userId,
       });
     const { users, disabledAt } = await this.#change(account, (current) => withUser(current, userId, at));
-    telemetry.info('Alexa account tied', { userId });
+    telemetry.info('Alexa account bound', { userId });
     if (disabledAt !== undefined) await this.#end(userId, { account, at: disabledAt, atLatest: disabledAt });
 
     for (const each of new Set([userId, ...users.map((user) => user.userId)]))
       await ender.endOvertaken(each, await links.read(each));
 
-    // Old ties have made room, or the user was erased a moment ago.
+    // A binding may be missing: old ones are dropped at a limit, and erasing a user removes them all. The account's
+    // item must then stop naming the user, as no erasure would find it.
     const bound = accountsOf(await links.read(userId));
     for (const unbound of new Set([account, ...known].filter((each) => !bound.includes(each))))
       await this.#change(unbound, (current) => withoutUser(current, userId));
   }
 
+  /** Ends the grants that the Amazon account had when the skill was disabled. */
   async disabled(event: SkillEvent): Promise<void> {
     const { account, at } = event;
     const { users, disabledAt = 0 } = await this.#change(account, (current) => ({
@@ -78,7 +83,8 @@ export class AccountEvents {
   async #end(userId: string, { account, at, atLatest }: SkillEvent): Promise<void> {
     const { links, ender } = this.#deps;
     const userLinks = await links.read(userId);
-    // A link within the event's own second came before it only if there is no other link that it could mean.
+    // Amazon's times are whole seconds. A link within the event's second counts as earlier only if it is the account's
+    // only link.
     const isOnlyLink = bindingsOf(userLinks).filter((binding) => binding.account === account).length === 1;
     const ending = grantsMadeBy(userLinks, account, isOnlyLink ? atLatest : at);
     await ender.end(userId, 'skill_disabled', ({ id, closing }) => ending.includes(id) && !closing);

@@ -1,6 +1,6 @@
 import { isObject } from '../../../protocol/json.ts';
 
-/** Apart from the rest of this folder, which a directive never loads. */
+/** This has a file of its own, so that a directive never loads the rest of this folder. */
 export function isSkillEvent(event: unknown): boolean {
   if (!isObject(event) || 'directive' in event || !isObject(event.request)) return false;
   const { type } = event.request;

@@ -22,7 +22,9 @@ const ACKNOWLEDGED: ResponseEnvelope = { version: '1.0', response: {} };
 
 const OTHER_EVENTS: RequestHandler = { canHandle: () => true, handle: () => ({}) };
 
-/** Acknowledges every event, except a sound one that may succeed the next time. */
+/**
+ * Acknowledges every skill event, except a valid one whose handling failed and may succeed when Amazon sends it again.
+ */
 export class SkillEvents {
   readonly #skill: Skill;
   readonly #deps: Dependencies;

@@ -6,7 +6,7 @@ import { LONGEST_KEEP } from '../transport/pool.ts';
 import type { OpenAhead, Transport } from '../transport/transport.ts';
 import { type AwsClientConfig, awsClientConfig } from './client-config.ts';
 
-/** The variable that moves each service, as the SDK names it. */
+/** The environment variable that overrides each service's endpoint, as the SDK names it. */
 const ENDPOINT_VARIABLES = {
   dynamodb: 'AWS_ENDPOINT_URL_DYNAMODB',
   sqs: 'AWS_ENDPOINT_URL_SQS',

@@ -14,13 +14,14 @@ export interface Item<T> {
   readonly revision: string;
   /** When DynamoDB may delete it. */
   readonly expiresAt?: number;
-  /** Numbers beside the document that only rise. Raising one never conflicts with a write of the document. */
+  /** Numbers beside the document that only rise. Advancing one never conflicts with a write of the document. */
   readonly cursors: ReadonlyMap<string, number>;
 }
 
 /** An item as the document client gives and takes it. */
 export type Attributes = Record<string, unknown>;
 
+/** The stored prefix of a cursor's attribute. */
 export const CURSOR_PREFIX = 'mark:';
 
 export function keyAttributes({ partition, sort }: Key): Attributes {
@@ -34,6 +35,7 @@ export function keyOf(attributes: Attributes): Key {
   };
 }
 
+/** @throws If the item is in a format that this release does not read. */
 export function toItem<T>(attributes: Attributes): Item<T> {
   requireKnownFormat(attributes.v, 'A table item');
   const cursors = Object.entries(attributes)
@@ -48,7 +50,7 @@ export function toItem<T>(attributes: Attributes): Item<T> {
   };
 }
 
-/** Resolves to whether the write's condition held. */
+/** Resolves to whether the write's condition passed. Any other failure is thrown. */
 export async function conditionPassed(write: Promise<unknown>): Promise<boolean> {
   try {
     await write;

@@ -71,10 +71,11 @@ export class Table {
   }
 
   /**
-   * Reads, changes and writes a document, and starts over if someone else wrote in between. So
-   * `change` may run several times. It returns `undefined` to write nothing.
+   * Reads, changes and writes a document, and starts over if someone else wrote in between. So `change` may run several
+   * times. It returns `undefined` to write nothing.
    *
    * @param seen The item as the caller last read it, which saves the first read.
+   * @throws If DynamoDB fails, in which case the write may still land, or if others keep writing first.
    */
   async update<T>(
     key: Key,
@@ -101,7 +102,7 @@ export class Table {
     throw new Error(`An item of ${this.name} changed under ${MAX_CONFLICTS} writes in a row`);
   }
 
-  /** Resolves to false, and does nothing, if the mark is higher already or the item is gone. */
+  /** Resolves to false, and does nothing, if the cursor is further on already or the item is gone. */
   advanceCursor(key: Key, cursor: string, value: number): Promise<boolean> {
     const command = new UpdateCommand({
       TableName: this.name,

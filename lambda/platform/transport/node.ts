@@ -31,7 +31,7 @@ export class NodeTransport implements Transport {
         })
         .on('error', reject)
         .end(body);
-      // Given the signal itself, Node would watch every request for its end, to take the listener off.
+      // Passing `signal` to `request` is slower: Node then watches each request's end, to remove its listener.
       signal.addEventListener('abort', () => sent.destroy(signal.reason));
     });
   }
@@ -40,7 +40,7 @@ export class NodeTransport implements Transport {
     try {
       this.#poolOf(new URL(address)).openAhead(connections);
     } catch {
-      // The request fails in the same way, and says why.
+      // The request that follows will fail in the same way, and report why.
     }
   }
 

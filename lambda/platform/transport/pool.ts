@@ -6,12 +6,12 @@ import type { Clock } from '../clock.ts';
 import { CONNECT_OPTIONS } from './transport.ts';
 
 const PORTS: Readonly<Record<string, number>> = { 'http:': 80, 'https:': 443 };
-/** Gateways on the way forget an idle connection without a word, whatever its server promises. */
+/** NAT gateways drop an idle connection silently, whatever its server promises. */
 export const LONGEST_KEEP = 50 * SECOND;
-/** So that a request does not cross the server's goodbye. */
+/** A connection is dropped this long before its server would close it, or a request could meet the close. */
 const MARGIN = 2 * SECOND;
 
-/** Node would make one for every connection. */
+/** Shared, because Node would otherwise build one for every connection. */
 let secureContext: SecureContext | undefined;
 
 /** The connections to one origin. Node's agent lends them to requests; this opens them, also ahead of need. */
@@ -21,11 +21,13 @@ export class Pool extends Agent {
   readonly #isSecure: boolean;
   readonly #clock: Clock;
   readonly #open = new Set<Socket>();
-  /** Opened ahead, and not yet known to the agent. */
+  /** Connections that were opened ahead, and that the agent does not know yet. */
   readonly #spare = new Set<Socket>();
-  /** The idle ones, and until when each is trusted. */
+  /** The idle connections, and until when each may be used. */
   readonly #idle = new Map<Socket, number>();
-  /** A server waits for a first request by a timer of its own, of which `Keep-Alive` says nothing. */
+  /**
+   * How long an unused connection is kept. A server has a separate timeout for that, which `Keep-Alive` does not give.
+   */
   readonly #keepSpareFor: number;
   #keepFor: number;
   #tlsSession: Buffer | undefined;
@@ -33,7 +35,7 @@ export class Pool extends Agent {
   #mayResume = true;
 
   constructor({ protocol, hostname, port }: URL, clock: Clock, keepFor: number) {
-    // Only at the front of its list does the agent skip a connection that has just been dropped.
+    // The agent skips a dropped connection only at the front of its list, so it must take connections from there.
     super({ keepAlive: true, scheduling: 'fifo' });
     const usualPort = PORTS[protocol];
     if (!usualPort) throw new TypeError(`${protocol} is not HTTP`);
@@ -54,13 +56,13 @@ export class Pool extends Agent {
     }
   }
 
-  /** Takes the server's word on how long it keeps an idle connection. */
+  /** Reads from the `Keep-Alive` header how long the server keeps an idle connection. */
   noteKeepAlive(keepAliveHeader: string | string[] | undefined): void {
     const [, seconds] = /timeout=(\d+)/.exec(String(keepAliveHeader)) ?? [];
     if (seconds) this.#keepFor = Math.min(Number(seconds) * SECOND - MARGIN, LONGEST_KEEP);
   }
 
-  /** No timer runs while Lambda has frozen the process, so the clock decides. */
+  /** Drops expired connections by the clock, because no timer runs while Lambda has frozen the process. */
   dropStale(): void {
     for (const [socket, until] of this.#idle) {
       // What a server says unasked, such as a 408, must not pass for an answer.

@@ -33,7 +33,11 @@ const LOOK_EVERY = 250;
 
 const randomText = (): string => randomBytes(32).toString('base64url');
 
-/** The backend's half of a link that starts in the maker's own app. */
+/**
+ * The backend's half of a link that starts in the maker's own app.
+ *
+ * @see https://developer.amazon.com/docs/alexaplus/account-linking/your-app-to-alexa-step5.html
+ */
 export class AppLinks {
   readonly #deps: Dependencies;
 
@@ -41,6 +45,7 @@ export class AppLinks {
     this.#deps = deps;
   }
 
+  /** Stores a new `state` for the user, and gives the addresses of Amazon's consent pages. */
   async start(userId: string, body: unknown): Promise<AppLink> {
     const { table, clock } = this.#deps;
     const { redirectUri } = parseInput(appLinkRequestSchema, body);
@@ -53,7 +58,11 @@ export class AppLinks {
     return { ...urls, state };
   }
 
-  /** The first request takes the state. An identical one carries on its work, or gets its outcome. */
+  /**
+   * Enables the skill. The first request claims the `state`. An identical one carries on its work, or gets its outcome.
+   *
+   * @throws InvalidInput if the `state` is unknown, expired or used. Problem if Amazon refuses.
+   */
   async finish(userId: string, body: unknown): Promise<AppLinkResult> {
     const codes = parseInput(appLinkCodesSchema, body);
     if (codes.authCodeRedirectUri) this.#requireListed('authCodeRedirectUri', codes.authCodeRedirectUri);
@@ -107,7 +116,7 @@ export class AppLinks {
     return outcome;
   }
 
-  /** Only while the lease is ours, and never to bring back the link of a user who was erased. */
+  /** Writes only while the lease is ours, and never brings back the link of a user who was erased. */
   async #write(key: Key, { lease }: PendingLink, changes: Partial<PendingLink>): Promise<void> {
     await this.#deps.table.update<PendingLink>(key, (current) => {
       const link = requireKnown(current?.document);

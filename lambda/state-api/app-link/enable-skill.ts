@@ -45,6 +45,6 @@ export async function enableSkill(
     refusals.push(refusal);
   }
 
-  // The customer's own region gets further than the others.
+  // Only the customer's own region gets as far as these two refusals, so they say the most.
   throw refusals.find(({ kind }) => kind === 'authCode' || kind === 'linked-already') ?? refusals[0];
 }

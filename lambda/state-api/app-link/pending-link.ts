@@ -12,7 +12,7 @@ import type { RefusalKind } from './refusals.ts';
 export interface PendingLink {
   readonly startedAt: number;
   readonly redirectUri: string;
-  /** For PKCE, which ties Amazon's code to this state. */
+  /** The PKCE code verifier (RFC 7636), which binds Amazon's code to this `state`. */
   readonly verifier: string;
   /** A digest of the first request to finish. No other may go on. */
   readonly request?: string;

@@ -2,7 +2,9 @@ import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import { Problem } from '../problem.ts';
 
 const AGAIN = 'start a new link.';
-/** Not Amazon's own 401 or 403, which would seem to be about the caller's credentials here. */
+/**
+ * The status for Amazon's refusal of the maker's setup. Passing on its 401 or 403 would seem to blame the caller's key.
+ */
 const conflict = (detail: string): Problem => new Problem(409, detail);
 
 /** What the maker is told of each refusal. These names are stored, so none may change. */

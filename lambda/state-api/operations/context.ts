@@ -56,7 +56,7 @@ export function timeOf(time: unknown, context: Context): number {
   return Math.min(statedTime(time, context), context.receivedAt);
 }
 
-/** Reads the device, which need not exist, and who is to hear of a change to it. */
+/** Reads the device, which need not exist, and who must be told of a change to it. */
 export async function targetOf(
   { devices, links, receivedAt, changeId }: Context,
   address: DeviceAddress,

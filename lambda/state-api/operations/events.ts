@@ -10,7 +10,7 @@ import { type EventMessage, kindOfEvent, LIFETIMES } from '../../outbox/message.
 import { receiptKey } from '../../platform/keys.ts';
 import { type Context, parseId, requireDevice, targetOf, timeOf } from './context.ts';
 
-/** The first post of an id. Later ones change nothing in it. */
+/** An event's receipt: the first post with its id. Later posts change nothing in it. */
 interface SeenEvent {
   readonly content: MessageContent;
   readonly happenedAt: number;
@@ -20,6 +20,7 @@ interface SeenEvent {
 
 const ID_REMEMBERED_FOR = DAY;
 
+/** Queues a momentary event or a record for each grant and member. A repeated id is sent to each grant once. */
 export async function postEvent(context: Context, address: DeviceAddress, body: unknown): Promise<Receipt> {
   const { jobs, receipts, outbox, receivedAt, changeId, telemetry } = context;
   const { id, name, interface: namespace, instance, payload, time } = parseInput(eventSchema, body);
@@ -45,7 +46,7 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
   if (receivedAt - first.receivedAt <= LIFETIMES[kind]) {
     const recipients = grants.filter(({ linkedAt }) => linkedAt <= first.receivedAt);
     const ids = { id: first.changeId, changeId: first.changeId };
-    // Made for each grant, so that each has a messageId of its own.
+    // The message is made anew for each grant, so that each has a messageId of its own.
     const news = (): Pick<EventMessage, 'message' | 'receipt' | 'happenedAt'> => ({
       message: message(first.content, { endpointId: device.endpoint.endpointId }),
       receipt,

@@ -15,7 +15,10 @@ import { receiptKey } from '../../platform/keys.ts';
 import { Problem } from '../problem.ts';
 import { type Context, requireDevice, targetOf } from './context.ts';
 
-/** Each step can be repeated, and the last marks the command as settled, so a retry finishes what a failure left. */
+/**
+ * Stores a command's late outcome, and queues its deferred answer. Each step can be repeated, and only the last marks
+ * the command as settled, so a retry finishes what a failure left.
+ */
 export async function postOutcome(
   context: Context,
   address: DeviceAddress,

@@ -13,6 +13,7 @@ export async function postState(
   return storeState(context, address, parseInput(statePostSchema, body));
 }
 
+/** Stores a posted state, and queues a report job for each grant that has yet to get the change. */
 export async function storeState(
   context: Context,
   address: DeviceAddress,

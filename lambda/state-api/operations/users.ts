@@ -23,7 +23,10 @@ export async function getUser({ links }: Context, userId: string): Promise<User>
   };
 }
 
-/** The user looks erased at once. Their tokens stay until the reporter has told Alexa that the devices are gone. */
+/**
+ * Closes the user's grants, and removes their devices and shares, so that the user looks erased at once. The tokens
+ * stay until the reporter has told Alexa that the devices are gone: see `eraseUser`.
+ */
 export async function deleteUser(context: Context, userId: string): Promise<void> {
   const { links, devices, registry, households, outbox, receivedAt, changeId, telemetry } = context;
   const closes = ({ closing, linkedAt }: Grant): boolean => !closing && linkedAt <= receivedAt;
@@ -39,7 +42,7 @@ export async function deleteUser(context: Context, userId: string): Promise<void
     hasDevices: undefined,
   }));
   await households.endAll(userId, userLinks, changeId);
-  // The members hear of it as the end of their shares.
+  // Members get no relay for these removals: the end of their shares already removes the devices for them.
   const audience = { grants: userLinks.grants.filter(({ tokens }) => tokens), memberIds: [] };
   await forEachConcurrently(await devices.list(userId), (seen) =>
     registry.remove({ userId, deviceId: deviceIdOf(seen), changeId, ...audience, seen, knownAt: receivedAt }),

@@ -22,7 +22,7 @@ async function inspect(...args) {
 }
 const text = async (...args) => (await inspect(...args)).stdout;
 const json = async (...args) => JSON.parse(await text('--json', ...args));
-const owed = async ({ userId }) => (await json(userId)).devices[0].reports[0].owed;
+const undelivered = async ({ userId }) => (await json(userId)).devices[0].reports[0].owed;
 const member = (owner, { userId }) => `${userPath(owner.userId)}/members/${userId}`;
 
 async function lampOwner(userId = undefined) {
@@ -42,12 +42,12 @@ test('tells a user never seen from one who is not linked, linked or being erased
   for (const { userId } of [rig.stranger(), stranger, linked, erased])
     statuses.push((await json(userId)).status);
   expect(statuses).toEqual(['unknown', 'not-linked', 'linked', 'being-erased']);
-  expect(await owed(erased)).toMatchObject({ what: 'removal' });
+  expect(await undelivered(erased)).toMatchObject({ what: 'removal' });
   expect(await text('nobody')).toMatch(/^nobody is unknown/);
   expect(await text(linked.userId, 'fan')).toContain('They have no device fan.');
 });
 
-test('gives each value its time and source, and says what is owed until it is sent', async () => {
+test('gives each value its time and source, and says what is undelivered until it is sent', async () => {
   const customer = await lampOwner();
   const time = new Date(rig.clock.now() - 1000).toISOString();
   await customer.say('lamp', 'PowerController.TurnOn');
@@ -58,9 +58,9 @@ test('gives each value its time and source, and says what is owed until it is se
     { key: 'brightness', value: 7, source: 'post', time },
     { key: 'connectivity', value: 'OK', source: 'default' },
   ]);
-  expect(await owed(customer)).toEqual({ what: 'state', keys: ['brightness'], why: 'queued' });
+  expect(await undelivered(customer)).toEqual({ what: 'state', keys: ['brightness'], why: 'queued' });
   await rig.drain();
-  expect(await owed(customer)).toBeUndefined();
+  expect(await undelivered(customer)).toBeUndefined();
 });
 
 test('says that a grant is suspended, or that Login with Amazon is failing', async () => {
@@ -68,7 +68,7 @@ test('says that a grant is suspended, or that Login with Amazon is failing', asy
   keepAnswering(rig.system.gateway.service, gatewayError(403, 'SKILL_DISABLED_EXCEPTION'));
   await refused.post('lamp', { brightness: 1 });
   await rig.drain();
-  expect(await owed(refused)).toMatchObject({ what: 'everything', why: 'suspended' });
+  expect(await undelivered(refused)).toMatchObject({ what: 'everything', why: 'suspended' });
   const story = await text(refused.userId);
   expect(story).toMatch(/gateway refuses.*suspended .*SKILL_DISABLED_EXCEPTION since/s);
   expect(story).not.toMatch(/told up to|no report since/);
@@ -77,7 +77,7 @@ test('says that a grant is suspended, or that Login with Amazon is failing', asy
   keepAnswering(rig.system.lwa.service, { status: 503 });
   await stale.post('lamp', { brightness: 1 });
   await rig.drain();
-  expect(await owed(stale)).toMatchObject({ why: 'lwa-failing' });
+  expect(await undelivered(stale)).toMatchObject({ why: 'lwa-failing' });
 });
 
 test("shows a member's shared device, and its removal until Alexa has heard of it", async () => {
@@ -93,7 +93,7 @@ test("shows a member's shared device, and its removal until Alexa has heard of i
   expect(logs.query).toContain(`(userId = "${owner.userId}" and deviceId = "lamp")`);
 
   await rig.api('DELETE', userPath(owner.userId));
-  expect(await text(guest.userId)).toMatch(/lamp, no longer shared, from .*\n.*owed a DeleteReport/);
+  expect(await text(guest.userId)).toMatch(/lamp, no longer shared, from .*\n.*yet to send a DeleteReport/);
   await rig.drain();
   expect((await json(guest.userId)).devices).toHaveLength(1);
 });
@@ -146,7 +146,7 @@ test('keeps a large home on one screen, with its troubles first, and its text as
   expect(await inspect('a\u001b')).toMatchObject({ exitCode: 2, stdout: '' });
 });
 
-test("prints the manual's example, of a report held through a gateway outage", async () => {
+test("prints the manual's example, of a report deferred through a gateway outage", async () => {
   const owner = await lampOwner('ada');
   await rig.api('PUT', member(owner, { userId: 'ben' }), {});
   await owner.say('lamp', 'PowerController.TurnOn');
@@ -157,6 +157,6 @@ test("prints the manual's example, of a report held through a gateway outage", a
   await rig.drain();
   const story = await text('ada', 'lamp');
   const general = (shown) => shown.replace(/\d{4}-[\d\-T:]+Z/g, 'TIME').replace(/\b[\da-f]{8}\b/g, 'GRANT');
-  expect(story).toContain("owed brightness: held while Alexa's gateway fails");
+  expect(story).toContain("yet to send brightness: waiting while Alexa's gateway fails");
   expect(general(page('inspect'))).toContain(general(story));
 });
