@@ -8,8 +8,11 @@ import type { Sealed } from './key-ring.ts';
 //
 // Invariant: all of a user's grants are one item, changed only through `LinkStore`, so each rule across grants is one
 // conditional write. That write also notes the work that follows from it (see `queueFollowUps`). Tokens are stored only
-// sealed, and only a lease's holder refreshes them. Only `GrantEnder` ends a grant: when LWA says `invalid_grant`, when
-// a skill event says that the link is over, or at the limit on grants. The gateway can only suspend one.
+// sealed, and only a lease's holder refreshes them.
+//
+// A link that repeats a grant replaces it, and a user's erasure deletes theirs. Otherwise only `GrantEnder` ends a
+// grant: when LWA says `invalid_grant`, when a skill event says that the link is over, or at the limit on grants. The
+// gateway can only suspend one.
 
 /** A grant's tokens, as the table and the queue hold them. */
 export interface StoredTokens {

@@ -30,7 +30,7 @@ const SOON_IN_SECONDS = 10;
  * While Amazon fails, these kinds wait in the table. A FIFO queue looks at only 120,000 messages for a free group, so a
  * backlog there would block everyone.
  *
- * @see https://docs.aws.amazon.com/AWSSimpleQueueService/latest/SQSDeveloperGuide/quotas-messages.html
+ * @see https://docs.aws.amazon.com/AWSSimpleQueueService/latest/SQSDeveloperGuide/avoid-backlog-with-the-same-message-group-id.html
  */
 const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
 /**
