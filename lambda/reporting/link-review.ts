@@ -11,7 +11,6 @@ import type { Services } from './services.ts';
  * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. Only a job from
  * an earlier release has `since`, which asks for a resync that the grant does not note.
  */
-/** Only an earlier release gives `since`, for a link that it has noted no resync for. */
 export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob): Promise<void> {
   const { links, ender, suspensions, clock } = deps;
   const userLinks = await links.read(userId);

@@ -16,6 +16,9 @@ export const SEEDS_OF = {
   outage: 2,
 };
 
+/** A seed makes much short-lived garbage, which a large young generation collects less often. */
+const HEAP_FLAGS = ['--min-semi-space-size=32', '--max-semi-space-size=64', '--single-threaded-gc'];
+
 /** The simulation, bundled with the source under `root`. In one file, no import waits on the real clock. */
 export async function buildSimulation(root = '.') {
   const folder = mkdtempSync(join(tmpdir(), 'simulation-'));
@@ -35,7 +38,7 @@ export async function buildSimulation(root = '.') {
 
   /** Runs the seeds in a process of their own, and gives their results. `until` ends it early. */
   async function run(story: string, seeds: readonly number[], until = (_result) => false) {
-    const flags = ['--require', resolve('test/support/offline.cjs')];
+    const flags = [...HEAP_FLAGS, '--require', resolve('test/support/offline.cjs')];
     const child = spawn(process.execPath, [...flags, outfile, story, ...seeds.map(String)], {
       stdio: ['ignore', 'pipe', 'inherit'],
     });
