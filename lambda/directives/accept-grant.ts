@@ -67,7 +67,10 @@ export class AcceptGrant implements DirectiveHandler {
     request.trace.userId = userId;
     return {
       userId,
-      ...(await linker.link({ userId, code: grant.code, grantee: grantee.token }, deadline)),
+      ...(await linker.link(
+        { userId, region: request.region, code: grant.code, grantee: grantee.token },
+        deadline,
+      )),
     };
   }
 

@@ -1,4 +1,3 @@
-import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import type { Deferral } from '../devices/late-commands.ts';
 import { liveGrants, NO_LINKS } from '../grants/grant.ts';
 import { digest } from '../platform/digest.ts';
@@ -15,12 +14,11 @@ export async function deferralFor(
   { member }: AddressedDevice,
   caller: Caller,
   request: DirectiveRequest,
-  ourRegion: AlexaRegion,
 ): Promise<Deferral | undefined> {
   const { correlationToken } = request.replyTo;
   const { namespace, name } = request.directive;
   const here = liveGrants(await caller.links().catch(() => NO_LINKS)).filter(
-    ({ region, suspension }) => region === ourRegion && !suspension,
+    ({ region, suspension }) => region === request.region && !suspension,
   );
   const granteeDigest = digest(endpointOf(request).token);
   const certain = here.filter((grant) => grant.granteeDigest === granteeDigest);

@@ -1,11 +1,14 @@
 import { GenericRequestDispatcher, RuntimeConfigurationBuilder } from 'ask-sdk-runtime';
-import { parseDirective, replyAddressOf } from '../../protocol/alexa/directive.ts';
-import { AlexaError, isCredentialError } from '../../protocol/alexa/errors.ts';
+import { parseDirective } from '../../protocol/alexa/directive.ts';
+import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { isUnknownTypeError } from '../../protocol/alexa/maker-error.ts';
 import { type AlexaMessage, errorResponse } from '../../protocol/alexa/messages.ts';
+import { replyAddressOf } from '../../protocol/alexa/reply-address.ts';
 import { DeviceError } from '../devices/outcome.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
+import { countError, failureOf } from './failures.ts';
+import type { Arrival } from './forwarding/arrival.ts';
 import { type DirectiveHandler, type DirectiveRequest, TIME_TO, type Trace } from './request.ts';
 
 interface Dependencies {
@@ -34,15 +37,19 @@ export class Dispatcher {
     );
   }
 
-  async answer(event: unknown): Promise<AlexaMessage> {
+  async answer({ event, region, startedAt }: Arrival): Promise<AlexaMessage> {
     const { clock, telemetry } = this.#deps;
-    const startedAt = clock.now();
     const replyTo = replyAddressOf(event);
-    const trace: Trace = {};
+    const trace: Trace = { region };
     try {
       const directive = parseDirective(event);
       trace.directive = `${directive.namespace}.${directive.name}`;
-      const work = this.#router.dispatch({ directive, replyTo, startedAt, trace });
+      if (!region)
+        throw failureOf(event, 'Alexa does not call this Lambda. Call the endpoint of an Alexa region.');
+      // Otherwise a call that was held up on its way could move a device after Alexa was told of a failure.
+      if (clock.now() >= startedAt + TIME_TO.identify)
+        throw failureOf(event, 'The directive reached the home region too late.');
+      const work = this.#router.dispatch({ directive, replyTo, region, startedAt, trace });
       const answer = await byDeadline(clock, startedAt + TIME_TO.answer, work);
       telemetry.info('Directive answered', { ...trace, answer: answer.event.header.name });
       return answer;
@@ -65,9 +72,7 @@ export class Dispatcher {
     const isQuoted = cause instanceof DeviceError && !isUnknownTypeError(cause);
     const reason = isQuoted ? 'The device cloud said so' : describeError(cause);
     telemetry[isFault ? 'error' : 'warn']('Directive refused', { ...trace, type, reason });
-    telemetry.metric('DirectiveErrorsByType', 1, { type });
-    if (isFault) telemetry.metric('DirectiveFaults');
-    if (isCredentialError(type)) telemetry.metric('CredentialErrors');
+    countError(telemetry, type);
     return error;
   }
 }

@@ -1,4 +1,3 @@
-import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { SECOND } from '../../protocol/durations.ts';
 import type { CommandAddress, Deferral, ExpectationMessage, LateCommands } from '../devices/late-commands.ts';
 import type { Expectation, Outcome } from '../devices/outcome.ts';
@@ -16,7 +15,6 @@ export interface SentCommand extends AddressedDevice, CommandAddress, Expectatio
 }
 
 interface Dependencies {
-  readonly region: AlexaRegion;
   readonly lateCommands: LateCommands;
   readonly outbox: Outbox;
   readonly clock: Clock;
@@ -44,8 +42,7 @@ export class OutcomeWaiter {
     { mayDefer }: { readonly mayDefer: boolean },
   ): Promise<Outcome | 'deferred' | undefined> {
     const { startedAt } = request;
-    const deferral =
-      mayDefer && command.deferrable ? deferralFor(command, caller, request, this.#deps.region) : undefined;
+    const deferral = mayDefer && command.deferrable ? deferralFor(command, caller, request) : undefined;
     return byDeadline(
       this.#deps.clock,
       startedAt + TIME_TO.store,

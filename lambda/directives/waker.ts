@@ -1,6 +1,5 @@
 import { canWake, WAKE_UP } from '../../protocol/alexa/interfaces/wake-on-lan-controller.ts';
 import { message } from '../../protocol/alexa/messages.ts';
-import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { type LateCommands, recipientsOf } from '../devices/late-commands.ts';
 import { updateFrom } from '../devices/outcome.ts';
 import { isAsleep, type WakeUpAnswer } from '../devices/wake-on-lan.ts';
@@ -12,7 +11,6 @@ import type { SentCommand } from './outcome-waiter.ts';
 import { type DirectiveRequest, TIME_TO } from './request.ts';
 
 interface Dependencies {
-  readonly region: AlexaRegion;
   readonly lateCommands: LateCommands;
   readonly outbox: Outbox;
 }
@@ -29,10 +27,10 @@ export class Waker {
    * Resolves to whether Wake-on-LAN handles this command. It needs a working grant, as the WakeUp goes to the gateway.
    */
   async takes(command: SentCommand, caller: Caller, request: DirectiveRequest): Promise<boolean> {
-    const { region, lateCommands, outbox } = this.#deps;
+    const { lateCommands, outbox } = this.#deps;
     const { id, userId, deviceId, device, stored, sentAt, desired } = command;
     if (!canWake(device, request.directive) || !isAsleep(stored.document)) return false;
-    const deferral = await deferralFor(command, caller, request, region);
+    const deferral = await deferralFor(command, caller, request);
     if (!deferral) return false;
 
     // This item is also the answer's receipt, which keeps a repeated message from being answered twice.

@@ -17,7 +17,6 @@ import { InvalidGrant, type Lwa } from './lwa.ts';
 import { sealTokens } from './stored-tokens.ts';
 
 interface Dependencies {
-  readonly region: AlexaRegion;
   readonly maxGrants: number;
   readonly links: LinkStore;
   readonly keyRing: KeyRing;
@@ -29,6 +28,7 @@ interface Dependencies {
 
 export interface LinkRequest {
   readonly userId: string;
+  readonly region: AlexaRegion;
   readonly code: string;
   readonly grantee: MakerToken;
 }
@@ -56,10 +56,10 @@ export class Linker {
    * @throws If LWA refuses the code, or the grant is not stored by `deadline`.
    */
   async link(
-    { userId, code, grantee }: LinkRequest,
+    { userId, region, code, grantee }: LinkRequest,
     deadline: number,
   ): Promise<{ userLinks: Links; grant?: Grant }> {
-    const { region, maxGrants, links, keyRing, lwa, clock } = this.#deps;
+    const { maxGrants, links, keyRing, lwa, clock } = this.#deps;
     const codeDigest = digest(code);
     const hasCode = (userLinks: Links): boolean => userLinks.codes?.includes(codeDigest) ?? false;
 

@@ -11,6 +11,8 @@ export const METRICS = {
   DirectiveFaults: 'Count',
   /** Directives answered with one of the two errors that unlink a customer. */
   CredentialErrors: 'Count',
+  /** A forwarder got no answer from the home region. */
+  ForwardingFailures: 'Count',
   /** A maker token could be neither accepted nor refused. */
   IdentityDoubtsByReason: 'Count',
   /** A maker token was refused among so many others that the login server is not believed. */

@@ -6,6 +6,7 @@ import { Callers, type FindMissing } from '../directives/caller.ts';
 import { Control } from '../directives/control.ts';
 import { Discover, type ListDevices } from '../directives/discover.ts';
 import { Dispatcher } from '../directives/dispatcher.ts';
+import { arrivalOf } from '../directives/forwarding/arrival.ts';
 import { OutcomeKeeper } from '../directives/outcome-keeper.ts';
 import { OutcomeWaiter } from '../directives/outcome-waiter.ts';
 import type { PullDependencies } from '../directives/pull-discovery.ts';
@@ -26,7 +27,7 @@ import { wireTokens } from './tokens.ts';
 
 /** A directive gets a message, and a skill event an envelope. */
 export type AnswerToAlexa = AlexaMessage | ResponseEnvelope;
-export type DirectiveLambda = (event: unknown) => Promise<AnswerToAlexa>;
+export type DirectiveLambda = (event: unknown, context?: unknown) => Promise<AnswerToAlexa>;
 
 export function wireDirective(host: Host): DirectiveLambda {
   const settings = readSettings('directive', host.env);
@@ -37,7 +38,6 @@ export function wireDirective(host: Host): DirectiveLambda {
     ...wireTokens(platform, settings),
     cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD),
     identity: new Identity(settings.IDENTITY, platform),
-    region: settings.ALEXA_REGION,
     defaults: settings.DEVICE_DEFAULTS,
   };
   const findMissing = settings.PULL_DISCOVERY ? pulledOnMiss(parts) : undefined;
@@ -63,11 +63,12 @@ export function wireDirective(host: Host): DirectiveLambda {
     ...platform,
     handlers: handlers.map((handler) => openingTables(platform, handler)),
   });
-  return async (event) => {
-    if (!isSkillEvent(event)) return dispatcher.answer(event);
+  return async (event, context) => {
+    const arrival = arrivalOf({ event, region: settings.ALEXA_REGION, startedAt: host.clock.now() }, context);
+    if (!isSkillEvent(arrival.event)) return dispatcher.answer(arrival);
     // Loaded on demand, with ask-sdk-core, which no directive needs.
     const { SkillEvents } = await import('../directives/skill-events/skill-events.ts');
-    return new SkillEvents({ ...parts, skillId: settings.SKILL_ID }).answer(event);
+    return new SkillEvents({ ...parts, skillId: settings.SKILL_ID }, arrival.startedAt).answer(arrival.event);
   };
 }
 

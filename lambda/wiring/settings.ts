@@ -35,7 +35,8 @@ export const SETTINGS = {
     ...lwa,
     MAX_GRANTS,
     DEVICE_DEFAULTS,
-    ALEXA_REGION: z.enum(ALEXA_REGIONS),
+    /** Absent where only forwarders call. */
+    ALEXA_REGION: z.optional(z.enum(ALEXA_REGIONS)),
     SKILL_ID: text,
     IDENTITY: identitySettingsSchema,
     DEVICE_CLOUD: deviceCloud,
@@ -80,8 +81,9 @@ export function toEnvironment<Name extends LambdaName>(
 /** @throws InvalidInput if a variable is missing or malformed. */
 export function readSettings<Name extends LambdaName>(lambda: Name, env: Environment): Settings<Name> {
   const shape: Readonly<Record<string, z.ZodMiniType>> = SETTINGS[lambda];
-  const values = Object.entries(shape).map(([name, { def }]) => {
-    const isText = def.type === 'string' || def.type === 'enum';
+  const values = Object.entries(shape).map(([name, schema]) => {
+    const { type } = (schema instanceof z.ZodMiniOptional ? schema.def.innerType : schema)._zod.def;
+    const isText = type === 'string' || type === 'enum';
     return [name, isText ? env[name] : tryParseJson(env[name] ?? '')];
   });
   return parseInput(z.object(shape), Object.fromEntries(values), 'environment') as Settings<Name>;

@@ -1,7 +1,6 @@
 import * as z from 'zod/mini';
 import { InvalidInput, parseInput } from '../invalid-input.ts';
 import { isObject, type JsonObject, nestsDeeperThan } from '../json.ts';
-import { isEndpointId } from './endpoint-id.ts';
 import { AlexaError } from './errors.ts';
 
 /** The access token that the maker's login server issued to Alexa. It names one of the maker's users. */
@@ -13,12 +12,6 @@ export interface Directive {
   readonly instance?: string;
   readonly endpoint?: { readonly endpointId: string; readonly token: MakerToken };
   readonly payload: JsonObject;
-}
-
-/** The members of a directive that its response must echo. */
-export interface ReplyAddress {
-  readonly correlationToken?: string;
-  readonly endpointId?: string;
 }
 
 const MAX_NESTING = 32;
@@ -68,22 +61,4 @@ export function parseDirective(event: unknown): Directive {
     endpoint: endpoint ? { endpointId: endpoint.endpointId, token: endpoint.scope.token } : undefined,
     payload: payload ?? {},
   };
-}
-
-/**
- * Reads the reply address from any input without throwing, so that a malformed directive still gets a valid
- * response.
- */
-export function replyAddressOf(event: unknown): ReplyAddress {
-  const directive = member(event, 'directive');
-  const correlationToken = member(member(directive, 'header'), 'correlationToken');
-  const endpointId = member(member(directive, 'endpoint'), 'endpointId');
-  return {
-    correlationToken: typeof correlationToken === 'string' && correlationToken ? correlationToken : undefined,
-    endpointId: typeof endpointId === 'string' && isEndpointId(endpointId) ? endpointId : undefined,
-  };
-}
-
-function member(value: unknown, name: string): unknown {
-  return isObject(value) ? value[name] : undefined;
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Json, JsonObject } from '../json.ts';
-import type { ReplyAddress } from './directive.ts';
 import { type AlexaError, ERROR_VERSIONS, namespaceOfError } from './errors.ts';
+import type { ReplyAddress } from './reply-address.ts';
 
 /**
  * Why a property changed.

@@ -1,11 +1,11 @@
 import { getRequestType, type RequestHandler, type Skill, SkillBuilders } from 'ask-sdk-core';
 import type { RequestEnvelope, ResponseEnvelope } from 'ask-sdk-model';
 import { AlexaError, isCredentialError } from '../../../protocol/alexa/errors.ts';
-import { SECOND } from '../../../protocol/durations.ts';
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import { GrantEnder } from '../../grants/grant-ender.ts';
 import { byDeadline } from '../../platform/clock.ts';
 import { describeError } from '../../platform/telemetry.ts';
+import { TIME_TO } from '../request.ts';
 import { AccountEvents, type AccountEventsDependencies } from './account-events.ts';
 import { ACCOUNT_LINKED, DISABLED, linkedTokenIn, parseSkillEvent } from './event.ts';
 
@@ -17,7 +17,6 @@ class NotAcknowledged extends Error {
   override readonly name = 'NotAcknowledged';
 }
 
-const TIME_TO_HANDLE = 7 * SECOND;
 const ACKNOWLEDGED: ResponseEnvelope = { version: '1.0', response: {} };
 
 const OTHER_EVENTS: RequestHandler = { canHandle: () => true, handle: () => ({}) };
@@ -28,10 +27,13 @@ const OTHER_EVENTS: RequestHandler = { canHandle: () => true, handle: () => ({})
 export class SkillEvents {
   readonly #skill: Skill;
   readonly #deps: Dependencies;
+  readonly #deadline: number;
 
-  constructor(deps: Dependencies) {
+  /** @param startedAt When Amazon sent the event, which may have been to a forwarder. */
+  constructor(deps: Dependencies, startedAt: number) {
     const events = new AccountEvents({ ...deps, ender: new GrantEnder(deps) });
     this.#deps = deps;
+    this.#deadline = startedAt + TIME_TO.answer;
     this.#skill = SkillBuilders.custom()
       .withSkillId(deps.skillId)
       .addRequestHandlers(
@@ -58,11 +60,12 @@ export class SkillEvents {
 
   #on(type: string, act: (event: RequestEnvelope) => Promise<void>): RequestHandler {
     const { clock } = this.#deps;
+    const deadline = this.#deadline;
     return {
       canHandle: ({ requestEnvelope }) => getRequestType(requestEnvelope) === type,
       async handle({ requestEnvelope, responseBuilder }) {
         try {
-          await byDeadline(clock, clock.now() + TIME_TO_HANDLE, act(requestEnvelope));
+          await byDeadline(clock, deadline, act(requestEnvelope));
         } catch (error) {
           throw isFinal(error) ? error : new NotAcknowledged(`${type}: ${describeError(error)}`);
         }
