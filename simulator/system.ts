@@ -6,6 +6,7 @@ import { undiciTransport } from '../lambda/platform/transport/undici.ts';
 import type { AnswerToAlexa } from '../lambda/wiring/directive.ts';
 import type { LambdaName } from '../lambda/wiring/settings.ts';
 import type { AlexaRegion } from '../protocol/alexa/regions.ts';
+import { type TopicRule, topicRules } from '../protocol/maker/iot-rules.ts';
 import { Activity, type Channel, jsonOrText, WatchedHttpClient } from './activity.ts';
 import type { Account, Accounts } from './amazon/accounts.ts';
 import { SimulatedAlexa } from './amazon/alexa.ts';
@@ -14,6 +15,7 @@ import { SimulatedGateway } from './amazon/gateway.ts';
 import { LWA_CLIENT, SimulatedLwa } from './amazon/lwa.ts';
 import { proxyEvent, replyOf } from './aws/api-gateway.ts';
 import { EventSource } from './aws/event-source.ts';
+import { applyRules, RuleInvocations } from './aws/iot/rule-engine.ts';
 import { LocalAws } from './aws/local-aws.ts';
 import { accountsIn, keyRingIn } from './data-dir.ts';
 import { Backend } from './home/backend.ts';
@@ -56,6 +58,9 @@ export class System {
   readonly lambdas: Lambdas;
   /** Nothing takes messages from the queue until this is started. */
   readonly eventSource: EventSource;
+  /** The topic rules' calls of the ingest Lambda. */
+  readonly topicRules: RuleInvocations;
+  readonly #stopRules: () => void;
   readonly #transports: readonly Transport[];
 
   private constructor(options: SystemOptions, aws: LocalAws, accounts: Accounts, webhookSecret: string) {
@@ -63,6 +68,7 @@ export class System {
     this.options = options;
     this.clock = clock;
     this.aws = aws;
+    aws.clock = clock;
     this.lwa = new SimulatedLwa(accounts, clock);
     this.gateway = new SimulatedGateway((token, region) => this.#accountOf(token, region));
     this.alexa = new SimulatedAlexa(accounts, this.lwa, (event, region) => this.#directive(event, region));
@@ -84,6 +90,13 @@ export class System {
       settings: this.#settings(),
     });
     this.eventSource = new EventSource(aws.queue, this.lambdas.reporter);
+    this.topicRules = new RuleInvocations(clock, this.lambdas.ingest);
+    this.#stopRules = applyRules(
+      aws.iot,
+      clock,
+      () => this.#rules(),
+      (message) => this.topicRules.invoke(message),
+    );
   }
 
   static async start(options: SystemOptions = {}): Promise<System> {
@@ -123,6 +136,8 @@ export class System {
 
   async stop(): Promise<void> {
     this.eventSource.stop();
+    this.#stopRules();
+    await this.topicRules.clear();
     await Promise.all([...this.#transports, this.backend, this.home].map((client) => client.close()));
     await Promise.all(this.#services.map((service) => service.close()));
     await this.aws.close();
@@ -137,6 +152,11 @@ export class System {
       this.appLinking.service,
       this.home.service,
     ];
+  }
+
+  #rules(): TopicRule[] {
+    const cloud = this.lambdas.settings.DEVICE_CLOUD;
+    return 'topicPrefix' in cloud ? topicRules(cloud) : [];
   }
 
   #settings(): AllSettings {

@@ -1,8 +1,10 @@
 import { join } from 'node:path';
+import { type Clock, systemClock } from '../../lambda/platform/clock.ts';
 import { isObject } from '../../protocol/json.ts';
 import { json, jsonOf, type Reply, type Request } from '../http/messages.ts';
 import { Service } from '../http/service.ts';
-import { IotBroker, topicOf } from './iot-broker.ts';
+import { IotBroker } from './iot/broker.ts';
+import { answerIotCall, iotCallOf } from './iot/data-plane.ts';
 import { EmbeddedQueue } from './queue.ts';
 import { EmbeddedTables } from './tables.ts';
 
@@ -12,7 +14,7 @@ export interface AwsCall {
   /** As IAM names it. */
   readonly service: string;
   readonly action: string;
-  /** The table's name, the queue's address, the secret's id or the topic. */
+  /** The table's name, the queue's address, the secret's id, the topic, or `thing` or `thing/shadow`. */
   readonly resource: string;
   readonly input: Readonly<Record<string, unknown>>;
 }
@@ -22,8 +24,7 @@ export function awsCallOf(request: Request): AwsCall {
     /Credential=([^/]*)\/\d+\/[^/]+\/([^/]+)/.exec(request.headers.authorization ?? '') ?? [];
   const body = jsonOf(request);
   const input = isObject(body) ? body : {};
-  if (service === 'iotdata')
-    return { caller, service: 'iot', action: 'Publish', resource: topicOf(request), input };
+  if (service === 'iotdata') return { caller, service: 'iot', ...iotCallOf(request), input };
   const action = String(request.headers['x-amz-target']).split('.').at(-1) ?? '';
   return {
     caller,
@@ -43,9 +44,11 @@ export class LocalAws {
   readonly service = new Service((request) => this.#answer(request));
   /** Secrets Manager's values, by id. */
   readonly secrets = new Map<string, string>();
-  readonly iot = new IotBroker();
+  readonly iot = new IotBroker({ now: () => this.clock.now() });
   readonly tables: EmbeddedTables;
   readonly queue: EmbeddedQueue;
+  /** The system sets its own. */
+  clock: Clock = systemClock;
   onCall: ((call: AwsCall) => void) | undefined;
 
   constructor(tables: EmbeddedTables, queue: EmbeddedQueue) {
@@ -72,7 +75,7 @@ export class LocalAws {
     this.onCall?.(call);
     if (call.service === 'dynamodb') return this.tables.forward(call.action, request.body);
     if (call.service === 'sqs') return this.queue.forward(call.action, request.body);
-    if (call.service === 'iot') return this.iot.publish(request);
+    if (call.service === 'iot') return answerIotCall(this.iot, request);
     if (call.action !== 'GetSecretValue') return awsError(400, 'UnknownOperationException');
     const SecretString = this.secrets.get(call.resource);
     return SecretString === undefined

@@ -81,9 +81,10 @@ export class Rig {
     return this.system.backend.call(method, path, body, headers);
   }
 
-  /** Runs the reporter until no message is visible. Those in backoff stay. */
+  /** Lets the topic rules finish, and runs the reporter until no message is visible. Those in backoff stay. */
   async drain() {
-    const { aws, eventSource } = this.system;
+    const { aws, eventSource, topicRules } = this.system;
+    await topicRules.idle();
     while (aws.queue.messages.length > 0) {
       const batch = await aws.queue.receive();
       if (batch.length === 0) return;
@@ -149,6 +150,7 @@ export class Rig {
 
   async reset() {
     this.mend();
+    await this.system.topicRules.clear();
     // The SDK may still be retrying a call whose caller gave up. It would land among the next test's calls.
     await Promise.allSettled(this.#sdkCalls.splice(0));
     await this.system.aws.queue.purge();
