@@ -23,7 +23,15 @@ export interface Result {
 type Id = 'userId' | 'deviceId';
 type Options = FormatOptions & { readonly dryRun?: boolean };
 
-const FAILURES: readonly Verdict[] = ['invalid', 'revoked', 'no-room', 'failed', 'throttled', 'not-tried'];
+const FAILURES: readonly Verdict[] = [
+  'invalid',
+  'revoked',
+  'no-room',
+  'other-owner',
+  'failed',
+  'throttled',
+  'not-tried',
+];
 const IN_A_DRY_RUN: Partial<Record<Verdict, Verdict>> = {
   imported: 'would-import',
   replaced: 'would-replace',

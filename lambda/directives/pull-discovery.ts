@@ -8,6 +8,7 @@ import { faultInId } from '../../protocol/maker/ids.ts';
 import type { DeviceCloud } from '../devices/cloud/device-cloud.ts';
 import { type DeviceStore, deviceIdOf } from '../devices/device-store.ts';
 import type { SharedEntries } from '../devices/households/shared-entries.ts';
+import { OwnedByAnother } from '../devices/ownership/owners.ts';
 import { isNewerThan, isPresent, type Registry, type Target, TooManyDevices } from '../devices/registry.ts';
 import { audienceOf } from '../grants/grant.ts';
 import { byDeadline, type Clock, DeadlinePassed } from '../platform/clock.ts';
@@ -141,6 +142,8 @@ export class PullDiscovery {
         });
       return true;
     } catch (error) {
+      // The backend's list is older than the sale, so nothing is wrong with it.
+      if (error instanceof OwnedByAnother) return true;
       if (!(error instanceof InvalidInput || error instanceof TooManyDevices)) throw error;
       this.#note('Device left out', target, error.message);
       return false;

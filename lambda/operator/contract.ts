@@ -107,6 +107,7 @@ export interface DeviceOutcome {
     | 'already-there'
     | 'changed-here'
     | 'deleted-here'
+    | 'other-owner'
     | 'being-erased'
     | 'invalid'
     | 'no-room'

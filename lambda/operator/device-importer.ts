@@ -5,6 +5,8 @@ import { MINUTE } from '../../protocol/durations.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { sameJson } from '../../protocol/json.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
+import { claimsOf } from '../devices/ownership/claims.ts';
+import { OwnedByAnother, type Owners } from '../devices/ownership/owners.ts';
 import { type DeviceRecord, NO_RECORD } from '../devices/record.ts';
 import { isNewerThan, type Registry, TooManyDevices } from '../devices/registry.ts';
 import { underKnownId } from '../devices/transitions.ts';
@@ -18,6 +20,7 @@ import type { DeviceEntry, DeviceImportAnswer, DeviceImportRequest, DeviceOutcom
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly registry: Registry;
+  readonly owners: Owners;
   readonly links: LinkStore;
   readonly defaults: DeviceDefaults;
   readonly clock: Clock;
@@ -68,7 +71,7 @@ export class DeviceImporter {
     { dryRun, asOf }: DeviceImportRequest,
     changeId: string,
   ): Promise<DeviceOutcome> {
-    const { devices, registry, links, defaults, clock } = this.#deps;
+    const { devices, registry, owners, links, defaults, clock } = this.#deps;
     const { userId, deviceId } = entry;
     const { warnings, ...definition } = parseDevice(deviceId, entry.body, defaults);
     const [seen, userLinks] = await Promise.all([devices.read(entry), links.read(userId)]);
@@ -78,6 +81,8 @@ export class DeviceImporter {
     // An export of unknown age is older than all that is stored.
     const knownAt = Math.min(asOf ?? 0, clock.now());
     let verdict = verdictOn(seen?.document ?? NO_RECORD, device, knownAt);
+    if (dryRun && (verdict === 'imported' || verdict === 'replaced'))
+      await owners.requireFree(claimsOf(deviceId, device), userId, knownAt);
     // A device that is there is put again, which writes nothing and makes up for a report that was never queued.
     if (!dryRun && verdict !== 'changed-here' && verdict !== 'deleted-here') {
       const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(userLinks, deviceId) };
@@ -103,6 +108,8 @@ function verdictOn(record: DeviceRecord, device: Device, knownAt: number): Devic
 function refusal(error: unknown): DeviceOutcome {
   if (error instanceof InvalidInput) return { verdict: 'invalid', detail: error.message };
   if (error instanceof TooManyDevices) return { verdict: 'no-room', detail: error.message };
+  if (error instanceof OwnedByAnother)
+    return { verdict: 'other-owner', detail: 'Another user has this device, as of the export or later.' };
   const isThrottling = error instanceof Error && THROTTLING.test(error.name);
   return { verdict: isThrottling ? 'throttled' : 'failed', detail: describeError(error) };
 }

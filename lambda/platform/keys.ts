@@ -20,6 +20,9 @@ export const deviceKey = (userId: string, deviceId: string): Key => ofUser(userI
 
 export const shareKey = (ownerId: string, memberId: string): Key => ofUser(ownerId, MEMBER_PREFIX + memberId);
 
+/** Who owns an exclusive device id or a thing. */
+export const ownerKey = (claim: string): Key => ({ partition: `owner#${claim}`, sort: 'owner' });
+
 /** In the grants table. `account` is a digest of Alexa's user id. */
 export const alexaAccountKey = (account: string): Key => ({ partition: `alexa#${account}`, sort: 'account' });
 

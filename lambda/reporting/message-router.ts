@@ -1,6 +1,7 @@
 import type { HouseholdMessage } from '../devices/households/share-store.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
+import type { OwnerMessage } from '../devices/ownership/owners.ts';
 import type { RelayMessage, ReportJob } from '../devices/report-jobs.ts';
 import type { TokensMessage } from '../grants/refresher.ts';
 import type {
@@ -16,6 +17,7 @@ import { finishRefresh, storeExpectation, storeState } from './fallback-writes.t
 import { trimGrants } from './grant-trimmer.ts';
 import { reviewLinks } from './link-review.ts';
 import { notify } from './notifier.ts';
+import { reviewOwner } from './owner-review.ts';
 import { relay } from './relay.ts';
 import { NotYet } from './retry-later.ts';
 import type { Services } from './services.ts';
@@ -32,6 +34,7 @@ type Known =
   | EventMessage
   | RelayMessage
   | HouseholdMessage
+  | OwnerMessage
   | NoticeMessage
   | EraseMessage
   | FollowUpJob
@@ -66,6 +69,8 @@ export function messageRouter(deps: Services): HandleMessage {
         return relay(deps, message);
       case 'household':
         return deps.households.review({ ownerId: message.ownerId, memberId: message.userId }, message.id);
+      case 'owner':
+        return reviewOwner(deps, message);
       case 'notice':
         return notify(deps, message);
       case 'review':

@@ -5,6 +5,7 @@ import type { DeviceUpdater } from '../devices/device-updater.ts';
 import type { Households } from '../devices/households/households.ts';
 import type { SharedEntries } from '../devices/households/shared-entries.ts';
 import type { LateCommands } from '../devices/late-commands.ts';
+import type { Owners } from '../devices/ownership/owners.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { ReportJobs } from '../devices/report-jobs.ts';
 import type { AccessTokens } from '../grants/access-tokens.ts';
@@ -31,6 +32,7 @@ export interface Services {
   readonly updater: DeviceUpdater;
   readonly jobs: ReportJobs;
   readonly registry: Registry;
+  readonly owners: Owners;
   readonly quota: DeviceQuota;
   readonly households: Households;
   readonly sharedEntries: SharedEntries;

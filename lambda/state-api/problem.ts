@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import type { ProblemDocument } from '../../protocol/maker/state-api.ts';
+import { OwnedByAnother } from '../devices/ownership/owners.ts';
 import { TooManyDevices } from '../devices/registry.ts';
 
 /** A refusal other than a fault in a field. */
@@ -32,5 +33,6 @@ export function problemOf(error: unknown): ProblemDocument {
   if (error instanceof InvalidInput)
     return { ...problemDocument(400, error.message), errors: [...error.issues] };
   if (error instanceof TooManyDevices) return problemDocument(400, error.message);
+  if (error instanceof OwnedByAnother) return problemDocument(409, error.message);
   return problemDocument(UNAVAILABLE, 'The request may not have taken effect. Send it again: that is safe.');
 }

@@ -5,6 +5,7 @@ import { Households } from '../devices/households/households.ts';
 import { ShareStore } from '../devices/households/share-store.ts';
 import { SharedEntries } from '../devices/households/shared-entries.ts';
 import { LateCommands } from '../devices/late-commands.ts';
+import { Owners } from '../devices/ownership/owners.ts';
 import { Registry } from '../devices/registry.ts';
 import { ReportJobs } from '../devices/report-jobs.ts';
 import { MessageStore } from '../outbox/message-store.ts';
@@ -24,6 +25,7 @@ export interface DeviceStorage {
   readonly jobs: ReportJobs;
   readonly updater: DeviceUpdater;
   readonly quota: DeviceQuota;
+  readonly owners: Owners;
   readonly registry: Registry;
   readonly sharedEntries: SharedEntries;
   readonly households: Households;
@@ -44,6 +46,7 @@ export function wireDeviceStorage(
   const quota = new DeviceQuota(table, clock);
   const shares = new ShareStore({ table, outbox, clock });
   const sharedEntries = new SharedEntries({ devices, shares, links, clock });
+  const owners = new Owners({ table, outbox, clock });
   return {
     table,
     queue,
@@ -53,7 +56,8 @@ export function wireDeviceStorage(
     jobs,
     updater,
     quota,
-    registry: new Registry({ devices, updater, quota, shares, sharedEntries }),
+    owners,
+    registry: new Registry({ devices, updater, quota, shares, sharedEntries, owners, links }),
     sharedEntries,
     households: new Households({ devices, jobs, shares, sharedEntries, links, outbox, clock }),
     lateCommands: new LateCommands(table),

@@ -48,6 +48,7 @@ export const deviceBody = once(() => {
     cookie: z.optional(z.record(z.string(), z.string())),
     capabilities: z.array(capability).check(z.minLength(1), z.maxLength(MAX_CAPABILITIES)),
     limits: z.optional(z.record(z.string(), z.looseObject({}))),
+    exclusive: z.optional(z.boolean()),
     state: z.optional(z.record(z.string(), z.unknown())),
   });
 });

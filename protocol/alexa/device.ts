@@ -28,6 +28,8 @@ export interface Device {
   readonly endpoint: Endpoint;
   /** The device's own ranges, by state key, for which Alexa's discovery has no member. */
   readonly limits?: JsonObject;
+  /** The device id has one owner, so storing it under one user takes it from any other. */
+  readonly exclusive?: true;
 }
 
 /** Values by state key, in the state API's form. `null` means unknown. A Map, as keys are the maker's text. */

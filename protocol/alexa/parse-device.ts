@@ -41,7 +41,14 @@ export function parseDevice(
   const parsed = parseWithRepairs(deviceBody(), given, '', warnings);
 
   // zod drops a key named __proto__, so members whose keys are the maker's text are read from `given`.
-  const { deviceId: _id, endpointId: _endpointId, limits: _limits, state: _state, ...described } = parsed;
+  const {
+    deviceId: _id,
+    endpointId: _endpointId,
+    limits: _limits,
+    state: _state,
+    exclusive,
+    ...described
+  } = parsed;
   const declared = parseEach(parsed.capabilities, (raw, index) =>
     parseCapability(raw, `capabilities[${index}]`, warnings),
   );
@@ -59,7 +66,11 @@ export function parseDevice(
 
   const state = (given.state ?? {}) as Members;
   const limits = parseLimits({ endpoint }, (given.limits ?? {}) as Members, state);
-  const device = Object.keys(limits).length > 0 ? { endpoint, limits } : { endpoint };
+  const device = {
+    endpoint,
+    ...(Object.keys(limits).length > 0 && { limits }),
+    ...(exclusive && { exclusive }),
+  };
   checkSemantics(device, fieldOf);
   warnings.push(...warningsAbout(endpoint, fieldOf));
   return { device, state: parseState(device, state), warnings: warnings.slice(0, MAX_WARNINGS) };

@@ -60,6 +60,7 @@ function describe(deviceId: string, snapshot: Snapshot): JsonObject & { readonly
     ...snapshot.device?.endpoint,
     endpointId: explicit,
     limits: snapshot.device?.limits,
+    exclusive: snapshot.device?.exclusive,
     state: stateObject(snapshot),
   };
 }

@@ -1,0 +1,9 @@
+import type { Device } from '../../../protocol/alexa/device.ts';
+
+/** Something that only one user can own at a time: an exclusive device's id, or an AWS IoT thing. */
+export type Claim = `${'device' | 'thing'}#${string}`;
+
+/** What a user must own to have this device. Most devices claim nothing. */
+export function claimsOf(deviceId: string, device: Device | null | undefined): Claim[] {
+  return device?.exclusive ? [`device#${deviceId}`] : [];
+}

@@ -1,0 +1,42 @@
+import { claimsOf } from '../devices/ownership/claims.ts';
+import { CLAIMS_LAND_WITHIN, type Claimant, type OwnerMessage } from '../devices/ownership/owners.ts';
+import { entryOf } from '../devices/record.ts';
+import { unchanged } from '../devices/transitions.ts';
+import { audienceOf } from '../grants/grant.ts';
+import { forEachConcurrently } from '../platform/concurrency.ts';
+import type { Services } from './services.ts';
+
+/** Long enough for a claimant's own write to land, and then for that of a new owner who was guarding against it. */
+const KEPT_FOR = 2 * CLAIMS_LAND_WITHIN;
+
+/**
+ * Removes the devices of former owners, and queues the DeleteReports that a request left unqueued. It then takes the
+ * devices without the claim off the owner record, where a user's erasure would not find them.
+ */
+export async function reviewOwner(
+  deps: Services,
+  { id, userId, claim, changeId = id }: OwnerMessage,
+): Promise<void> {
+  const { owners, registry, devices, updater, links, table, clock } = deps;
+  const startedAt = clock.now();
+  const claimants = await owners.claimants(claim);
+  await registry.evictFormerOwners(claim, claimants, changeId);
+  const gone: Claimant[] = [];
+  let isUnfinished = false;
+  await forEachConcurrently(claimants, async (claimant) => {
+    const seen = await devices.read(claimant);
+    if (claimsOf(claimant.deviceId, seen?.document.device).includes(claim)) return;
+    // A user who has claimed the device back, and failed to store it, may still be owed its DeleteReport.
+    const audience = audienceOf(await links.read(claimant.userId), claimant.deviceId);
+    await updater.commit({ ...claimant, ...audience, changeId, seen, transition: unchanged });
+    if (startedAt < claimant.claimedAt + KEPT_FOR) {
+      isUnfinished = true;
+      return;
+    }
+    // An item that only kept a slow PUT out may be that of a user who has been erased.
+    if (seen?.document.sequence === 0 && !entryOf(seen.document)) await table.delete(seen);
+    gone.push(claimant);
+  });
+  if (gone.length > 0 || claimants.length === 0) await owners.forget(claim, gone);
+  if (isUnfinished) await owners.arrangeReview([claim], userId, changeId);
+}
