@@ -40,7 +40,7 @@ export function openApiDocument(): object {
     webhooks: {
       command: webhook('onCommand', 'Carry out a command. It is never sent again.', 'Command', {
         200: answer('Done, unless it has an `error`.', 'Outcome'),
-        202: answer('The outcome follows through the state API.'),
+        202: answer('The outcome follows through the state API. The body is optional.', 'Acceptance'),
         204: answer('Done.'),
         default: answer('Alexa gets the `error`, or without one `INTERNAL_ERROR`.', 'Outcome'),
       }),

@@ -74,6 +74,10 @@ const SCHEMAS = {
     z.extend(cloud.outcomeSchema, { error: z.nullish(deviceError) }),
     "With no `error` the command is done, and `state` is laid over the command's `desired`.",
   ],
+  Acceptance: [
+    cloud.acceptanceSchema,
+    "With `completeOn`, the first state post that agrees with the command's `desired` is its outcome.",
+  ],
   DeviceError: [deviceError, "One of Alexa's errors, with any details such as `validRange`."],
   Notice: [cloud.noticeSchema, 'It may come more than once, with the same `id`.'],
   Discover: [cloud.discoverSchema, 'Sent only with pull discovery switched on.'],

@@ -3,10 +3,10 @@ import type { Device, Notice, Outcome } from '../types.ts';
 
 /**
  * What `onCommand` returns: nothing for success, or an `Outcome`. Return `'accepted'` to end the command later,
- * with `StateClient.postOutcome`.
+ * with `StateClient.postOutcome`, or `{ completeOn: 'state' }` to have the first post that agrees with `desired` end it.
  */
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler that has no return statement must fit.
-export type CommandAnswer = Outcome | 'accepted' | void;
+export type CommandAnswer = Outcome | 'accepted' | { completeOn: 'state' } | void;
 
 type AnswerFor<D extends Device> = Device extends D
   ? CommandAnswer

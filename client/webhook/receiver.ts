@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { InvalidInput, parseInput } from '../../protocol/invalid-input.ts';
-import { isObject, tryParseJson } from '../../protocol/json.ts';
+import { isObject, sameJson, tryParseJson } from '../../protocol/json.ts';
 import { commandSchema, discoverSchema, noticeSchema } from '../../protocol/maker/webhook.ts';
 import { toJson } from '../to-json.ts';
 import type { CommandAnswer, WebhookOptions } from './options.ts';
@@ -83,13 +83,14 @@ export class Receiver {
 function replyWith(answer: CommandAnswer): Reply {
   if (answer === undefined) return empty(204);
   if (answer === 'accepted') return empty(202);
+  if (sameJson(answer, { completeOn: 'state' })) return json(202, answer);
   if (
     !isObject(answer) ||
     !Object.keys(answer).every((key) => ['state', 'payload', 'responseName', 'error'].includes(key)) ||
     answer instanceof Error
   )
     throw new TypeError(
-      "onCommand must give nothing, 'accepted', { state?, payload? } or { error: { type } }",
+      "onCommand must give nothing, 'accepted', { completeOn: 'state' }, { state?, payload? } or { error: { type } }",
     );
   return json(200, answer);
 }

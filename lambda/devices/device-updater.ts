@@ -1,10 +1,10 @@
 import type { Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
+import { applyUpdate } from './awaited-commands.ts';
 import type { Commit, Committed, DeviceStore } from './device-store.ts';
 import type { StateUpdate } from './merge.ts';
 import { NO_RECORD } from './record.ts';
 import type { JobOptions, ReportJobs } from './report-jobs.ts';
-import { applyState } from './transitions.ts';
 
 // Devices: their definitions, their state, and how much of it each grant has been sent.
 //
@@ -13,7 +13,7 @@ import { applyState } from './transitions.ts';
 // change only through `DeviceUpdater`, a shared-device entry only through `SharedEntries`, and only the reporter
 // advances a cursor.
 
-type Addressed = Pick<Commit, 'userId' | 'deviceId' | 'grants' | 'memberIds' | 'seen'>;
+export type Addressed = Pick<Commit, 'userId' | 'deviceId' | 'grants' | 'memberIds' | 'seen'>;
 
 interface Dependencies {
   readonly devices: DeviceStore;
@@ -84,6 +84,6 @@ function commitOf(target: Addressed, update: StateUpdate): Commit {
   return {
     ...target,
     changeId: update.changeId,
-    transition: (record, now) => applyState(record, update, now),
+    transition: (record, now) => applyUpdate(record, update, now),
   };
 }

@@ -18,12 +18,31 @@ export interface Reading {
   readonly statedAt?: number;
 }
 
+export type Values = readonly (readonly [key: string, value: Json])[];
+
+/** A command whose outcome is the first post that shows the device with the `expected` values. */
+export interface AwaitedCommand {
+  readonly id: string;
+  readonly sentAt: number;
+  /** When nobody waits for the outcome any more. */
+  readonly until: number;
+  readonly expected: Values;
+}
+
 /** The readings that one request or command brings for one device. */
 export interface StateUpdate {
   readonly readings: readonly Reading[];
   /** A command for these properties has left, and its outcome is to come. */
-  readonly sent?: { readonly at: number; readonly keys: readonly string[] };
+  readonly sent?: {
+    readonly at: number;
+    readonly keys: readonly string[];
+    readonly awaited?: AwaitedCommand;
+  };
+  /** The device has carried out a command that left at this time, so it was reachable. */
+  readonly reachedAt?: number;
   readonly cause: Cause;
+  /** The maker gave no cause. So if this update ends a command, the command is the cause. */
+  readonly isCauseAssumed?: boolean;
   readonly changeId: string;
 }
 
@@ -112,7 +131,8 @@ function beforeNextCommand(reading: StoredReading, sent: readonly number[]): Sto
   return next === undefined ? reading : { ...reading, observedAt: Math.min(reading.observedAt, next - 1) };
 }
 
-function dateOf({ source, observedAt, orderedAt, firstAt = orderedAt }: StoredReading): number {
+/** The date by which a reading is ordered against those of other sources. */
+export function dateOf({ source, observedAt, orderedAt, firstAt = orderedAt }: StoredReading): number {
   if (source !== 'post') return observedAt;
   // Release 0.1.0 keeps the old `firstAt` when it stores a newer post, so an arrival before `observedAt` is ignored.
   return Math.min(Math.max(firstAt, observedAt), observedAt + CLOCK_ALLOWANCE);

@@ -5,11 +5,9 @@ import { parseMakerError } from '../../protocol/alexa/maker-error.ts';
 import { parseState, propertiesOf } from '../../protocol/alexa/properties.ts';
 import { parseTime } from '../../protocol/alexa/time.ts';
 import { InvalidInput, parseInput } from '../../protocol/invalid-input.ts';
-import { isObject, type Json, type JsonObject, sameJson } from '../../protocol/json.ts';
+import { isObject, type JsonObject, sameJson } from '../../protocol/json.ts';
 import { outcomeSchema } from '../../protocol/maker/webhook.ts';
-import { readingsOf, type StateUpdate } from './merge.ts';
-
-export type Values = readonly (readonly [key: string, value: Json])[];
+import { readingsOf, type StateUpdate, type Values } from './merge.ts';
 
 /** How a command ended, checked against its device. Plain JSON, so that it can be stored. */
 export interface Outcome {
@@ -128,8 +126,8 @@ export function updateFrom(
 ): StateUpdate {
   const { receivedAt, time = receivedAt } = outcome;
   const stated = new Map(outcome.state);
-  const implied =
-    outcome.error || contradictedKey(outcome, desired) ? [] : desired.filter(([key]) => !stated.has(key));
+  const hasFailed = outcome.error || contradictedKey(outcome, desired);
+  const implied = hasFailed ? [] : desired.filter(([key]) => !stated.has(key));
   return {
     readings: [
       ...readingsOf(implied, { from: 'desired', time: sentAt, orderedAt: sentAt }),
@@ -140,6 +138,7 @@ export function updateFrom(
         orderedAt: sentAt,
       }),
     ],
+    reachedAt: hasFailed || stated.has('connectivity') ? undefined : sentAt,
     cause: 'VOICE_INTERACTION',
     changeId: id,
   };

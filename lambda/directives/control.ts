@@ -1,12 +1,15 @@
 import { answerTo, isKnownDirective, planCommand } from '../../protocol/alexa/commands.ts';
 import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { type AlexaMessage, deferredResponse, message } from '../../protocol/alexa/messages.ts';
+import { parseState } from '../../protocol/alexa/properties.ts';
 import { formatTime } from '../../protocol/alexa/time.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
-import type { DeviceCloud } from '../devices/cloud/device-cloud.ts';
+import type { CommandReply, DeviceCloud } from '../devices/cloud/device-cloud.ts';
 import { newCommandId } from '../devices/command-id.ts';
+import type { AwaitedCommand } from '../devices/merge.ts';
 import { DeviceError, type Outcome, parseOutcome, requireFitting } from '../devices/outcome.ts';
 import { knownState, reportedProperties } from '../devices/views.ts';
+import { LIFETIMES } from '../outbox/message.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
 import { type Caller, type Callers, endpointOf } from './caller.ts';
 import type { OutcomeKeeper } from './outcome-keeper.ts';
@@ -98,22 +101,39 @@ export class Control implements DirectiveHandler {
     const deadline = request.startedAt + TIME_TO.deviceAnswer;
     let failure: unknown;
     let mayDefer = false;
+    let awaited: AwaitedCommand | undefined;
     try {
       const reply = await cloud.command(commandBody(command, request, deadline), deadline);
       if (reply.kind === 'done') return parseOutcome(command.device, reply.body, clock.now());
       mayDefer = reply.kind === 'accepted';
+      awaited = awaitedAfter(reply, command, request);
     } catch (error) {
       // A proxy may have given up on a backend that goes on, and then posts the outcome.
       failure = error;
     }
-    const early = await waiter.expect(command, request);
+    const early =
+      (await waiter.expect(command, request)) ??
+      (awaited && (await keeper.noteSent(command, request, awaited)));
     if (early) return early;
     const waiting = failure ? undefined : waiter.wait(command, caller, request, { mayDefer });
-    const [outcome] = await Promise.all([waiting, keeper.noteSent(command, request)]);
+    const [outcome] = await Promise.all([waiting, !awaited && keeper.noteSent(command, request)]);
     if (!outcome)
       throw failure ?? new AlexaError('ENDPOINT_UNREACHABLE', 'The device did not answer in time.');
     return outcome;
   }
+}
+
+/** What a post must show to end the command. With nothing to agree with, only a posted outcome can end it. */
+function awaitedAfter(
+  reply: CommandReply,
+  { id, sentAt, device, desired, deferrable }: SentCommand,
+  { startedAt }: DirectiveRequest,
+): AwaitedCommand | undefined {
+  if (reply.kind !== 'accepted' || reply.completeOn !== 'state') return undefined;
+  const values = reply.expected ? [...parseState(device, reply.expected)] : desired;
+  const expected = values.filter(([, value]) => value !== null);
+  const until = startedAt + (deferrable ? LIFETIMES.answer : TIME_TO.store);
+  return expected.length > 0 ? { id, sentAt, until, expected } : undefined;
 }
 
 function commandBody(

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { applyUpdate, endedCommands } from '../devices/awaited-commands.ts';
 import type { DeviceUpdater } from '../devices/device-updater.ts';
-import type { StateMessage, StateUpdate } from '../devices/merge.ts';
+import type { AwaitedCommand, StateMessage, StateUpdate } from '../devices/merge.ts';
 import { type Outcome, updateFrom } from '../devices/outcome.ts';
-import type { Snapshot } from '../devices/record.ts';
-import { applyState } from '../devices/transitions.ts';
+import { withReachability } from '../devices/reachability.ts';
+import type { DeviceRecord, Snapshot } from '../devices/record.ts';
 import { audienceOf } from '../grants/grant.ts';
 import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
@@ -32,26 +33,36 @@ export class OutcomeKeeper {
     return this.#store(command, updateFrom(command, command.desired, outcome), request);
   }
 
-  /** Notes that a command has left, so that the late outcome of an earlier one is dated before it. */
-  async noteSent(command: SentCommand, request: DirectiveRequest): Promise<void> {
-    const sent = { at: command.sentAt, keys: command.desired.map(([key]) => key) };
-    await this.#store(
+  /**
+   * Notes that a command has left, so that the late outcome of an earlier one is dated before it.
+   *
+   * @returns For a command that waits for a post: its outcome, if that post has come already.
+   */
+  async noteSent(
+    command: SentCommand,
+    request: DirectiveRequest,
+    awaited?: AwaitedCommand,
+  ): Promise<Outcome | undefined> {
+    const sent = { at: command.sentAt, keys: command.desired.map(([key]) => key), awaited };
+    const record = await this.#store(
       command,
       { readings: [], sent, cause: 'VOICE_INTERACTION', changeId: command.id },
       request,
     );
+    return endedCommands(record).find(({ id }) => id === command.id)?.outcome;
   }
 
   async #store(
     { id, userId, deviceId, stored, ownerLinks }: SentCommand,
     update: StateUpdate,
     { startedAt }: DirectiveRequest,
-  ): Promise<Snapshot> {
+  ): Promise<DeviceRecord> {
     const { updater, outbox, clock, telemetry } = this.#deps;
-    if (update.readings.length === 0 && !update.sent?.keys.length) return stored.document;
+    const { readings } = withReachability(stored.document, update);
+    if (readings.length === 0 && !update.sent?.keys.length) return stored.document;
     const deadline = startedAt + TIME_TO.finish;
     const fields = { userId, deviceId, changeId: id };
-    const inTable = async (): Promise<Snapshot> => {
+    const inTable = async (): Promise<DeviceRecord> => {
       const target = { userId, deviceId, ...audienceOf(await ownerLinks(), deviceId), seen: stored };
       return (await updater.applyOnce(target, update, deadline)).record;
     };
@@ -62,7 +73,7 @@ export class OutcomeKeeper {
         deadline,
       );
     };
-    const storing = withFallback<Snapshot | undefined>(
+    const storing = withFallback<DeviceRecord | undefined>(
       clock,
       tableHedgeDelay(clock, deadline),
       inTable(),
@@ -72,6 +83,6 @@ export class OutcomeKeeper {
       telemetry.error('The outcome may be lost', { ...fields, error: describeError(failure) });
       telemetry.metric('DirectiveFaults');
     });
-    return snapshot ?? applyState(stored.document, update, clock.now()).record;
+    return snapshot ?? applyUpdate(stored.document, update, clock.now()).record;
   }
 }

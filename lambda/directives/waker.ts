@@ -35,7 +35,11 @@ export class Waker {
 
     // This item is also the answer's receipt, which keeps a repeated message from being answered twice.
     await lateCommands.expect(command, { desired, needsState: false });
-    const update = updateFrom(command, desired, { receivedAt: sentAt, state: [] });
+    // Nothing acknowledges a wake-up packet, so it does not show that the device is reachable.
+    const update = {
+      ...updateFrom(command, desired, { receivedAt: sentAt, state: [] }),
+      reachedAt: undefined,
+    };
     const answers = recipientsOf(command, deferral).map(
       (recipient): WakeUpAnswer => ({
         kind: 'answer',

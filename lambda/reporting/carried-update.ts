@@ -1,8 +1,8 @@
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
+import { applyUpdate } from '../devices/awaited-commands.ts';
 import type { StoredDevice } from '../devices/cursors.ts';
 import type { Committed } from '../devices/device-store.ts';
 import type { StateUpdate } from '../devices/merge.ts';
-import { applyState } from '../devices/transitions.ts';
 import { type Audience, audienceOf } from '../grants/grant.ts';
 import type { Services } from './services.ts';
 
@@ -27,6 +27,6 @@ export async function ensureApplied(
   seen: StoredDevice | undefined,
   update: StateUpdate,
 ): Promise<StoredDevice | undefined> {
-  const isMissing = seen && applyState(seen.document, update, deps.clock.now()).record !== seen.document;
+  const isMissing = seen && applyUpdate(seen.document, update, deps.clock.now()).record !== seen.document;
   return isMissing ? (await applyCarried(deps, address, update)).stored : seen;
 }

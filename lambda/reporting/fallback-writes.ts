@@ -1,5 +1,6 @@
 import { HOUR } from '../../protocol/durations.ts';
 import { sameJson } from '../../protocol/json.ts';
+import { endAwaited } from '../devices/command-ending.ts';
 import { EVERYTHING } from '../devices/cursors.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
@@ -22,7 +23,10 @@ export async function storeState(
 ): Promise<void> {
   const { jobs, clock } = deps;
   const address = { userId, deviceId, changeId: update.changeId };
-  const { record, grants, memberIds } = await applyCarried(deps, address, update);
+  const applied = await applyCarried(deps, address, update);
+  const { record, grants, memberIds } = applied;
+  // The post that a command waits for may have come before this message.
+  await endAwaited(deps, { ...address, grants, memberIds }, applied);
   // Alexa was answered with the command's values, but newer readings have won. Alexa must get the true state.
   if (update.readings.some(({ key, value }) => !sameJson(sampleOf(record, key)?.value ?? null, value))) {
     const again = { since: EVERYTHING, at: clock.now() + CALLS_LAND_WITHIN };

@@ -48,3 +48,6 @@ export const outcomeSchema = z.object({
   responseName: z.nullish(z.string().check(z.regex(/^[\w.]{1,128}$/))),
   error: z.nullish(jsonObjectSchema),
 });
+
+/** The body of a 202. With `completeOn`, the first post that agrees with the command's `desired` is its outcome. */
+export const acceptanceSchema = z.object({ completeOn: z.optional(z.literal('state')) });

@@ -32,6 +32,7 @@ const closed = JSON.parse(JSON.stringify(FILE), (_key, node) =>
 const ajv = new Ajv(AJV_OPTIONS).addSchema(closed, 'file');
 
 function faultsInBody(described, { headers, body }) {
+  if (!body?.length && described?.description?.endsWith('The body is optional.')) return [];
   if (!body?.length)
     return described?.required || (described?.description && described.content) ? ['no body'] : [];
   const schema = described?.content?.[headers['content-type']]?.schema;

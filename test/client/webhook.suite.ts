@@ -119,6 +119,16 @@ export function webhookSuite(rig) {
     expect(valuesOf((await answer).context.properties)).toMatchObject({ powerState: 'ON', brightness: 5 });
   });
 
+  test('lets a post of state end a command', async () => {
+    const user = await owner();
+    const onCommand = async ({ deviceId, desired }) => {
+      await user.post(deviceId, desired);
+      return { completeOn: 'state' };
+    };
+    serveWebhook(rig, { onCommand });
+    expect(valuesOf((await turnOn(user)).context.properties)).toMatchObject({ powerState: 'ON' });
+  });
+
   test('gets a notice again if its handler throws', async () => {
     const onNotice = jest.fn().mockRejectedValueOnce(new Error('down'));
     serveWebhook(rig, optionsWith({ onNotice }));

@@ -160,8 +160,8 @@ export const PLANTED_FAULTS: Record<
   'a failure in words of its own is a success': ['devices/outcome.ts', 'if (denial)', 'if (false)'],
   'an outcome may be dated after the next command': [
     'directives/control.ts',
-    'keeper.noteSent(',
-    'Array.of(',
+    'keeper.noteSent(command, request)',
+    'Array.of()',
     'single-fault',
   ],
   'posts count in the order in which they are stored': ['devices/merge.ts', 'byTime || byOrder', '0'],

@@ -1,9 +1,16 @@
+import type { JsonObject } from '../../../protocol/json.ts';
 import type { Command, Notice } from '../../../protocol/maker/webhook.ts';
 
 export type CommandReply =
   | { readonly kind: 'done'; readonly body: unknown }
   /** The outcome follows through the state API. */
-  | { readonly kind: 'accepted' }
+  | {
+      readonly kind: 'accepted';
+      /** The first post that agrees with `desired` is the outcome. */
+      readonly completeOn?: 'state';
+      /** State to wait for in place of `desired`, where the device can only come near that. */
+      readonly expected?: JsonObject;
+    }
   | { readonly kind: 'timeout' };
 
 /** The maker's backend. Every method throws on a failure. */

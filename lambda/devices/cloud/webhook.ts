@@ -1,6 +1,6 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { isObject, nestsDeeperThan, tryParseJson } from '../../../protocol/json.ts';
-import type { Command, Notice } from '../../../protocol/maker/webhook.ts';
+import { acceptanceSchema, type Command, type Notice } from '../../../protocol/maker/webhook.ts';
 import { webhookKey } from '../../../protocol/maker/webhook-key.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { type HttpClient, HttpFailure, type HttpResponse } from '../../platform/http.ts';
@@ -44,7 +44,7 @@ export class Webhook implements DeviceCloud {
     const text = answer.body.toString();
     const body = readJson(text);
     if (isObject(body) && isObject(body.error)) return { kind: 'done', body };
-    if (status === 202) return { kind: 'accepted' };
+    if (status === 202) return { kind: 'accepted', ...acceptanceSchema.safeParse(body).data };
     if (status !== 200 && status !== 204) throw new Error(`The webhook answered ${status}`);
     if (isObject(body)) return { kind: 'done', body };
     if (EMPTY_ANSWER.test(text)) return { kind: 'done', body: {} };

@@ -2,6 +2,7 @@ import { parseState } from '../../../protocol/alexa/properties.ts';
 import { parseInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { type StateAnswer, type StatePost, statePostSchema } from '../../../protocol/maker/state-api.ts';
+import { endAwaited } from '../../devices/command-ending.ts';
 import { readingsOf } from '../../devices/merge.ts';
 import { type Context, requireDevice, statedTime, targetOf, timeOf } from './context.ts';
 
@@ -13,7 +14,7 @@ export async function postState(
   return storeState(context, address, parseInput(statePostSchema, body));
 }
 
-/** Stores a posted state, and queues a report job for each grant that has yet to get the change. */
+/** Stores a posted state, queues its report jobs, and ends the commands that were waiting for it. */
 export async function storeState(
   context: Context,
   address: DeviceAddress,
@@ -30,8 +31,15 @@ export async function storeState(
     orderedAt: receivedAt,
     statedAt: stated > time ? stated : undefined,
   });
-  const update = { readings, cause: post.cause ?? 'PHYSICAL_INTERACTION', changeId };
-  const { changed, ignored } = await updater.apply(target, update);
+  const update = {
+    readings,
+    cause: post.cause ?? 'PHYSICAL_INTERACTION',
+    isCauseAssumed: !post.cause,
+    changeId,
+  };
+  const committed = await updater.apply(target, update);
+  await endAwaited(context, target, committed);
+  const { changed, ignored } = committed;
   const answer = { linked: target.linked, changed, ignored, changeId };
   telemetry.info('State accepted', { ...address, ...answer });
   return answer;
