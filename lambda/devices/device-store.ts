@@ -52,12 +52,12 @@ export class DeviceStore {
 
   async read({ userId, deviceId }: DeviceAddress): Promise<StoredDevice | undefined> {
     const item = await this.#deps.table.get<DeviceRecord>(deviceKey(userId, deviceId));
-    return item && opened(item);
+    return item && decodeItem(item);
   }
 
   /** All of a user's device items, those of removed devices included. */
   async list(userId: string): Promise<StoredDevice[]> {
-    return (await this.#deps.table.list<DeviceRecord>(userPartition(userId), DEVICE_PREFIX)).map(opened);
+    return (await this.#deps.table.list<DeviceRecord>(userPartition(userId), DEVICE_PREFIX)).map(decodeItem);
   }
 
   /** Stores a change, and prunes the journal and the cursors in the same write. */
@@ -71,7 +71,7 @@ export class DeviceStore {
       result = transition(record, now);
       return result.record === record
         ? undefined
-        : tidy(result.record, current?.cursors ?? new Map(), commit, now);
+        : prunedWrite(result.record, current?.cursors ?? new Map(), commit, now);
     };
     const stored = await this.#update(commit, seen, change);
     return { ...result, stored };
@@ -102,20 +102,20 @@ export class DeviceStore {
     change: (current: StoredDevice | undefined) => Write<DeviceRecord> | undefined,
   ): Promise<StoredDevice | undefined> {
     const inStoredForm: typeof change = (current) => {
-      const write = change(current && opened(current));
+      const write = change(current && decodeItem(current));
       return write && { ...write, document: toStored(write.document) };
     };
     const item = await this.#deps.table.update(deviceKey(userId, deviceId), inStoredForm, { item: seen });
-    return item && opened(item);
+    return item && decodeItem(item);
   }
 }
 
-const opened = (item: StoredDevice): StoredDevice => ({ ...item, document: fromStored(item.document) });
+const decodeItem = (item: StoredDevice): StoredDevice => ({ ...item, document: fromStored(item.document) });
 
 const expiryOf = (record: DeviceRecord, now: number): number | undefined =>
   record.device || activeEntry(record) ? undefined : now + KEEP_REMOVED_FOR;
 
-function tidy(
+function prunedWrite(
   record: DeviceRecord,
   cursors: StoredDevice['cursors'],
   { grants, memberIds }: Audience,

@@ -8,7 +8,7 @@ export interface StoredReading {
   readonly value: Json;
   /** When the source says that the property had this value. */
   readonly observedAt: number;
-  /** When the request arrived, or the command or the pull left. */
+  /** When the stack got the request, sent the command, or asked the maker for the devices (pull discovery). */
   readonly orderedAt: number;
   /** For a post that has been repeated: when it first arrived. */
   readonly firstAt?: number;
@@ -53,8 +53,8 @@ export interface JournalEntry {
 }
 
 /**
- * A shared-device entry: another user's device among a member's. It is stored on the member's item for its endpoint id,
- * so one conditional write settles a collision of ids.
+ * A shared-device entry: it lists an owner's device among a household member's devices. It is stored on the member's
+ * item for its endpoint id, so one conditional write settles a collision of ids.
  */
 export interface SharedEntry {
   readonly ownerId: string;

@@ -10,9 +10,8 @@ import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { hasUndelivered, type StoredDevice } from './cursors.ts';
 import type { StateUpdate } from './merge.ts';
 
-/**
- * Has the reporter send one grant what follows its cursor on one device. With `since`, the reporter starts from that
- * change instead, as Alexa may have lost what came after it.
+/** Asks the reporter to send one device's undelivered changes to one grant. With `since`, the reporter also resends the
+ * changes after that sequence number, as Alexa may have lost them.
  */
 export interface ReportJob extends ForGrantAndDevice {
   readonly kind: 'device';
@@ -94,7 +93,7 @@ export class ReportJobs {
     return this.queue(about, behind, { id: `change-${stored.document.reportableSequence}`, deadline });
   }
 
-  /** Schedules a resend of the changes after `since`, for when every call that is now under way has landed. */
+  /** Schedules a resend of the changes after `since`, for when no call that is now under way can still take effect. */
   repeatLater(about: Reported, grant: Grant, since: number): Promise<void> {
     const at = Math.ceil((this.#clock.now() + CALLS_LAND_WITHIN) / RESENDS_SHARED_FOR) * RESENDS_SHARED_FOR;
     return this.queue(about, [grant], { id: `repeat-${since}-${at}`, at, since, origin: 'repeat' });

@@ -11,12 +11,13 @@ import { activeEntry, type DeviceRecord, NO_RECORD, type Sample, type StoredRead
 
 export interface Transition {
   readonly record: DeviceRecord;
-  /** State keys whose value is now another. */
+  /** State keys whose value has changed. */
   readonly changed: readonly string[];
   /** State keys for which a newer value is stored. */
   readonly ignored: readonly string[];
 }
 
+/** A transition to `record` in which no property changes its value. The definition may still have changed. */
 export const unchanged = (record: DeviceRecord): Transition => ({ record, changed: [], ignored: [] });
 
 /** Merges readings into the record. It gives the same record object if there is nothing to store. */
@@ -67,7 +68,7 @@ export function define(
   );
   // A default is dated 0, so that a post of any age beats it.
   const assumed = readingsOf([...defaults, ...undated], { from: 'definition', time: now, orderedAt: 0 });
-  // A new device's first state is not reported. That of a device that is back is, as Alexa may have its old state.
+  // A new device's first state is not reported. A re-added device's is, as Alexa may still have its old state.
   const firstSequence = record.sequence === 0 ? 0 : sequence;
   const samples = merge(device, kept, { ...update, readings: assumed }, firstSequence).samples.map(
     (sample) => (kept.some(({ key }) => key === sample.key) ? sample : { ...sample, observedAt: 0 }),
@@ -87,7 +88,7 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
 
 /**
  * Gives the device under the endpoint id that it must have. A stored device keeps its id, because the customer's groups
- * and routines depend on it. A new device gets another id if a shared device has its own.
+ * and routines depend on it. A new device gets an alternate id if a shared device already uses the usual one.
  *
  * @throws InvalidInput if that other id would be too long.
  */

@@ -11,7 +11,7 @@ export interface Access {
   readonly token: string;
 }
 
-interface Need extends RefreshOptions {
+interface AccessOptions extends RefreshOptions {
   readonly deadline: number;
   /** Refresh even if the stored access token has time left. */
   readonly force: boolean;
@@ -24,7 +24,8 @@ interface Dependencies {
 }
 
 const POLL_INTERVAL = 150;
-const TIME_TO_ARRIVE = 5 * SECOND;
+/** A token with less life left than this may expire on its way to the gateway. */
+const EXPIRY_MARGIN = 5 * SECOND;
 
 /** Gives out access tokens for the gateway, and refreshes them when they are due. */
 export class AccessTokens {
@@ -42,20 +43,20 @@ export class AccessTokens {
   async get(
     userId: string,
     grant: Grant,
-    { deadline, force, ...options }: Need,
+    { deadline, force, ...options }: AccessOptions,
   ): Promise<Access | undefined> {
     const { refresher, keyRing, clock } = this.#deps;
     const { tokens: old } = grant;
     if (!old) return undefined;
     const owner = { userId, grantId: grant.id };
-    const open = async (holder: Grant, tokens: StoredTokens): Promise<Access> => ({
-      grant: holder,
+    const open = async (latest: Grant, tokens: StoredTokens): Promise<Access> => ({
+      grant: latest,
       token: (await openTokens(keyRing, owner, tokens)).accessToken,
     });
     if (!force && clock.now() < old.refreshAt) return open(grant, old);
 
     // If an early refresh fails or is slow, the report uses the old token while that lasts.
-    const oldStillServes = (): boolean => !force && clock.now() + TIME_TO_ARRIVE < old.expiresAt;
+    const oldStillServes = (): boolean => !force && clock.now() + EXPIRY_MARGIN < old.expiresAt;
     for (;;) {
       const current = await refresher.refresh(owner, old, options).catch((error: unknown) => {
         if (oldStillServes()) return grant;

@@ -46,7 +46,7 @@ export class GrantEnder {
   /**
    * Ends the grants whose Amazon account has linked again, to this user or another. An account has one link at a time.
    */
-  async endOvertaken(userId: string, userLinks: Links): Promise<void> {
+  async endRelinked(userId: string, userLinks: Links): Promise<void> {
     const overtaken: string[] = [];
     for (const account of accountsOf(userLinks)) {
       const { users } = await this.#deps.links.alexaAccounts.read(account);

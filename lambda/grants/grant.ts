@@ -4,15 +4,14 @@ import { digest } from '../platform/digest.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import type { Sealed } from './key-ring.ts';
 
-// Grants: the tokens that let the stack send events to a customer's Amazon account.
+// Grants: the tokens from Login with Amazon (LWA) that let the stack send events to a customer's Amazon account.
 //
 // Invariant: all of a user's grants are one item, changed only through `LinkStore`, so each rule across grants is one
 // conditional write. That write also notes the work that follows from it (see `queueFollowUps`). Tokens are stored only
-// sealed, and only a lease's holder refreshes them.
-//
-// A link that repeats a grant replaces it, and a user's erasure deletes theirs. Otherwise only `GrantEnder` ends a
-// grant: when LWA says `invalid_grant`, when a skill event says that the link is over, or at the limit on grants. The
-// gateway can only suspend one.
+// sealed (encrypted), and only a lease's holder refreshes them.
+// A new link with the same token as a grant replaces that grant, and a user's erasure deletes theirs. Otherwise only
+// `GrantEnder` ends a grant: when LWA says `invalid_grant`, when a skill event says that the link is over, or at the
+// limit on grants. The gateway can only suspend one.
 
 /** A grant's tokens, as the table and the queue hold them. */
 export interface StoredTokens {
@@ -51,7 +50,7 @@ export interface Grant {
   readonly id: string;
   readonly region: AlexaRegion;
   readonly linkedAt: number;
-  /** A digest of the maker token that came with the link. An imported grant has none. */
+  /** A digest of the link's maker token: the access token from the maker's login. An imported grant has none. */
   readonly granteeDigest?: string;
   /** A digest of the refresh token that came with the link. */
   readonly firstRefreshDigest: string;
@@ -60,7 +59,7 @@ export interface Grant {
   readonly endedAt?: number;
   readonly lease?: Lease;
   readonly suspension?: Suspension;
-  /** When every device and every recent removal is to be sent again. Absent once they are all queued. */
+  /** When the *resync* is due, which sends every device and recent removal again. Absent once they are all queued. */
   readonly resyncAt?: number;
   /** With `resyncOwed`, the stored form in which earlier releases ask for a resync. Read it through `resyncTimeOf`. */
   readonly restoredAt?: number;
@@ -87,11 +86,11 @@ export interface SharePartner {
   readonly userId: string;
   /** When the share was last put. */
   readonly at: number;
-  /** For a member: digests of at least the devices that are shared with them. Absent if any device may be. */
+  /** For a member: digests of the shared devices' ids, and perhaps of others. Absent if any device may be shared. */
   readonly deviceDigests?: readonly string[];
 }
 
-/** A user's item in the grants table. */
+/** A user's item in the grants table: their grants, their share partners and the work that is due for them. */
 export interface Links {
   readonly grants: readonly Grant[];
   /** Digests of the last codes that were exchanged. */
@@ -181,7 +180,10 @@ export const resyncTimeOf = ({
 }: Grant): number | undefined =>
   tokens && !suspension ? (resyncAt ?? (resyncOwed ? restoredAt : undefined)) : undefined;
 
-/** Long enough for a write that missed a change of grants to land, and then for the report of that write to land. */
+/**
+ * A change to a device may have read the grants just before they changed. The resync waits for two calls to take
+ * effect: that change's write, and then its report.
+ */
 export const RESYNC_DELAY = 2 * CALLS_LAND_WITHIN;
 
 /**

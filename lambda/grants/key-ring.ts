@@ -11,13 +11,13 @@ export interface Sealed {
   readonly data: string;
 }
 
-/** Whom a sealed value belongs to. It opens for nobody else, so it cannot be moved to another item. */
-export interface Owner {
+/** The user and grant that a sealed value belongs to. It opens for no other, so it cannot be moved to another item. */
+export interface TokenOwner {
   readonly userId: string;
   readonly grantId: string;
 }
 
-export type Seal = (text: string, owner: Owner) => Sealed;
+export type Seal = (text: string, owner: TokenOwner) => Sealed;
 
 const CIPHER = 'aes-256-gcm';
 const NONCE_BYTES = 12;
@@ -50,7 +50,7 @@ export class KeyRing {
   }
 
   /** @throws If the ring lacks the key, or the value was altered or sealed for another owner. */
-  async open({ keyId, data }: Sealed, owner: Owner): Promise<string> {
+  async open({ keyId, data }: Sealed, owner: TokenOwner): Promise<string> {
     const cached = await this.#load();
     // Another process may already be sealing under a key that was just added.
     const key = deriveKey(cached.has(keyId) ? cached : await this.#load(SECOND), keyId);
@@ -85,6 +85,6 @@ function deriveKey(ring: ReadonlyMap<string, unknown>, keyId: string): Buffer {
   return Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
 }
 
-function binding({ userId, grantId }: Owner): Buffer {
+function binding({ userId, grantId }: TokenOwner): Buffer {
   return Buffer.from(JSON.stringify([userId, grantId]));
 }

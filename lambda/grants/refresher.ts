@@ -11,7 +11,7 @@ import { retryUntil } from '../platform/retry.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import type { Grant, StoredTokens } from './grant.ts';
 import type { GrantEnder } from './grant-ender.ts';
-import type { KeyRing, Owner } from './key-ring.ts';
+import type { KeyRing, TokenOwner } from './key-ring.ts';
 import type { LinkStore } from './link-store.ts';
 import { InvalidGrant, type Lwa, type LwaTokens } from './lwa.ts';
 import { openTokens, sealTokens } from './stored-tokens.ts';
@@ -67,7 +67,7 @@ export class Refresher {
    * @throws If the refresh fails without ending the grant.
    */
   async refresh(
-    owner: Owner,
+    owner: TokenOwner,
     old: StoredTokens,
     { comeBackSoon, isUrgent }: RefreshOptions = {},
   ): Promise<Grant | undefined> {
@@ -112,7 +112,7 @@ export class Refresher {
   }
 
   /** Stores new tokens and clears the lease, unless the grant was replaced, ended or refreshed in the meantime. */
-  store({ userId, grantId }: Owner, tokens: StoredTokens): Promise<Grant | undefined> {
+  store({ userId, grantId }: TokenOwner, tokens: StoredTokens): Promise<Grant | undefined> {
     return this.#deps.links.updateGrant(userId, grantId, (current) =>
       current.tokens && current.tokens.generation < tokens.generation
         ? { ...current, tokens, lease: undefined }
@@ -121,7 +121,7 @@ export class Refresher {
   }
 
   /** Ends the grant if the failure proves that it is over, and throws otherwise. */
-  async #fail(owner: Owner, holder: string, error: unknown): Promise<undefined> {
+  async #fail(owner: TokenOwner, holder: string, error: unknown): Promise<undefined> {
     const { links, ender, breaker, clock, telemetry } = this.#deps;
     // After a holder died, `invalid_grant` may only mean that its newer token is still in the queue.
     const isFinal = ({ lease }: Grant): boolean =>

@@ -1,7 +1,7 @@
 import { MINUTE } from '../../protocol/durations.ts';
 import { digest } from '../platform/digest.ts';
 import type { StoredTokens } from './grant.ts';
-import type { KeyRing, Owner, Seal } from './key-ring.ts';
+import type { KeyRing, Seal, TokenOwner } from './key-ring.ts';
 import type { LwaTokens } from './lwa.ts';
 
 export type TokenPair = Pick<LwaTokens, 'accessToken' | 'refreshToken'>;
@@ -11,7 +11,7 @@ const REFRESH_AHEAD = 5 * MINUTE;
 /** Seals tokens from LWA for storage, and sets when they are to be refreshed. */
 export function sealTokens(
   seal: Seal,
-  owner: Owner,
+  owner: TokenOwner,
   { accessToken, refreshToken, lifetime, clientDigest }: LwaTokens,
   { generation, issuedAt }: { readonly generation: number; readonly issuedAt: number },
 ): StoredTokens {
@@ -25,6 +25,10 @@ export function sealTokens(
   };
 }
 
-export async function openTokens(keyRing: KeyRing, owner: Owner, tokens: StoredTokens): Promise<TokenPair> {
+export async function openTokens(
+  keyRing: KeyRing,
+  owner: TokenOwner,
+  tokens: StoredTokens,
+): Promise<TokenPair> {
   return JSON.parse(await keyRing.open(tokens.sealed, owner)) as TokenPair;
 }

@@ -5,7 +5,7 @@ import type { Clock } from '../platform/clock.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
 import { queueFollowUps } from './follow-ups.ts';
 import { findGrant, type Grant, replaceGrant, type Suspension, withResync } from './grant.ts';
-import type { Owner } from './key-ring.ts';
+import type { TokenOwner } from './key-ring.ts';
 import type { LinkStore } from './link-store.ts';
 
 interface Dependencies {
@@ -34,7 +34,7 @@ export class Suspensions {
   }
 
   /** Suspends a grant, unless it has ended or is suspended already. Gives the grant as it then stands. */
-  async suspend(owner: Owner, reason: string): Promise<Grant | undefined> {
+  async suspend(owner: TokenOwner, reason: string): Promise<Grant | undefined> {
     const { links, clock, telemetry } = this.#deps;
     const since = clock.now();
     const suspension = { since, reason, failedProbes: 0, nextProbeAt: since + FIRST_PROBE_AFTER };
@@ -77,7 +77,7 @@ export class Suspensions {
   }
 
   /** Ends a suspension, and starts the resync that makes up for the dropped reports. */
-  async restore(owner: Owner): Promise<Grant | undefined> {
+  async restore(owner: TokenOwner): Promise<Grant | undefined> {
     const { links, clock, telemetry } = this.#deps;
     const after = await links.update(owner.userId, (current) => {
       const grant = findGrant(current, owner.grantId);

@@ -1,4 +1,4 @@
-import type { KeyRing, Owner, Seal } from '../grants/key-ring.ts';
+import type { KeyRing, Seal, TokenOwner } from '../grants/key-ring.ts';
 import { digest } from '../platform/digest.ts';
 
 /** A refresh token, with the digest of the one that the maker first gave us, by which a repeat is known. */
@@ -9,7 +9,7 @@ export interface ImportedToken {
 
 const PREFIX = 'sealed:';
 
-const ownerFor = (userId: string): Owner => ({ userId, grantId: 'import' });
+const ownerFor = (userId: string): TokenOwner => ({ userId, grantId: 'import' });
 
 /** Text that can stand for the token in a file. Only this deployment can open it, and only for this user. */
 export function sealUnsaved(seal: Seal, userId: string, token: ImportedToken): string {

@@ -49,7 +49,7 @@ export class MessageStore {
       const both = [message, ...(existing ? [existing.document] : [])];
       const [since] = both.flatMap((each) => each.since ?? []).sort((a, b) => a - b);
       const queuedAt = Math.min(...both.map((each) => each.queuedAt));
-      // The item stands for several jobs, so it drops the members that belong to just one of them.
+      // The item stands for several jobs, so it drops the fields that belong to just one of them.
       const general = { origin: undefined, update: undefined };
       return { document: { ...asStored(message), ...general, since, queuedAt } };
     });

@@ -31,7 +31,8 @@ export interface ForGrantAndDevice extends Message {
 
 /**
  * A message for Alexa that the device's item does not hold. A momentary `event`, or the `answer` that follows a
- * DeferredResponse, is sent soon or never. A `record`, such as a meter's, waits as reports do.
+ * DeferredResponse, is sent soon or never. A `record` is an event that stays true, such as a meter's measurements, so
+ * it waits out an outage. It has nothing to do with `DeviceRecord`.
  */
 export interface EventMessage extends ForGrantAndDevice {
   readonly kind: 'event' | 'answer' | 'record';
@@ -87,13 +88,13 @@ export function groupOf(message: Message): string {
  * The SQS deduplication id. An own device and the shared one on its item have one group, as they may use the same
  * endpoint id, so the id must tell them apart. The strings in the digest are part of the stored format.
  */
-export function identityOf(message: Message, copy = message.id): string {
-  return digest(groupOf(message), copy, ...(asHandled(message).isShared ? ['seat'] : []));
+export function identityOf(message: Message, deduplicationKey = message.id): string {
+  return digest(groupOf(message), deduplicationKey, ...(asHandled(message).isShared ? ['seat'] : []));
 }
 
 /** A release without households retries a kind that it does not know. It would drop a shared device's plain `device` job. */
 const SHARED_KIND_PREFIX = 'seat-';
-/** The members that have another name in the queue and in the table. */
+/** The fields that have another name in the queue and in the table. */
 const STORED_NAMES = new Map([
   ['isShared', 'isSeat'],
   ['sharePeriod', 'tenure'],
@@ -101,11 +102,11 @@ const STORED_NAMES = new Map([
 const HANDLED_NAMES = new Map([...STORED_NAMES].map(([handled, stored]) => [stored, handled]));
 
 function withNames<M extends Message>(message: M, names: ReadonlyMap<string, string>): M {
-  const members = Object.entries(message).map(([name, value]) => [
+  const fields = Object.entries(message).map(([name, value]) => [
     names.get(name) ?? name,
     message.kind === 'later' && name === 'message' ? withNames(value, names) : value,
   ]);
-  return Object.fromEntries(members);
+  return Object.fromEntries(fields);
 }
 
 /** The message as it is queued and stored. It takes either form. */

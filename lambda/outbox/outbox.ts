@@ -7,7 +7,8 @@ import { identityOf, type Message, type Queued, type ScheduledMessage } from './
 import type { MessageStore } from './message-store.ts';
 import type { Queue } from './queue.ts';
 
-// The way to the reporter: a FIFO queue, and the devices table where the queue cannot hold a message.
+// The way to the reporter: a FIFO queue. A message that the queue refuses, or that is due much later, waits in the
+// devices table.
 //
 // Invariant: once `send` or `sendAt` has resolved, the message is in the queue or in the table, and the reporter gets
 // it at least once. Any Lambda may send. Only the sweep takes a message out of the table, and only after the queue has

@@ -29,15 +29,16 @@ export class Queue {
   /**
    * SQS drops a message whose deduplication id it has seen in the last 5 minutes.
    *
-   * @param copy Goes into that id. Give a new one to queue a message again on purpose. By default the message's id.
+   * @param deduplicationKey Goes into that id, and defaults to the message's id. Give a new one to queue a message
+   *   again on purpose.
    */
-  async send(message: Queued, copy = message.id): Promise<void> {
+  async send(message: Queued, deduplicationKey = message.id): Promise<void> {
     await this.#client.send(
       new SendMessageCommand({
         QueueUrl: this.#url,
         MessageBody: encodeMessage(message),
         MessageGroupId: groupOf(message),
-        MessageDeduplicationId: identityOf(message, copy),
+        MessageDeduplicationId: identityOf(message, deduplicationKey),
       }),
     );
   }

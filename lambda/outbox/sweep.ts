@@ -20,7 +20,7 @@ interface Dependencies {
 }
 
 /** The limit for each partition. It paces the end of an outage, so that other regions' reports still get their turn. */
-const MOST_IN_ONE_SWEEP = 10_000;
+const MAX_PER_SWEEP = 10_000;
 /** While a service is down, each sweep queues this many messages, to find out whether it still is. */
 const PROBES = 10;
 /** Longer than the sweep interval, so that the previous sweep's probes have finished before the service is judged. */
@@ -73,13 +73,13 @@ export class Sweep {
   }
 
   #list(partition: string): Promise<Item<Queued>[]> {
-    return this.#deps.table.list(partition, MESSAGE_PREFIX, MOST_IN_ONE_SWEEP);
+    return this.#deps.table.list(partition, MESSAGE_PREFIX, MAX_PER_SWEEP);
   }
 
   #queue(
     items: readonly Item<Queued>[],
     deadline: number,
-    copyOf?: (item: Item<Queued>) => string,
+    deduplicationKeyOf?: (item: Item<Queued>) => string,
   ): Promise<void> {
     const { queue, table, clock } = this.#deps;
     // Another Lambda's clock may be a little ahead of ours, which costs its message one more sweep.
@@ -89,7 +89,7 @@ export class Sweep {
       async (group) => {
         for (const item of group) {
           if (clock.now() >= deadline) return;
-          await queue.send(item.document, copyOf?.(item));
+          await queue.send(item.document, deduplicationKeyOf?.(item));
           await table.delete(item);
         }
       },

@@ -6,7 +6,7 @@ import { byDeadline, type Clock } from './clock.ts';
 // effect, for up to `CALLS_LAND_WITHIN`. Documents are written only by conditional writes to a single item, and logs
 // only through `Telemetry`.
 
-/** The stack assumes that a call has no effect later than this after its caller gave up on it. */
+/** A call *lands* when it takes effect. The stack assumes that none lands later than this after its caller gave up. */
 export const CALLS_LAND_WITHIN = 30_000;
 
 /**

@@ -37,13 +37,13 @@ const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
  * A sensor's next change or a doorbell's next press waits behind these kinds, so for about 9 minutes their backoff is
  * short.
  */
-const BLOCKING = { kinds: ['device', 'event', 'answer', 'relay'], longestBackoff: 8, forReceives: 75 };
+const BLOCKING = { kinds: ['device', 'event', 'answer', 'relay'], longestBackoff: 8, maxReceives: 75 };
 
 /**
  * The wait before a retry. It doubles from 1 s, with jitter so that retries after an outage do not all come at once.
  */
 export function backoffSeconds(receiveCount: number, random: number, kind = ''): number {
-  const isBlocking = BLOCKING.kinds.includes(kind) && receiveCount <= BLOCKING.forReceives;
+  const isBlocking = BLOCKING.kinds.includes(kind) && receiveCount <= BLOCKING.maxReceives;
   const { longestBackoff } = isBlocking ? BLOCKING : QUEUE_SHAPE;
   return Math.ceil(Math.min(longestBackoff, 2 ** (receiveCount - 1)) * (1 - random / 4));
 }
@@ -118,14 +118,14 @@ export class BatchConsumer {
   async #defer(message: Queued, error: unknown): Promise<void> {
     const { messageStore, clock, telemetry } = this.#deps;
     if (!(error instanceof ServiceFailure && DEFERRABLE_KINDS.includes(message.kind))) throw error;
-    const { service, kind } = error;
+    const { service, kind: failure } = error;
     const age = clock.now() - message.queuedAt;
-    if (kind === 'failed' && age < FRESH_FOR) throw error;
+    if (failure === 'failed' && age < FRESH_FOR) throw error;
     // A refresh or a trim is given up in the end. A report is not: its grant is suspended instead.
     if (age > RETRIED_FOR && message.deviceId === undefined) return;
     await Promise.all([
       messageStore.defer(service, message),
-      kind === 'down' && messageStore.noteOutage(service),
+      failure === 'down' && messageStore.noteOutage(service),
     ]);
     telemetry.warn('Message held', { ...fieldsOf(message), service, error: describeError(error) });
     telemetry.metric('ReportsDeferred');

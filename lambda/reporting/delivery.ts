@@ -137,7 +137,7 @@ export class Delivery {
     // A probe refreshes first, as only LWA can say that a grant has ended.
     let force = this.#isProbe && this.grant?.suspension !== undefined;
     let mayRefresh = !force;
-    const mostResends = force || clock.now() - queuedAt > FRESH_FOR ? 0 : MAX_RESENDS;
+    const maxResends = force || clock.now() - queuedAt > FRESH_FOR ? 0 : MAX_RESENDS;
     if (this.grant?.tokens && !isUrgent) breaker.requireUp(this.grant.region);
     for (let resends = 0; ; ) {
       if (clock.now() >= deadline) throw new RetryLater('The invocation is out of time');
@@ -151,7 +151,7 @@ export class Delivery {
       if (answer.mayLand && sequence !== undefined) await jobs.repeatLater(this.job, access.grant, sequence);
       force = answer.verdict === 'token-refused' && mayRefresh;
       const mayResend = (): boolean =>
-        resends++ < mostResends && breaker.recordFailure(region, userId, answer.reason).kind !== 'down';
+        resends++ < maxResends && breaker.recordFailure(region, userId, answer.reason).kind !== 'down';
       if (force) mayRefresh = false;
       else if (answer.verdict === 'busy' && mayResend())
         await clock.sleep(RESEND_PAUSE * (1.05 + Math.random() / 5));

@@ -15,8 +15,8 @@ export async function trimGrants(deps: Services, userId: string, deadline: numbe
   if (tried.length > limit)
     await forEachConcurrently(tried, (grant) => accessTokens.get(userId, grant, { deadline, force: true }));
   const evicted = await ender.end(userId, 'evicted', (grant, current) => {
-    // A link since the refreshes may have made another grant dead. It queues its own trim, so this one evicts
-    // nothing.
+    // If the user has linked again since the refreshes, Amazon may have revoked another grant. That link queues its own
+    // trim, so this one evicts nothing.
     const isKnown = withTokens(current).every(({ id }) => tried.some((each) => each.id === id));
     return isKnown && surplus(withTokens(current), limit).includes(grant);
   });

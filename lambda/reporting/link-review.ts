@@ -8,8 +8,8 @@ import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { Services } from './services.ts';
 
 /**
- * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. Only a job from
- * an earlier release has `since`, which asks for a resync that the grant does not note.
+ * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. An earlier release
+ * asks for a resync by giving the job a `since`, instead of setting the grant's `resyncAt`.
  */
 export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob): Promise<void> {
   const { links, ender, suspensions, clock } = deps;
@@ -22,7 +22,7 @@ export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob
   }
   // An account-linked event may have come before its grant, so the bindings are checked again. That also queues the
   // item's follow-up jobs. If the event came after the user's erasure, it left an empty item, which is deleted.
-  if (userLinks.grants.length > 0) await ender.endOvertaken(userId, userLinks);
+  if (userLinks.grants.length > 0) await ender.endRelinked(userId, userLinks);
   else if (!userLinks.hasDevices && !userLinks.importingUntil && !userLinks.deletedAt)
     await links.deleteIfEmpty(userId);
 }
@@ -42,7 +42,7 @@ async function resync(deps: Services, userId: string, grant: Grant, dueAt: numbe
   );
 }
 
-/** Each probe reports another device: one whose reports the gateway calls malformed could never restore the grant. */
+/** Probes take the devices in turn. Otherwise one device with malformed reports could keep the grant suspended. */
 async function probe(deps: Services, userId: string, grant: Grant, turn: number): Promise<void> {
   const { jobs, sharedEntries } = deps;
   const known = (await sharedEntries.withOwn(userId)).filter(

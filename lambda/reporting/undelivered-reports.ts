@@ -16,7 +16,8 @@ export interface Step {
 
 /**
  * Builds the reports that a grant has yet to get. Fresh changes go one by one, each with the state of its moment. A
- * backlog or a resend goes as one report of the device's state, which starts no routine. A fresh trigger follows it.
+ * backlog or a resend goes as one report of the device's state, which starts no routine. A *trigger* is a change that
+ * can start one, such as a door opening. If a trigger is fresh, it is sent on its own after that report.
  *
  * @param since If it is before `cursor`, the changes delivered after it are sent again. By default `cursor`.
  */
@@ -34,13 +35,13 @@ export function undeliveredSteps(
   const first = steps.findIndex(({ startsRoutine }) => startsRoutine);
   const trigger = changes[first];
   const snapshot = trigger?.before ?? record;
-  const hasState = reportedProperties(
+  const changedProperties = reportedProperties(
     snapshot,
     (sample, slot) => slot.proactivelyReported && sample.sequence > since,
   );
   const messages = [
     ...(record.definedSequence > since ? definitionReports(deviceId, snapshot.device, record.removedAs) : []),
-    ...(hasState.length > 0 ? stateReport(snapshot, ({ sequence }) => sequence > cursor) : []),
+    ...(changedProperties.length > 0 ? stateReport(snapshot, ({ sequence }) => sequence > cursor) : []),
   ];
   if (!trigger) return [{ messages, sequence: record.sequence }];
   return [{ messages, sequence: trigger.entry.sequence - 1 }, ...steps.slice(first)];

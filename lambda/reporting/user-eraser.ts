@@ -24,7 +24,7 @@ export async function eraseUser(
 ): Promise<void> {
   const { jobs, registry, sharedEntries, households, quota, table, links, outbox, clock, telemetry } = deps;
   const userLinks = await links.read(userId);
-  const isStillNamed = await households.endAll(userId, userLinks, id, since);
+  const hasSharePartners = await households.endAll(userId, userLinks, id, since);
   const all = await sharedEntries.withOwn(userId);
   const isClosed = ({ closing, closedAt = 0 }: Grant): boolean => closing === true && closedAt <= since;
   const grants = userLinks.grants.filter(({ tokens }) => tokens);
@@ -32,9 +32,9 @@ export async function eraseUser(
     ...addressOf(userId, stored),
     changeId: id,
   });
-  const isLater = (stored: StoredDevice): boolean =>
+  const cameAfterDeletion = (stored: StoredDevice): boolean =>
     isNewerThan(stored.document, since) || stored.asShared?.sharePeriod !== undefined;
-  const earlier = all.filter((stored) => !isLater(stored));
+  const earlier = all.filter((stored) => !cameAfterDeletion(stored));
 
   // A pull discovery that was under way may have stored devices after the request had listed them.
   const stillPresent = earlier.filter(isPresent);
@@ -44,7 +44,8 @@ export async function eraseUser(
   );
   // A repeated request dates the removals after `since`. They still count as this deletion's.
   const removed = all.filter(
-    (stored) => !isLater(stored) || (!isPresent(stored) && stored.document.definedSequence <= queuedAt),
+    (stored) =>
+      !cameAfterDeletion(stored) || (!isPresent(stored) && stored.document.definedSequence <= queuedAt),
   );
   const undelivered = removed.filter((stored) => grants.some((grant) => hasUndelivered(stored, grant)));
   // No job exists yet for a shared device that was removed before its grant was imported, so jobs are queued here.
@@ -59,11 +60,11 @@ export async function eraseUser(
 
   const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
   // A receipt lasts at most a day, so one that expires later than this was made after the deletion.
-  const expired = receipts.filter(({ expiresAt = 0 }) => expiresAt <= since + DAY + SECOND);
+  const earlierReceipts = receipts.filter(({ expiresAt = 0 }) => expiresAt <= since + DAY + SECOND);
   // An item can hold an own device and a shared-device entry. It stays if either came after the deletion.
-  const kept = new Set(all.filter(isLater).map(({ key }) => key.sort));
+  const kept = new Set(all.filter(cameAfterDeletion).map(({ key }) => key.sort));
   const unused = earlier.filter(({ key, asShared }) => !asShared && !kept.has(key.sort));
-  await forEachConcurrently([...unused, ...expired], (item) => table.delete(item));
+  await forEachConcurrently([...unused, ...earlierReceipts], (item) => table.delete(item));
   await quota.deleteIfUnusedSince(userId, queuedAt);
   const left = await links.update(userId, (current) => {
     const { deletedAt = 0 } = current;
@@ -74,7 +75,7 @@ export async function eraseUser(
   });
   await queueFollowUps(outbox, userId, left);
   // The item cannot be deleted while it names a share partner. The review of each ended share removes that name.
-  if (isStillNamed) throw new NotYet(clock.now() + CALLS_LAND_WITHIN);
+  if (hasSharePartners) throw new NotYet(clock.now() + CALLS_LAND_WITHIN);
   await links.deleteIfEmpty(userId);
   telemetry.info('User erased', { userId });
 }

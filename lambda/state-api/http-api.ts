@@ -12,8 +12,8 @@ import { type Answer, route } from './routes.ts';
 // The state API, by which the maker's backend tells the stack of devices, state and events.
 //
 // Invariant: a success is answered only once the change is stored and its jobs are queued, and a request that got a 503
-// is safe to send again. This Lambda writes devices, shares and receipts, and marks a user as deleted. It cannot open a
-// grant's tokens, and leaves the event gateway to the reporter.
+// is safe to send again. This Lambda writes devices, shares and the receipts by which it recognises a repeated event.
+// It also marks a user as deleted. It cannot decrypt a grant's tokens, and leaves the event gateway to the reporter.
 
 interface Dependencies {
   readonly gatekeeper: Gatekeeper;

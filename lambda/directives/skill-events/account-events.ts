@@ -26,7 +26,8 @@ const GRANT_FOLLOWS_WITHIN = 10 * MINUTE;
 
 /**
  * Acts on skill events, in any order and any number of times. Both kinds write the Amazon account's item, so whichever
- * comes second sees the other. A grant that may be another account's stays: Amazon revokes dead tokens anyway.
+ * comes second sees the other. If it is unclear which account a grant belongs to, the grant is kept. That is safe,
+ * because LWA refuses a dead grant's next refresh.
  *
  * @see https://developer.amazon.com/de-DE/docs/alexa/smapi/skill-events-in-alexa-skills.html
  */
@@ -59,7 +60,7 @@ export class AccountEvents {
     if (disabledAt !== undefined) await this.#end(userId, { account, at: disabledAt, atLatest: disabledAt });
 
     for (const each of new Set([userId, ...users.map((user) => user.userId)]))
-      await ender.endOvertaken(each, await links.read(each));
+      await ender.endRelinked(each, await links.read(each));
 
     // A binding may be missing: old ones are dropped at a limit, and erasing a user removes them all. The account's
     // item must then stop naming the user, as no erasure would find it.
@@ -76,8 +77,10 @@ export class AccountEvents {
       disabledAt: Math.max(at, current.disabledAt ?? 0),
     }));
     this.#deps.telemetry.info('Skill disabled', { userIds: users.map(({ userId }) => userId) });
-    const isSimple = at > disabledAt && users.length === 1;
-    for (const { userId } of users) await this.#end(userId, isSimple ? event : { ...event, atLatest: at });
+    // A link in the event's own second is ended only if this is the newest such event, and the account has one user.
+    const coversItsSecond = at > disabledAt && users.length === 1;
+    for (const { userId } of users)
+      await this.#end(userId, coversItsSecond ? event : { ...event, atLatest: at });
   }
 
   async #end(userId: string, { account, at, atLatest }: SkillEvent): Promise<void> {

@@ -26,6 +26,7 @@ export interface Services {
   readonly households: Households;
   readonly links: LinkStore;
   readonly lateCommands: LateCommands;
+  /** Remembers each event for a day, so that a repeated post counts once. */
   readonly receipts: Table;
   readonly outbox: Outbox;
   readonly defaults: DeviceDefaults;
@@ -56,7 +57,10 @@ export function timeOf(time: unknown, context: Context): number {
   return Math.min(statedTime(time, context), context.receivedAt);
 }
 
-/** Reads the device, which need not exist, and who must be told of a change to it. */
+/**
+ * Reads the device, which need not exist, and who must be told of a change to it. The request's arrival dates the
+ * change (`knownAt`). An owner with members counts as `linked`, because the members' Alexa needs the owner's posts.
+ */
 export async function targetOf(
   { devices, links, receivedAt, changeId }: Context,
   address: DeviceAddress,

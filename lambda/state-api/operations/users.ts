@@ -42,7 +42,7 @@ export async function deleteUser(context: Context, userId: string): Promise<void
     hasDevices: undefined,
   }));
   await households.endAll(userId, userLinks, changeId);
-  // Members get no relay for these removals: the end of their shares already removes the devices for them.
+  // Household members are not told of each removal: the end of their shares already removes the devices for them.
   const audience = { grants: userLinks.grants.filter(({ tokens }) => tokens), memberIds: [] };
   await forEachConcurrently(await devices.list(userId), (seen) =>
     registry.remove({ userId, deviceId: deviceIdOf(seen), changeId, ...audience, seen, knownAt: receivedAt }),
