@@ -8,10 +8,10 @@ import type { JobOptions, ReportJobs } from './report-jobs.ts';
 
 // Devices: their definitions, their state, and how much of it each grant has been sent.
 //
-// Invariant: a change and the duty to report it are one write to the device's item. A change is undelivered to a grant
-// until that grant's cursor has reached it, so a lost report job is made up for by the next one. Definition and state
-// change only through `DeviceUpdater`, a shared-device entry only through `SharedEntries`, and only the reporter
-// advances a cursor.
+// Invariant: a change and the duty to report it are one write to the device's item. Each grant has a *cursor* there:
+// the last change that it has been sent. Later changes are undelivered, so the next report job makes up for a lost one.
+// Definition and state change only through `DeviceUpdater`, a shared-device entry only through `SharedEntries`, and
+// only the reporter advances a cursor.
 
 export type Addressed = Pick<Commit, 'userId' | 'deviceId' | 'grants' | 'memberIds' | 'seen'>;
 
@@ -63,7 +63,7 @@ export class DeviceUpdater {
    * Like `apply`, for a caller that nobody will retry. The report jobs are queued at the same time as the write, and
    * carry the update. So either one is enough, and the caller waits for one round trip.
    */
-  async applyOnce(target: Addressed, update: StateUpdate, deadline: number): Promise<Committed> {
+  async applyWithoutRetry(target: Addressed, update: StateUpdate, deadline: number): Promise<Committed> {
     const commit = commitOf(target, update);
     const { changed } = commit.transition(target.seen?.document ?? NO_RECORD, this.#deps.clock.now());
     if (changed.length === 0) return this.commit(commit, deadline);

@@ -64,7 +64,7 @@ export class OutcomeKeeper {
     const fields = { userId, deviceId, changeId: id };
     const inTable = async (): Promise<DeviceRecord> => {
       const target = { userId, deviceId, ...audienceOf(await ownerLinks(), deviceId), seen: stored };
-      return (await updater.applyOnce(target, update, deadline)).record;
+      return (await updater.applyWithoutRetry(target, update, deadline)).record;
     };
     const inQueue = async (reason: unknown): Promise<undefined> => {
       telemetry.warn('The outcome goes through the queue', { ...fields, error: describeError(reason) });
