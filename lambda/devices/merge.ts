@@ -12,7 +12,7 @@ export interface Reading {
   readonly from: 'post' | 'definition' | 'desired' | 'outcome';
   /** When the property had this value. */
   readonly time: number;
-  /** When the request arrived, or the command or the pull left. */
+  /** When the stack got the request, sent the command, or asked the maker for the devices (pull discovery). */
   readonly orderedAt: number;
   /** The `time` that a post gave, if that was in the future. */
   readonly statedAt?: number;
@@ -58,7 +58,7 @@ export interface StateMessage extends Message {
 
 /** A device's clock may be coarse or slow. So against a time from our clock, a post counts as up to this much later. */
 const CLOCK_ALLOWANCE = 5 * SECOND;
-const MOST_PENDING = 8;
+const MAX_PENDING = 8;
 /** On equal dates, what a device said beats what we asked of it. */
 const SOURCES = ['post', 'definition', 'command'] as const;
 
@@ -97,7 +97,7 @@ export function mergeReading(
   }).sort((a, b) => dateOf(b) - dateOf(a));
   // Two things can never win, and are not kept: a command from before the last known outcome, and a default value.
   const lastKnown = [latest, ...others].find((reading) => reading.source === 'command')?.orderedAt ?? 0;
-  const pending = sent.filter((time) => time > lastKnown).slice(-MOST_PENDING);
+  const pending = sent.filter((time) => time > lastKnown).slice(-MAX_PENDING);
   const kept = others.filter((reading) => reading.observedAt > 0);
   return {
     ...latest,
