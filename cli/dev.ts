@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { type DevFlags, parsePort, parseText, parseUrl } from './dev/flags.ts';
+import { addDeviceCloudFlags, type DevFlags, parsePort, parseText, parseUrl } from './dev/flags.ts';
 
 const DEFAULT_PORT = 4300;
 const IDENTITY_MODES = ['introspectionUrl', 'userinfoUrl', 'issuer', 'loginWithAmazon'];
@@ -10,8 +10,7 @@ function identityMode(flags: string, description: string): Option {
 }
 
 export function addDevCommand(program: Command): void {
-  program
-    .command('dev')
+  addDeviceCloudFlags(program.command('dev'))
     .description(
       'Run the whole system on this machine, with no AWS account. Each flag swaps one simulated part.',
     )
@@ -46,6 +45,7 @@ Environment:
 Examples:
   alexa-smart-home dev
   alexa-smart-home dev --no-demo --device-cloud-url http://localhost:3000/alexa --webhook-secret "$WEBHOOK_SECRET"
+  alexa-smart-home dev --device-cloud shadow --shadow shadow.json
   alexa-smart-home dev --issuer https://login.example.com --client-id alexa`,
     )
     .action(async (flags: DevFlags) => {

@@ -3,8 +3,12 @@ import { HttpClient, type HttpRequest, type HttpResponse } from '../lambda/platf
 import type { Transport } from '../lambda/platform/transport/transport.ts';
 import { tryParseJson } from '../protocol/json.ts';
 
-/** Who a call was with. `directive` and `state-api` are calls into the system, and the rest are calls out of it. */
-export type Channel = 'directive' | 'state-api' | 'webhook' | 'lwa' | 'gateway' | 'enablement' | 'login';
+/**
+ * Who a call was with. `directive` and `state-api` are calls into the system, `iot` is a message at the broker, and the
+ * rest are calls out of the system.
+ */
+export type Channel =
+  'directive' | 'state-api' | 'webhook' | 'iot' | 'lwa' | 'gateway' | 'enablement' | 'login';
 
 /** One call and its answer, as they were: tokens and PINs are not masked. */
 export interface Exchange {
@@ -12,7 +16,7 @@ export interface Exchange {
   readonly startedAt: number;
   readonly endedAt: number;
   readonly method: string;
-  /** A path for a call into the system, a whole address for a call out. */
+  /** A path for a call into the system, a whole address for a call out, or a topic. */
   readonly url: string;
   readonly request: unknown;
   /** Absent if there was no answer. */

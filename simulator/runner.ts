@@ -1,15 +1,27 @@
 import { Problem } from '../lambda/state-api/problem.ts';
 import type { Endpoint } from '../protocol/alexa/device.ts';
+import type { MqttServer } from './aws/iot/mqtt-server.ts';
 import { consoleRoutes } from './console/routes.ts';
 import { json, type Reply, type Request } from './http/messages.ts';
 import { Service } from './http/service.ts';
+import { type MqttOptions, serveMqtt } from './mqtt.ts';
 import { answer, type Routes, systemRoutes } from './routes.ts';
 import { System, type SystemOptions } from './system.ts';
+
+export interface RunnerOptions extends SystemOptions {
+  /** Also serves MQTT, for a device cloud on AWS IoT. */
+  readonly mqtt?: MqttOptions;
+}
 
 /** The whole system behind one port. */
 export class Runner {
   readonly #front = new Service((request) => this.#answer(request));
   #running: { readonly system: System; readonly routes: Routes } | undefined;
+  #mqtt: MqttServer | undefined;
+
+  get mqttUrl(): string | undefined {
+    return this.#mqtt?.url;
+  }
 
   get url(): string {
     return this.#front.url;
@@ -22,7 +34,7 @@ export class Runner {
    */
   async start(
     port: number,
-    options: SystemOptions,
+    options: RunnerOptions,
     prepare?: (system: System) => Promise<void>,
   ): Promise<System> {
     await this.#front.listen(port);
@@ -34,6 +46,7 @@ export class Runner {
         ...consoleRoutes(system, this.url),
         ['GET /healthz', () => json(200, { status: 'ready' })],
       ]);
+      this.#mqtt = options.mqtt && (await serveMqtt(system, options.mqtt));
       await rediscoverDevices(system);
       system.eventSource.start();
       await prepare?.(system);
@@ -41,13 +54,13 @@ export class Runner {
       this.#running = { system, routes };
       return system;
     } catch (error) {
-      await Promise.all([this.#front.close(), system?.stop()]);
+      await Promise.all([this.#front.close(), this.#mqtt?.close(), system?.stop()]);
       throw error;
     }
   }
 
   async stop(): Promise<void> {
-    await this.#front.close();
+    await Promise.all([this.#front.close(), this.#mqtt?.close()]);
     await this.#running?.system.stop();
   }
 

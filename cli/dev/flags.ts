@@ -1,11 +1,23 @@
-import { InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
-export interface DevFlags {
+const DEVICE_CLOUDS = ['webhook', 'shadow', 'iot'] as const;
+export type DeviceCloudKind = (typeof DEVICE_CLOUDS)[number];
+
+export const DEFAULT_MQTT_PORT = 1883;
+
+export interface DeviceCloudFlags {
+  readonly deviceCloud?: DeviceCloudKind;
+  readonly deviceCloudUrl?: string;
+  readonly webhookSecret?: string;
+  readonly shadow?: string;
+  readonly mqttPort?: number;
+  readonly topicPrefix?: string;
+}
+
+export interface DevFlags extends DeviceCloudFlags {
   readonly port: number;
   readonly demo: boolean;
   readonly dataDir?: string;
-  readonly deviceCloudUrl?: string;
-  readonly webhookSecret?: string;
   readonly introspectionUrl?: string;
   readonly userinfoUrl?: string;
   /** An address, or `true` for Amazon's own. */
@@ -17,6 +29,27 @@ export interface DevFlags {
   readonly gatewayUrl?: string;
   readonly pullDiscovery?: boolean;
   readonly verbose?: boolean;
+}
+
+/** The flags that choose a device cloud, and those of the kinds other than a webhook. */
+export function addDeviceCloudFlags(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--device-cloud <kind>', 'how commands reach devices (default: webhook)').choices(
+        DEVICE_CLOUDS,
+      ),
+    )
+    .option('--shadow <file>', 'for shadow: JSON such as {"keys": {…}}, as in the construct', parseText)
+    .option(
+      '--mqtt-port <number>',
+      `for shadow and iot: where the broker listens (default: ${DEFAULT_MQTT_PORT})`,
+      parsePort,
+    )
+    .option(
+      '--topic-prefix <level>',
+      'for shadow and iot: the first level of our topics (default: alexa)',
+      parseText,
+    );
 }
 
 export function parsePort(text: string): number {

@@ -1,8 +1,10 @@
 import { BadDataDir } from '../../simulator/bad-data-dir.ts';
+import { hasOwnDevices } from '../../simulator/console/setup.ts';
 import { Runner } from '../../simulator/runner.ts';
 import { playStory } from '../../simulator/story.ts';
 import type { System } from '../../simulator/system.ts';
 import { UsageError } from '../usage-error.ts';
+import { deviceCloudOptions, portProblem } from './device-cloud.ts';
 import type { DevFlags } from './flags.ts';
 import { printWarnings, thingsToTry } from './printing.ts';
 import { systemOptions } from './system-options.ts';
@@ -12,8 +14,13 @@ const TIME_TO_STOP = 3000;
 export async function runDev(flags: DevFlags): Promise<void> {
   // Silence the AWS SDK's warning that its later versions need a newer Node: the SDK's version is pinned.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  const options = systemOptions(flags, process.env);
-  const isAllSimulated = !(options.webhookUrl || options.identity || options.lwaUrl || options.gatewayUrl);
+  const options = systemOptions(flags, process.env, await deviceCloudOptions(flags));
+  const isAllSimulated = !(
+    hasOwnDevices(options) ||
+    options.identity ||
+    options.lwaUrl ||
+    options.gatewayUrl
+  );
   const hasStory = flags.demo && isAllSimulated;
   const story = async (system: System): Promise<void> => {
     console.log('The real handlers are running on this machine, with AWS, Amazon and a home simulated.\n');
@@ -31,18 +38,18 @@ export async function runDev(flags: DevFlags): Promise<void> {
   stopOnSignal(runner);
 
   if (flags.demo && !hasStory) console.log('The demo is left out, as it needs every part simulated.');
+  if (runner.mqttUrl)
+    console.log(`Devices connect to ${runner.mqttUrl}, with the thing's name as the client id.`);
   console.log(`Ready at ${runner.url}. Open it for the console, or try:\n`);
   for (const line of thingsToTry(runner.url, options, hasStory)) console.log(`  ${line}`);
   console.log('\nCtrl-C stops everything.');
 }
 
-function explained(error: unknown, { port, dataDir }: DevFlags): unknown {
-  const { code, syscall, path } = error as NodeJS.ErrnoException;
-  if (syscall === 'listen') {
-    return new UsageError(
-      `port ${port} ${code === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${code})`}: choose another with --port`,
-    );
-  }
+function explained(error: unknown, { port, mqttPort, dataDir }: DevFlags): unknown {
+  const failure = error as NodeJS.ErrnoException & { port?: number };
+  const { code, syscall, path } = failure;
+  if (syscall === 'listen')
+    return portProblem(failure, failure.port === port && port !== mqttPort ? '--port' : '--mqtt-port');
   if (error instanceof BadDataDir) return new UsageError(`--data-dir: ${error.message}`);
   return dataDir && path ? new UsageError(`--data-dir: ${path} cannot be used (${code})`) : error;
 }

@@ -3,7 +3,7 @@ import type { ServerSettings } from '../../lambda/identity/settings.ts';
 import type { Environment } from '../../lambda/platform/environment.ts';
 import { webhookKey } from '../../protocol/maker/webhook-key.ts';
 import { SECRET_IDS } from '../../simulator/local-settings.ts';
-import type { SystemOptions } from '../../simulator/system.ts';
+import type { RunnerOptions } from '../../simulator/runner.ts';
 import { UsageError } from '../usage-error.ts';
 import type { DevFlags } from './flags.ts';
 
@@ -11,7 +11,8 @@ import type { DevFlags } from './flags.ts';
 const DEFAULT_WEBHOOK_SECRET = `whsec_${Buffer.from('for the local runner only').toString('base64')}`;
 const INTROSPECTION_SECRET = 'introspection';
 
-export function systemOptions(flags: DevFlags, env: Environment): SystemOptions {
+/** @param cloud What `deviceCloudOptions` gave. */
+export function systemOptions(flags: DevFlags, env: Environment, cloud: RunnerOptions = {}): RunnerOptions {
   const { dataDir, deviceCloudUrl, lwaUrl, gatewayUrl, pullDiscovery = false } = flags;
   if (pullDiscovery && !deviceCloudUrl) throw new UsageError('--pull-discovery needs --device-cloud-url');
   const key = webhookKey(flags.webhookSecret ?? DEFAULT_WEBHOOK_SECRET);
@@ -23,6 +24,7 @@ export function systemOptions(flags: DevFlags, env: Environment): SystemOptions 
   const [fault] = identity ? faultsInServers(identity.servers) : [];
   if (fault) throw new UsageError(fault);
   return {
+    ...cloud,
     dataDir,
     lwaUrl,
     gatewayUrl,
@@ -33,7 +35,7 @@ export function systemOptions(flags: DevFlags, env: Environment): SystemOptions 
       ...(introspection && { [INTROSPECTION_SECRET]: introspection }),
       ...(lwa && { [SECRET_IDS.lwa]: lwa }),
     },
-    settings: { PULL_DISCOVERY: pullDiscovery },
+    settings: { ...cloud.settings, PULL_DISCOVERY: pullDiscovery },
   };
 }
 

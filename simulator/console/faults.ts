@@ -5,6 +5,7 @@ import { json } from '../http/messages.ts';
 import type { Interceptor, Service } from '../http/service.ts';
 import type { System } from '../system.ts';
 import type { Fault } from './protocol.ts';
+import { hasOwnDevices } from './setup.ts';
 
 export const FAULT_IDS = [
   'gateway-throttles',
@@ -58,7 +59,7 @@ function definitions({ options, gateway, lwa, login, home, clock }: System): Rec
     },
     'cloud-slow': {
       service: home.service,
-      unavailable: yours(options.webhookUrl, 'device cloud'),
+      unavailable: yours(hasOwnDevices(options), 'device cloud'),
       label: 'Device cloud slow',
       effect: `The webhook takes ${CLOUD_DELAY / SECOND} s to answer.`,
       interceptor: (_request, proceed) => clock.sleep(CLOUD_DELAY).then(proceed),

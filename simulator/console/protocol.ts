@@ -151,7 +151,7 @@ export interface Detail {
   readonly status?: number;
   readonly request?: string;
   readonly response?: string;
-  readonly curl: string;
+  readonly curl?: string;
   readonly curlNote?: string;
 }
 

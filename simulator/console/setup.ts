@@ -1,11 +1,17 @@
 import type { SystemOptions } from '../system.ts';
 import type { Setup } from './protocol.ts';
 
-export function setupOf({ webhookUrl, lwaUrl, gatewayUrl, identity }: SystemOptions): Setup {
+/** Whether the maker's own devices or backend take the commands, in place of the virtual home. */
+export const hasOwnDevices = ({ webhookUrl, settings }: SystemOptions): boolean =>
+  Boolean(webhookUrl || settings?.DEVICE_CLOUD);
+
+export function setupOf(options: SystemOptions): Setup {
+  const { webhookUrl, lwaUrl, gatewayUrl, identity } = options;
+  const flag = webhookUrl ? '--device-cloud-url' : '--device-cloud';
   return {
-    noDeviceSide:
-      webhookUrl &&
-      'With --device-cloud-url the devices are your own. Change one for real, and your backend’s post shows here.',
+    noDeviceSide: hasOwnDevices(options)
+      ? `With ${flag} the devices are your own. Change one for real, and the change shows here.`
+      : undefined,
     noLinking:
       lwaUrl &&
       'With --lwa-url the simulated Amazon cannot link. Send AcceptGrant to /alexa with a code of your server.',

@@ -47,6 +47,14 @@ export class IotBroker {
     return () => this.#subscriptions.delete(subscription);
   }
 
+  /** Subscribes to every topic, those below `$aws/` too. */
+  watch(subscriber: Subscriber): () => void {
+    const unsubscribers = ['#', '$aws/#'].map((filter) => this.subscribe(filter, subscriber));
+    return () => {
+      for (const unsubscribe of unsubscribers) unsubscribe();
+    };
+  }
+
   /** Gives the reason if the message is refused. */
   publish(publication: Publication): string | undefined {
     const request = shadowRequestOf(publication.topic);

@@ -14,18 +14,13 @@ export function applyRules(
   rules: () => readonly TopicRule[],
   action: (message: IotMessage) => void,
 ): () => void {
-  const unsubscribers = ['#', '$aws/#'].map((everything) =>
-    broker.subscribe(everything, ({ topic, payload }) => {
-      for (const { filter, where } of rules()) {
-        if (!matches(filter, topic)) continue;
-        if (where && !topic.split('/')[where.level - 1]?.startsWith(where.prefix)) continue;
-        action({ iotTopic: topic, iotPayload: payload.toString('base64'), iotTime: clock.now() });
-      }
-    }),
-  );
-  return () => {
-    for (const unsubscribe of unsubscribers) unsubscribe();
-  };
+  return broker.watch(({ topic, payload }) => {
+    for (const { filter, where } of rules()) {
+      if (!matches(filter, topic)) continue;
+      if (where && !topic.split('/')[where.level - 1]?.startsWith(where.prefix)) continue;
+      action({ iotTopic: topic, iotPayload: payload.toString('base64'), iotTime: clock.now() });
+    }
+  });
 }
 
 /** Lambda's asynchronous invocation, by which a topic rule calls the ingest Lambda: side by side, in three tries. */

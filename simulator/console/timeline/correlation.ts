@@ -5,6 +5,7 @@ import type { Channel, Exchange } from '../../activity.ts';
 import { tokenIn } from '../../amazon/directives.ts';
 import { dig, listAt } from '../../dig.ts';
 import { apiCallOf } from './api-call.ts';
+import { iotTrafficOf } from './iot-traffic.ts';
 
 // No trace id runs from a directive to the report that follows it. So exchanges are correlated by a key that they
 // share, such as a device, a token or a command id, within a window of time.
@@ -30,6 +31,8 @@ export interface Correlation {
 
 const SOON = 2 * SECOND;
 const TIME_TO_ASK = 100;
+/** The most by which the date of a shadow's change differs from that of its message. */
+const TIME_TO_DATE = 20;
 
 const keyWindow = (key: string, from: number, until = Number.POSITIVE_INFINITY): KeyWindow => ({
   key,
@@ -133,7 +136,7 @@ function ofGateway(exchange: Exchange): Correlation {
   if (name !== 'ChangeReport') return { opens, joins: [`event:${endpoint}`] };
   const changed = listAt(request, 'event', 'payload', 'change', 'properties');
   const at = Math.max(...changed.map((property) => Date.parse(String(dig(property, 'timeOfSample')))));
-  return { opens, joins: [`change:${endpoint}`], at };
+  return { opens, joins: ['reported', `change:${endpoint}`], at };
 }
 
 function ofWebhook({ request, startedAt }: Exchange): Correlation {
@@ -145,11 +148,48 @@ function ofWebhook({ request, startedAt }: Exchange): Correlation {
   };
 }
 
+/** A thing need not have its device's id. So a shadow's messages also follow each other, and its reports go by time. */
+function ofIot(exchange: Exchange): Correlation {
+  const { request, startedAt } = exchange;
+  const { kind, deviceId, commandId } = iotTrafficOf(exchange);
+  const [command, desired, changed] = [`command:${deviceId}`, `desired:${deviceId}`, `change:${deviceId}`];
+  const answer = `answer:${deviceId}`;
+  switch (kind) {
+    case 'command':
+    case 'notice':
+      return ofWebhook(exchange);
+    case 'outcome':
+      return { opens: [keyWindow(changed, startedAt)], joins: [`outcome:${commandId}`] };
+    case 'event':
+      return { opens: [keyWindow(`event:${deviceId}`, startedAt)], joins: [] };
+    case 'desired':
+      return {
+        opens: [keyWindow(desired, startedAt), keyWindow(answer, startedAt, startedAt + TIME_TO_ASK)],
+        joins: [command, 'directive'],
+      };
+    case 'cleared':
+      return { opens: [], joins: [desired] };
+    case 'reported':
+      return {
+        opens: [keyWindow('reported', startedAt - TIME_TO_DATE, startedAt + TIME_TO_DATE)],
+        joins: [command, answer],
+      };
+    case 'state':
+      return { opens: [keyWindow(changed, startedAt)], joins: [command] };
+    case 'connected':
+    case 'disconnected':
+      return { opens: [keyWindow(changed, Number(dig(request, 'timestamp')))], joins: [] };
+    default:
+      return { opens: [], joins: [] };
+  }
+}
+
 const CORRELATIONS: Readonly<Record<Channel, (exchange: Exchange) => Correlation>> = {
   directive: ofDirective,
   'state-api': ofStateApi,
   gateway: ofGateway,
   webhook: ofWebhook,
+  iot: ofIot,
   enablement: () => ({ opens: [], joins: [] }),
   login: ({ request }) => ({ opens: [], joins: [`check:${dig(request, 'token')}`, 'directive'] }),
   lwa: ({ request, status, startedAt, endedAt }) => ({

@@ -23,8 +23,9 @@ const printable = (text: string): string =>
     .replace(/[\t\r\n]/g, ' ')
     .replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-/** One line for a POSIX shell that makes the call again. Secrets become shell variables. */
+/** One line for a POSIX shell that makes the call again. Secrets become shell variables. MQTT has none. */
 export function curlOf(exchange: Exchange, runnerUrl: string): Pick<Detail, 'curl' | 'curlNote'> {
+  if (exchange.channel === 'iot') return {};
   const fence = randomUUID();
   const needed = new Set<string>();
   const variable = (name: string): string => fence + name + fence;

@@ -7,6 +7,7 @@ import { dig, listAt } from '../../dig.ts';
 import { userOfToken } from '../../home/login.ts';
 import type { Cause, Step } from '../protocol.ts';
 import { type ApiCall, apiCallOf } from './api-call.ts';
+import { type IotTraffic, iotTrafficOf } from './iot-traffic.ts';
 import { masked } from './masking.ts';
 
 export interface Subject {
@@ -75,9 +76,32 @@ function ofStateApi(exchange: Exchange): PartialSummary {
   return { title, heading, origin: 'device', userId, deviceId };
 }
 
+function ofIot(exchange: Exchange): PartialSummary {
+  const { url, request } = exchange;
+  const { kind, userId, deviceId } = iotTrafficOf(exchange);
+  const words: Record<IotTraffic['kind'], readonly [title: string, heading?: string]> = {
+    command: ['Command'],
+    outcome: ['Outcome'],
+    state: ['State', valuesIn(dig(request, 'state'))],
+    event: ['Event', eventIn(request)],
+    notice: [`Notice: ${dig(request, 'type')}`],
+    desired: ['Shadow: desired'],
+    cleared: ['Shadow: desired cleared'],
+    reported: ['Shadow: reported', valuesIn(dig(request, 'state', 'reported'))],
+    rejected: ['Shadow: rejected', textOf(dig(request, 'message'))],
+    connected: ['Connected'],
+    disconnected: ['Disconnected', `Disconnected: ${dig(request, 'disconnectReason')}`],
+    other: [url],
+  };
+  const [title, heading] = words[kind];
+  const origin = ['command', 'notice', 'desired', 'cleared'].includes(kind) ? 'system' : 'device';
+  return { title, heading, origin, userId, deviceId, ...(kind !== 'rejected' && { outcome: 'Published' }) };
+}
+
 const SUMMARIZERS: Readonly<Record<Channel, (exchange: Exchange) => PartialSummary>> = {
   directive: ofDirective,
   'state-api': ofStateApi,
+  iot: ofIot,
   webhook: ({ request }) => ({
     title: dig(request, 'type') === 'command' ? 'Command' : `Notice: ${dig(request, 'type')}`,
     userId: textOf(dig(request, 'userId')),

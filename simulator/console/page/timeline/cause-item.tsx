@@ -19,6 +19,7 @@ const CHANNELS: Record<string, string> = {
   directive: 'Alexa',
   'state-api': 'State API',
   webhook: 'Webhook',
+  iot: 'AWS IoT',
   gateway: 'Gateway',
   lwa: 'LWA',
   login: 'Identity',

@@ -29,7 +29,7 @@ function Text({
 }
 
 function Contents({ detail, step }: { readonly detail: Detail; readonly step: Step }): VNode {
-  const { method, url, request, response, curl, curlNote } = detail;
+  const { method, url, request, response, curl = '', curlNote } = detail;
   const [copied, setCopied] = useState<string>();
   const copy = (): Promise<void> =>
     navigator.clipboard.writeText(curl).then(
@@ -50,15 +50,19 @@ function Contents({ detail, step }: { readonly detail: Detail; readonly step: St
         <Text label="Request" text={request} rows={rows} />
         <Text label="Response" text={response} rows={rows} />
       </div>
-      <Text label="As a curl line" text={curl} rows={4} />
-      <div class="presses">
-        <button type="button" class="button main" onClick={copy}>
-          Copy as curl
-        </button>
-        <span class="note" role="status">
-          {copied} {curlNote}
-        </span>
-      </div>
+      {curl && (
+        <>
+          <Text label="As a curl line" text={curl} rows={4} />
+          <div class="presses">
+            <button type="button" class="button main" onClick={copy}>
+              Copy as curl
+            </button>
+            <span class="note" role="status">
+              {copied} {curlNote}
+            </span>
+          </div>
+        </>
+      )}
     </>
   );
 }

@@ -1,0 +1,33 @@
+import { jsonOrText } from './activity.ts';
+import type { MqttServer } from './aws/iot/mqtt-server.ts';
+import { dig } from './dig.ts';
+import type { System } from './system.ts';
+
+export interface MqttOptions extends Partial<Pick<MqttServer, 'onRefusal'>> {
+  /** 0 takes any free port. */
+  readonly port: number;
+}
+
+/** An update of a shadow makes up to four messages. Only its answer is an exchange, as that repeats the request. */
+const IS_EXCHANGE = /^(?!\$)|^\$aws\/events\/|\/update\/(accepted|rejected)$/;
+
+/** Lets MQTT clients reach the system's AWS IoT, whose messages become exchanges from now on. */
+export async function serveMqtt({ aws, activity, clock }: System, options: MqttOptions): Promise<MqttServer> {
+  aws.iot.watch(({ topic, payload }) => {
+    if (!IS_EXCHANGE.test(topic)) return;
+    const [now, request] = [clock.now(), jsonOrText(payload.toString())];
+    activity.publish({
+      channel: 'iot',
+      startedAt: now,
+      endedAt: now,
+      method: 'PUBLISH',
+      url: topic,
+      request,
+      status: /^\$aws\/things\/.*\/rejected$/.test(topic) ? Number(dig(request, 'code')) : 200,
+      response: undefined,
+    });
+  });
+  const server = new (await import('./aws/iot/mqtt-server.ts')).MqttServer(aws.iot);
+  server.onRefusal = options.onRefusal;
+  return server.listen(options.port);
+}
