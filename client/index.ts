@@ -26,6 +26,7 @@ export type {
   User,
   Warning,
 } from './types.ts';
+export { lambdaDeviceCloud } from './webhook/invocation.ts';
 export { lambdaWebhook } from './webhook/lambda.ts';
 export { nodeWebhook } from './webhook/node.ts';
-export type { CommandAnswer, WebhookOptions } from './webhook/options.ts';
+export type { CommandAnswer, DeviceCloudHandlers, WebhookOptions } from './webhook/options.ts';

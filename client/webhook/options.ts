@@ -16,17 +16,11 @@ type Secrets = string | readonly string[];
 type MaybePromise<T> = T | Promise<T>;
 
 /**
- * The signing secret and the handlers, for `nodeWebhook` and `lambdaWebhook`.
+ * What your backend does with the stack's messages, whether they come to a webhook or by invocation.
  *
- * @typeParam D The devices from `defineDevice` that the webhook serves, which then type its commands.
+ * @typeParam D The devices from `defineDevice` that the backend serves, which then type its commands.
  */
-export interface WebhookOptions<D extends Device = Device> {
-  /**
-   * The signing secret, or both secrets during a rotation. A function is called for every request, so it should
-   * cache.
-   */
-  readonly secret: Secrets | (() => Promise<Secrets>);
-
+export interface DeviceCloudHandlers<D extends Device = Device> {
   /** Carries out a command, by its `deadline`. If this throws, Alexa gets `INTERNAL_ERROR`. */
   readonly onCommand: (command: CommandOf<D>) => MaybePromise<AnswerFor<D>>;
 
@@ -51,4 +45,13 @@ export interface WebhookOptions<D extends Device = Device> {
    * @default console.error
    */
   readonly onError?: (error: unknown) => void;
+}
+
+/** The signing secret and the handlers, for `nodeWebhook` and `lambdaWebhook`. */
+export interface WebhookOptions<D extends Device = Device> extends DeviceCloudHandlers<D> {
+  /**
+   * The signing secret, or both secrets during a rotation. A function is called for every request, so it should
+   * cache.
+   */
+  readonly secret: Secrets | (() => Promise<Secrets>);
 }

@@ -3,7 +3,7 @@ import { InvalidInput, parseInput } from '../../protocol/invalid-input.ts';
 import { isObject, sameJson, tryParseJson } from '../../protocol/json.ts';
 import { commandSchema, discoverSchema, noticeSchema } from '../../protocol/maker/webhook.ts';
 import { toJson } from '../to-json.ts';
-import type { CommandAnswer, WebhookOptions } from './options.ts';
+import type { CommandAnswer, DeviceCloudHandlers, WebhookOptions } from './options.ts';
 import { type CheckSignature, type Headers, signatureCheck } from './signature.ts';
 
 export interface Reply {
@@ -37,7 +37,7 @@ export class Receiver {
   async receive(body: string, headers: Headers): Promise<Reply> {
     try {
       const fault = await this.#checkSignature(body, headers);
-      return fault ? problemReply(401, `${fault}.`) : await this.#dispatch(tryParseJson(body));
+      return fault ? problemReply(401, `${fault}.`) : await dispatch(this.#options, tryParseJson(body));
     } catch (error) {
       this.report(error);
       return error instanceof InvalidInput
@@ -53,29 +53,29 @@ export class Receiver {
       console.error(failure);
     }
   }
+}
 
-  async #dispatch(message: unknown): Promise<Reply> {
-    const handlers = this.#options;
-    if (!isObject(message)) return problemReply(400, 'The body must be a JSON object.');
-    switch (message.type) {
-      case 'command':
-        return replyWith(await handlers.onCommand(parseInput(commandSchema, message)));
-      case 'linked':
-      case 'unlinked':
-        await handlers.onNotice?.(parseInput(noticeSchema, message));
-        return empty(204);
-      case 'discover': {
-        if (!handlers.onDiscover)
-          return problemReply(501, 'Pull discovery is on, and the webhook has no onDiscover.');
-        const devices = await handlers.onDiscover(parseInput(discoverSchema, message).userId);
-        if (!Array.isArray(devices)) throw new TypeError('onDiscover must give an array of devices');
-        // toJson would throw on one NaN, and so fail the discovery of all the user's devices.
-        return { ...json(200, {}), body: JSON.stringify({ devices }) };
-      }
-      default:
-        // A newer deployment may send types that this release does not know.
-        return empty(204);
+/** Calls the handler for a message, and gives its answer as a webhook would. It rejects if the handler does. */
+export async function dispatch(handlers: DeviceCloudHandlers, message: unknown): Promise<Reply> {
+  if (!isObject(message)) return problemReply(400, 'The body must be a JSON object.');
+  switch (message.type) {
+    case 'command':
+      return replyWith(await handlers.onCommand(parseInput(commandSchema, message)));
+    case 'linked':
+    case 'unlinked':
+      await handlers.onNotice?.(parseInput(noticeSchema, message));
+      return empty(204);
+    case 'discover': {
+      if (!handlers.onDiscover)
+        return problemReply(501, 'Pull discovery is on, and the webhook has no onDiscover.');
+      const devices = await handlers.onDiscover(parseInput(discoverSchema, message).userId);
+      if (!Array.isArray(devices)) throw new TypeError('onDiscover must give an array of devices');
+      // toJson would throw on one NaN, and so fail the discovery of all the user's devices.
+      return { ...json(200, {}), body: JSON.stringify({ devices }) };
     }
+    default:
+      // A newer deployment may send types that this release does not know.
+      return empty(204);
   }
 }
 

@@ -1,10 +1,10 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import { isObject, nestsDeeperThan, tryParseJson } from '../../../protocol/json.ts';
-import { acceptanceSchema, type Command, type Notice } from '../../../protocol/maker/webhook.ts';
+import type { Command, Notice } from '../../../protocol/maker/webhook.ts';
 import { webhookKey } from '../../../protocol/maker/webhook-key.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { type HttpClient, HttpFailure, type HttpResponse } from '../../platform/http.ts';
 import type { Secrets } from '../../platform/secrets.ts';
+import { MAX_ANSWER_BYTES, readJson, replyFrom } from './answer.ts';
 import type { CommandReply, DeviceCloud } from './device-cloud.ts';
 
 interface Dependencies {
@@ -15,11 +15,7 @@ interface Dependencies {
   readonly clock: Clock;
 }
 
-const MAX_ANSWER_BYTES = 256 * 1024;
 const MAX_DISCOVERY_BYTES = 6 * 1024 * 1024;
-const MAX_NESTING = 32;
-/** What web frameworks send when a handler has nothing to say. */
-const EMPTY_ANSWER = /^\s*"?(ok|true|null)?"?\s*$/i;
 
 /** The maker's webhook, signed as Standard Webhooks specifies. */
 export class Webhook implements DeviceCloud {
@@ -39,16 +35,7 @@ export class Webhook implements DeviceCloud {
         if (!(error instanceof HttpFailure && error.kind === 'timeout')) throw error;
       },
     );
-    if (!answer) return { kind: 'timeout' };
-    const { status } = answer;
-    const text = answer.body.toString();
-    const body = readJson(text);
-    if (isObject(body) && isObject(body.error)) return { kind: 'done', body };
-    if (status === 202) return { kind: 'accepted', ...acceptanceSchema.safeParse(body).data };
-    if (status !== 200 && status !== 204) throw new Error(`The webhook answered ${status}`);
-    if (isObject(body)) return { kind: 'done', body };
-    if (EMPTY_ANSWER.test(text)) return { kind: 'done', body: {} };
-    throw new Error('The webhook answered 200 with a body that is no JSON object');
+    return answer ? replyFrom(answer.status, answer.body.toString(), 'The webhook') : { kind: 'timeout' };
   }
 
   async notify(notice: Notice, deadline: number): Promise<void> {
@@ -85,9 +72,4 @@ export class Webhook implements DeviceCloud {
     };
     return http.send({ url, method: 'POST', headers, body, deadline, maxBytes });
   }
-}
-
-function readJson(text: string): unknown {
-  const json = text ? tryParseJson(text) : undefined;
-  return nestsDeeperThan(json, MAX_NESTING) ? undefined : json;
 }

@@ -9,7 +9,7 @@ import { LONGEST_KEEP } from '../transport/pool.ts';
 export interface Invocation {
   readonly payload: unknown;
   /** The function gets this as `context.clientContext`. */
-  readonly clientContext: { readonly custom: Readonly<Record<string, string>> };
+  readonly clientContext?: { readonly custom: Readonly<Record<string, string>> };
 }
 
 /**
@@ -25,7 +25,7 @@ const MAX_ANSWER_BYTES = 7 * 1024 * 1024;
 /**
  * Lambda's Invoke API on a kept connection, without the SDK's weight or its retries.
  *
- * @param name The function's name, with its alias after a colon.
+ * @param name The function's name or ARN, with any alias after a colon.
  * @see https://docs.aws.amazon.com/lambda/latest/api/API_Invoke.html
  */
 export function invokerOf(name: string, region: string, env: Environment, clock: Clock): Invoke {
@@ -46,7 +46,7 @@ export function invokerOf(name: string, region: string, env: Environment, clock:
   return async ({ payload, clientContext }, deadline) => {
     transport.openAhead(url);
     const request = { url, method: 'POST', body: JSON.stringify(payload ?? null) };
-    const headers = { 'x-amz-client-context': btoa(JSON.stringify(clientContext)) };
+    const headers = clientContext && { 'x-amz-client-context': btoa(JSON.stringify(clientContext)) };
     // Signing waits on the event loop. So a close that came while the process was frozen is read before a connection
     // is chosen, and that connection is dropped with nothing sent on it.
     const signed = await new AwsV4Signer({ ...signer, ...request, headers }).sign();

@@ -153,3 +153,16 @@ describe('a command that completes on state', () => {
     expect(calls).toHaveLength(4);
   });
 });
+
+test.each([
+  ['state', 'ENDPOINT_UNREACHABLE'],
+  ['State', 'INTERNAL_ERROR'],
+])('a 200 with completeOn "%s" is no success', async (completeOn, type) => {
+  const customer = await lampOwner();
+  rig.cloud.answer = () => ({ status: 200, body: JSON.stringify({ completeOn }) });
+  const before = receiptCalls();
+  const answer = customer.say('lamp', 'PowerController.TurnOn');
+  await until(() => receiptCalls() > before);
+  rig.clock.advance(6000);
+  expect(errorOf(await answer)).toBe(type);
+});
