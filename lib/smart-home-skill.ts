@@ -24,7 +24,7 @@ import { Alarms } from './monitoring/alarms.ts';
 import { skillDashboard } from './monitoring/dashboard.ts';
 import { outputsOf } from './outputs.ts';
 import { checkSkillProps } from './props/check-skill-props.ts';
-import { deployTimeFields, warnOfStaleValues } from './props/deploy-time-values.ts';
+import { warnOfStaleValues } from './props/deploy-time-values.ts';
 import { warnOfUnkeptKeyRing } from './props/given-secrets.ts';
 import { regionsToServe } from './props/placement.ts';
 import type { SmartHomeSkillProps } from './props/skill-props.ts';
@@ -33,7 +33,7 @@ import type { SmartHomeSkillProps } from './props/skill-props.ts';
 export interface RegionalEndpoint {
   /** The skill's own stack, or the one that was added for this region. */
   readonly stack: Stack;
-  /** The Lambda that answers Alexa's directives. */
+  /** The Lambda that Alexa calls: the skill's `directiveFunction` in the home region, and a forwarder to it elsewhere. */
   readonly directiveFunction: LambdaFunction;
   /** Its ARN is the skill's endpoint for this region. */
   readonly alias: Alias;
@@ -46,8 +46,10 @@ export interface RegionalEndpoint {
 export class SmartHomeSkill extends Construct {
   /** The prefix of every physical name: the `deploymentName` prop, or the stack's name. */
   readonly deploymentName: string;
-  /** The directive Lambda of each Alexa region that is served. */
+  /** The Lambda that Alexa calls in each region that is served. */
   readonly endpoints: Readonly<Partial<Record<AlexaRegion, RegionalEndpoint>>>;
+  /** Answers the directives and skill events of every region. It is in the home region. */
+  readonly directiveFunction: LambdaFunction;
   /** The REST API to which your backend sends devices and state. */
   readonly stateApi: RestApi;
   /** The state API's base URL, without a slash at the end. `/v1/…` follows it. */
@@ -115,7 +117,17 @@ export class SmartHomeSkill extends Construct {
       timeout: Duration.minutes(5),
     }).function;
 
+    const regions = regionsToServe(deployment.homeRegion, props.alexaRegions);
+    const localRegion = regions.find((region) => LAMBDA_REGIONS[region] === deployment.homeRegion);
+    const directive = new DirectiveEndpoint(this, 'Directive', {
+      lambda: 'directive',
+      deployment,
+      region: localRegion,
+    });
+    this.directiveFunction = directive.function;
+
     const home = new Alarms(this, 'Alarms', deployment);
+    home.add(directiveRules(home.metrics));
     home.add(homeRules(home.metrics, storage, this.stateApi));
     const cloud = deployment.settings.DEVICE_CLOUD;
     if (cloud.kind === 'iot') {
@@ -126,34 +138,38 @@ export class SmartHomeSkill extends Construct {
       });
       home.add(iotAlarmRules(iot.failures));
     }
-    const served = regionsToServe(deployment.homeRegion, props.alexaRegions).map((region) =>
-      this.#serve(region, deployment, home),
+    const served = regions.map((region) =>
+      region === localRegion
+        ? { region, scope: this, called: directive, alarms: home }
+        : this.#forward(region, deployment),
     );
-    this.endpoints = Object.fromEntries(served.map(({ region, endpoint }) => [region, endpoint]));
-    this.alarmTopics = [...new Set([home, ...served.map(({ alarms }) => alarms)])].map(({ topic }) => topic);
+    this.endpoints = Object.fromEntries(served.map((each) => [each.region, this.#publish(each)]));
+    const abroad = served.map(({ alarms }) => alarms).filter((alarms) => alarms !== home);
+    this.alarmTopics = [home, ...abroad].map(({ topic }) => topic);
     this.dashboard = skillDashboard(this, 'Dashboard', {
       deploymentName: this.deploymentName,
       home,
-      served: served.map(({ alarms }) => alarms.metrics),
+      abroad: abroad.map(({ metrics }) => metrics),
       storage,
       api: this.stateApi,
     });
 
     // The Lambdas refer to the storage and secrets by name only, so CloudFormation sees no dependency. Without this
     // it could create a Lambda before them, or delete them first.
-    const atHome = served.map(({ endpoint }) => endpoint).filter(({ stack }) => stack === Stack.of(this));
-    const directives = atHome.map(({ directiveFunction }) => directiveFunction);
-    for (const each of [this.ingestFunction, this.reporterFunction, this.adminFunction, ...directives]) {
+    for (const each of [
+      this.ingestFunction,
+      this.reporterFunction,
+      this.adminFunction,
+      this.directiveFunction,
+    ]) {
       each.node.defaultChild?.node.addDependency(storage, secrets);
     }
     // Update the reporter first: an older reporter may drop a message that a newer directive Lambda queues.
     const reporter = this.reporterFunction.node.defaultChild;
-    if (reporter) for (const each of directives) each.node.defaultChild?.node.addDependency(reporter);
+    if (reporter) this.directiveFunction.node.defaultChild?.node.addDependency(reporter);
 
     warnOfUnkeptKeyRing(this, props);
-    if (atHome.length < served.length || props.directiveCapacity?.provisionedConcurrency) {
-      warnOfStaleValues(this, deployTimeFields(props));
-    }
+    warnOfStaleValues(this, props, abroad.length > 0);
 
     const output = outputsOf(this);
     output('SkillId', props.skillId, 'The one skill that may call this backend');
@@ -180,29 +196,28 @@ export class SmartHomeSkill extends Construct {
     return this.#stateApi.grantAccess(grantee);
   }
 
-  #serve(region: AlexaRegion, deployment: Deployment, home: Alarms): ServedRegion {
-    const awsRegion = LAMBDA_REGIONS[region];
-    const isHome = awsRegion === deployment.homeRegion;
-    const scope = isHome ? this : regionalStack(this, deployment, awsRegion);
-    const { function: directiveFunction, alias } = new DirectiveEndpoint(
-      scope,
-      'Directive',
-      deployment,
-      region,
-    );
-    const alarms = isHome ? home : new Alarms(scope, 'Alarms', deployment);
+  #forward(region: AlexaRegion, deployment: Deployment): ServedRegion {
+    const scope = regionalStack(this, deployment, LAMBDA_REGIONS[region]);
+    const called = new DirectiveEndpoint(scope, 'Directive', { lambda: 'forwarder', deployment, region });
+    const alarms = new Alarms(scope, 'Alarms', deployment);
     alarms.add(directiveRules(alarms.metrics));
+    return { region, scope, called, alarms };
+  }
+
+  #publish({ region, scope, called }: ServedRegion): RegionalEndpoint {
+    const { function: directiveFunction, alias } = called;
     outputsOf(this, scope)(
       `DirectiveEndpoint${region}`,
       alias.functionArn,
       `The skill's endpoint for ${region}`,
     );
-    return { region, alarms, endpoint: { stack: Stack.of(scope), directiveFunction, alias } };
+    return { stack: Stack.of(scope), directiveFunction, alias };
   }
 }
 
 interface ServedRegion {
   readonly region: AlexaRegion;
-  readonly endpoint: RegionalEndpoint;
+  readonly scope: Construct;
+  readonly called: DirectiveEndpoint;
   readonly alarms: Alarms;
 }

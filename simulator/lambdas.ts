@@ -1,5 +1,6 @@
 import { type AdminLambda, wireAdmin } from '../lambda/wiring/admin.ts';
 import { type AnswerToAlexa, type DirectiveLambda, wireDirective } from '../lambda/wiring/directive.ts';
+import { wireForwarder } from '../lambda/wiring/forwarder.ts';
 import type { Host } from '../lambda/wiring/host.ts';
 import { type IngestLambda, wireIngest } from '../lambda/wiring/ingest.ts';
 import { type ReporterLambda, wireReporter } from '../lambda/wiring/reporter.ts';
@@ -8,6 +9,7 @@ import type { AlexaRegion } from '../protocol/alexa/regions.ts';
 import { LOCAL_REGION } from './aws/engine.ts';
 
 export type AllSettings = Settings<'directive'> &
+  Omit<Settings<'forwarder'>, 'ALEXA_REGION'> &
   Settings<'ingest'> &
   Settings<'reporter'> &
   Settings<'admin'>;
@@ -26,7 +28,8 @@ interface Dependencies extends Pick<Host, 'clock' | 'http' | 'openAhead' | 'amaz
 export class Lambdas {
   readonly #deps: Dependencies;
   #settings: AllSettings;
-  #directive: Partial<Record<AlexaRegion, DirectiveLambda>> = {};
+  #directive: DirectiveLambda | undefined;
+  #forwarders: Partial<Record<AlexaRegion, DirectiveLambda>> = {};
   #ingest: IngestLambda | undefined;
   #reporter: ReporterLambda | undefined;
   #admin: AdminLambda | undefined;
@@ -43,17 +46,25 @@ export class Lambdas {
   /** Like a deployment: the next invocation of each is a cold start. */
   redeploy(changes: Partial<AllSettings> = {}): void {
     this.#settings = { ...this.#settings, ...changes };
-    this.#directive = {};
+    this.#directive = undefined;
+    this.#forwarders = {};
     this.#ingest = undefined;
     this.#reporter = undefined;
     this.#admin = undefined;
   }
 
-  /** Events and answers cross as JSON, as they do on AWS. */
+  /** What Alexa calls in `region`: the directive Lambda, or a forwarder. Events and answers cross as JSON, as on AWS. */
   async directive(event: unknown, region: AlexaRegion): Promise<AnswerToAlexa> {
-    this.#directive[region] ??= wireDirective(this.hostFor('directive', region));
-    return viaJson(await this.#directive[region](viaJson(event)));
+    if (region === this.#settings.ALEXA_REGION) return viaJson(await this.home(viaJson(event)));
+    this.#forwarders[region] ??= wireForwarder(this.hostFor('forwarder', region));
+    return viaJson(await this.#forwarders[region](viaJson(event)));
   }
+
+  /** The directive Lambda, which forwarders invoke. */
+  readonly home: DirectiveLambda = (event, context) => {
+    this.#directive ??= wireDirective(this.hostFor('directive'));
+    return this.#directive(event, context);
+  };
 
   readonly ingest: IngestLambda = (event) => {
     this.#ingest ??= wireIngest(this.hostFor('ingest'));
@@ -70,7 +81,7 @@ export class Lambdas {
     return viaJson(await this.#admin(viaJson(event)));
   };
 
-  hostFor(lambda: LambdaName, region: AlexaRegion = 'NA'): Host {
+  hostFor(lambda: LambdaName, region = this.#settings.ALEXA_REGION): Host {
     const { awsUrl, connectAws, clock, http, openAhead, amazonHttp, log } = this.#deps;
     const env = {
       ...toEnvironment(lambda, { ...this.#settings, ALEXA_REGION: region }),

@@ -31,6 +31,7 @@ export function localSettings(
   return {
     DEPLOYMENT_NAME: 'local',
     HOME_REGION: LOCAL_REGION,
+    HOME_ALIAS: 'local-directive:live',
     GRANTS_TABLE: TABLES.grants,
     DEVICES_TABLE: TABLES.devices,
     QUEUE_URL: queueUrl,

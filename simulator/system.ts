@@ -89,6 +89,7 @@ export class System {
       connectAws: options.connectAws,
       settings: this.#settings(),
     });
+    aws.functionNamed = (name) => (name === this.lambdas.settings.HOME_ALIAS ? this.lambdas.home : undefined);
     this.eventSource = new EventSource(aws.queue, this.lambdas.reporter);
     this.topicRules = new RuleInvocations(clock, this.lambdas.ingest);
     this.#stopRules = applyRules(

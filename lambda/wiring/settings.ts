@@ -42,6 +42,13 @@ export const SETTINGS = {
     DEVICE_CLOUD: deviceCloud,
     PULL_DISCOVERY: z.boolean(),
   },
+  forwarder: {
+    DEPLOYMENT_NAME: text,
+    HOME_REGION: text,
+    /** The home directive Lambda, as `name:alias`. */
+    HOME_ALIAS: text,
+    ALEXA_REGION: z.enum(ALEXA_REGIONS),
+  },
   ingest: {
     ...storage,
     ...devices,

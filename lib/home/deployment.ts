@@ -1,4 +1,4 @@
-import { Aws, Stack } from 'aws-cdk-lib';
+import { ArnFormat, Aws, Stack } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { DEFAULT_MAX_GRANTS } from '../../lambda/grants/limits.ts';
 import type { DeviceCloudSettings, Settings } from '../../lambda/wiring/settings.ts';
@@ -7,26 +7,23 @@ import { GATEWAY_URLS, LWA_TOKEN_URL } from '../../protocol/alexa/regions.ts';
 import { identitySecrets, identitySettings } from '../props/identity-settings.ts';
 import { referToSecret, type SecretReference } from '../props/secret-reference.ts';
 import type { DeviceCloud, SmartHomeSkillProps } from '../props/skill-props.ts';
-import { resourceNames } from './resource-names.ts';
+import { LIVE_ALIAS, resourceNames } from './resource-names.ts';
 import type { Secrets } from './secrets.ts';
 
 const DEFAULT_TOPIC_PREFIX = 'alexa';
 
-type SharedSettings = Omit<Settings<'directive'>, 'ALEXA_REGION'> &
+type SharedSettings = Omit<Settings<'directive'> & Settings<'forwarder'>, 'ALEXA_REGION'> &
   Settings<'ingest'> &
   Settings<'reporter'> &
   Settings<'admin'>;
 
-/**
- * What every Lambda needs to know of the home region's resources. It refers to them by physical name, so a stack in
- * any region can use it.
- */
+/** What the Lambdas need to know of the home region's resources, which it refers to by physical name. */
 export interface Deployment {
   readonly name: string;
   readonly homeRegion: string;
   readonly props: SmartHomeSkillProps;
   readonly settings: SharedSettings;
-  readonly arns: { readonly grantsTable: string; readonly devicesTable: string; readonly queue: string };
+  readonly arns: Readonly<Record<'grantsTable' | 'devicesTable' | 'queue' | 'homeAlias', string>>;
   /** The start of every IoT topic's ARN. Absent when commands go to a webhook. */
   readonly topicArnPrefix?: string;
   readonly secrets: Secrets;
@@ -44,6 +41,7 @@ export function describeDeployment(
   const tableArn = (resourceName: string): string =>
     stack.formatArn({ service: 'dynamodb', resource: 'table', resourceName });
   const cloud = deviceCloudSettings(props.deviceCloud, secrets);
+  const homeAlias = `${name}-directive:${LIVE_ALIAS}`;
   return {
     name,
     homeRegion: stack.region,
@@ -54,6 +52,12 @@ export function describeDeployment(
       grantsTable: tableArn(names.grantsTable),
       devicesTable: tableArn(names.devicesTable),
       queue: stack.formatArn({ service: 'sqs', resource: names.queue }),
+      homeAlias: stack.formatArn({
+        service: 'lambda',
+        resource: 'function',
+        resourceName: homeAlias,
+        arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+      }),
     },
     topicArnPrefix:
       cloud.kind === 'iot'
@@ -62,6 +66,7 @@ export function describeDeployment(
     settings: {
       DEPLOYMENT_NAME: name,
       HOME_REGION: stack.region,
+      HOME_ALIAS: homeAlias,
       GRANTS_TABLE: names.grantsTable,
       DEVICES_TABLE: names.devicesTable,
       QUEUE_URL: `https://sqs.${stack.region}.${Aws.URL_SUFFIX}/${stack.account}/${names.queue}`,
@@ -72,11 +77,7 @@ export function describeDeployment(
       SKILL_ID: props.skillId,
       MAX_GRANTS: props.maxGrantsPerUser ?? DEFAULT_MAX_GRANTS,
       DEVICE_DEFAULTS: props.deviceDefaults,
-      IDENTITY: identitySettings(
-        props.identityServers,
-        props.neverUnlink,
-        (secret) => referToSecret(home, secret).id,
-      ),
+      IDENTITY: identitySettings(props.identityServers, props.neverUnlink),
       DEVICE_CLOUD: cloud,
       PULL_DISCOVERY: props.deviceCloud.kind === 'webhook' && props.deviceCloud.pullDiscovery === true,
       APP_LINKING: appLinkingSettings(props, secrets),

@@ -1,7 +1,9 @@
+/** The alias that Alexa and the forwarders invoke. */
+export const LIVE_ALIAS = 'live';
+
 /**
- * The physical names. They must never change: regional stacks find the home resources by them, and a new name
- * replaces the resource. A secret's name must not end in a hyphen and six characters, which Secrets Manager would
- * read as its ARN suffix.
+ * The physical names. They must never change, because a new name replaces the resource. A secret's name must not end
+ * in a hyphen and six characters, which Secrets Manager would read as its ARN suffix.
  */
 export function resourceNames(deploymentName: string): ResourceNames {
   return {

@@ -41,6 +41,7 @@ function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> 
     identitySecrets: deployment.identitySecrets,
     commandTopics: topics('*/*/commands'),
     noticeTopics: topics('*/notices'),
+    homeAlias: [{ arnPattern: arns.homeAlias }],
   };
 }
 

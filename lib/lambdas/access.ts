@@ -11,7 +11,8 @@ export type Resource =
   | 'appLinkingSecret'
   | 'identitySecrets'
   | 'commandTopics'
-  | 'noticeTopics';
+  | 'noticeTopics'
+  | 'homeAlias';
 
 export type Access = Readonly<Partial<Record<Resource, readonly string[]>>>;
 
@@ -32,6 +33,7 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     identitySecrets: READ,
     commandTopics: PUBLISH,
   },
+  forwarder: { homeAlias: ['lambda:InvokeFunction'] },
   ingest: {
     devicesTable: table('GetItem', 'UpdateItem', 'Query'),
     grantsTable: table('GetItem', 'UpdateItem'),

@@ -6,10 +6,10 @@ import { digest } from '../../lambda/platform/digest.ts';
 import { toEnvironment } from '../../lambda/wiring/settings.ts';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import type { Deployment } from '../home/deployment.ts';
+import { LIVE_ALIAS } from '../home/resource-names.ts';
 import { deployTimeFields } from '../props/deploy-time-values.ts';
 import { givenSecrets } from '../props/given-secrets.ts';
 import { resourceOf } from '../props/secret-reference.ts';
-import type { SmartHomeSkillProps } from '../props/skill-props.ts';
 import { SkillFunction } from './skill-function.ts';
 
 /** The handler answers by 7.5 s and Alexa gives up at 8, so Lambda never cuts off an answer that could count. */
@@ -20,24 +20,42 @@ const ALEXA_PRINCIPALS = {
   SkillEvents: 'alexa-appkit.amazon.com',
 };
 
-/** The Lambda that Alexa calls in one of its regions. */
+interface DirectiveEndpointProps {
+  readonly lambda: 'directive' | 'forwarder';
+  readonly deployment: Deployment;
+  /** The Alexa region that calls it. Absent for a directive Lambda that only forwarders call. */
+  readonly region?: AlexaRegion;
+}
+
+/** A Lambda that takes directives: the directive Lambda in the home region, or a forwarder in another. */
 export class DirectiveEndpoint extends Construct {
   readonly function: LambdaFunction;
   /** The skill's endpoint. The alias always exists, so adding provisioned concurrency does not change the endpoint. */
   readonly alias: Alias;
 
-  constructor(scope: Construct, id: string, deployment: Deployment, region: AlexaRegion) {
+  constructor(scope: Construct, id: string, { lambda, deployment, region }: DirectiveEndpointProps) {
     super(scope, id);
-    const { skillId, directiveCapacity: capacity } = deployment.props;
+    const { props } = deployment;
+    const { skillId, directiveCapacity: capacity } = props;
+    const isHome = lambda === 'directive';
     const settings = { ...deployment.settings, ALEXA_REGION: region };
-    const hash = settingsHash(Stack.of(this), toEnvironment('directive', settings), deployment.props);
+    // A secret's new name means a new ARN.
+    const secretNames = isHome ? givenSecrets(props).map(([, secret]) => resourceOf(secret)?.name) : [];
+    const hash = hashOf(Stack.of(this), [
+      toEnvironment(lambda, settings),
+      secretNames,
+      props.settingsRevision,
+    ]);
+    const job = isHome
+      ? "Answers Alexa's directives and skill events"
+      : `Forwards Alexa's calls to ${deployment.homeRegion}`;
     this.function = new SkillFunction(this, 'Handler', {
-      lambda: 'directive',
+      lambda,
       deployment,
       settings,
-      description: `Answers Alexa's directives and skill events for ${region} (settings ${hash})`,
+      description: `${job} (settings ${hash})`,
       timeout: TIMEOUT,
-      capacity,
+      capacity: isHome ? capacity : { reservedConcurrency: capacity?.reservedConcurrency },
     }).function;
 
     // The alias points at a published version even without provisioned concurrency. Lambda shifts a provisioned
@@ -45,13 +63,14 @@ export class DirectiveEndpoint extends Construct {
     // changes can fail, and then fail to roll back. The exception is a prop with a deploy-time value: a published
     // version would keep the old value, so the alias then stays on `$LATEST` unless it is provisioned.
     const provisioned = capacity?.provisionedConcurrency || undefined;
-    const followsLatest = !provisioned && deployTimeFields(deployment.props).length > 0;
+    const followsLatest = isHome && !provisioned && deployTimeFields(props).length > 0;
     this.alias = new Alias(this, 'Live', {
-      aliasName: 'live',
+      aliasName: LIVE_ALIAS,
       version: followsLatest ? this.function.latestVersion : this.function.currentVersion,
       provisionedConcurrentExecutions: provisioned,
     });
 
+    if (!region) return;
     // Directives carry no skill id, so `eventSourceToken` is the only check on which skill is calling.
     for (const [trigger, principal] of Object.entries(ALEXA_PRINCIPALS)) {
       this.alias.addPermission(trigger, {
@@ -65,10 +84,8 @@ export class DirectiveEndpoint extends Construct {
 /**
  * A hash of the settings, for the function's description. A new hash changes the template, so that CDK does not
  * skip the stack. It also changes the function, without which Lambda refuses to publish a version when new settings
- * resolve to the same values. Secret names are included because a new name means a new ARN.
+ * resolve to the same values.
  */
-function settingsHash(stack: Stack, environment: object, props: SmartHomeSkillProps): string {
-  const secretNames = givenSecrets(props).map(([, secret]) => resourceOf(secret)?.name);
-  const hashed = [environment, secretNames, props.settingsRevision];
-  return Lazy.string({ produce: () => digest(JSON.stringify(stack.resolve(hashed))).slice(0, 8) });
+function hashOf(stack: Stack, settings: readonly unknown[]): string {
+  return Lazy.string({ produce: () => digest(JSON.stringify(stack.resolve(settings))).slice(0, 8) });
 }

@@ -1,12 +1,10 @@
 import { CrossStackReferences, ReferenceStrength, Stack, Stage, Token } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import type { Deployment } from '../home/deployment.ts';
-import { textsOf } from '../props/deploy-time-values.ts';
 import { givenSecrets } from '../props/given-secrets.ts';
-import { warnOfRegionBoundValues } from '../props/region-bound.ts';
-import { keepGeneratedName, referToSecret } from '../props/secret-reference.ts';
+import { keepGeneratedName } from '../props/secret-reference.ts';
 
-/** A stack beside the home stack, in the same account, for a directive Lambda that Alexa wants elsewhere. */
+/** A stack beside the home stack, in the same account, for the forwarder that Alexa calls in `region`. */
 export function regionalStack(skill: Construct, deployment: Deployment, region: string): Stack {
   const { name: deploymentName, props } = deployment;
   const home = Stack.of(skill);
@@ -18,12 +16,10 @@ export function regionalStack(skill: Construct, deployment: Deployment, region: 
     tags: home.tags.tagValues(),
     terminationProtection: home.terminationProtection,
   });
-  // Our own resources go by name. A maker's deploy-time value, such as a user pool's id, is read from a plain
-  // output with Fn::GetStackOutput, which unlike an export never blocks an update of the home stack.
+  // A deploy-time `skillId` or alarm address is read with Fn::GetStackOutput, which unlike an export never blocks an
+  // update of the home stack.
   CrossStackReferences.of(stack).consume(ReferenceStrength.WEAK);
-  stack.addStackDependency(home, 'It uses the home tables, queue and secrets');
+  stack.addStackDependency(home, 'It invokes the home directive Lambda');
   for (const [, secret] of givenSecrets({ ...props, stateApi: undefined })) keepGeneratedName(secret, stack);
-  const texts = textsOf(props, (secret) => referToSecret(home, secret).id);
-  warnOfRegionBoundValues(skill, stack, texts);
   return stack;
 }

@@ -1,5 +1,5 @@
 import { type Duration, RemovalPolicy, Validations } from 'aws-cdk-lib';
-import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Policy, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
@@ -12,6 +12,7 @@ import { bundleOf } from './bundles.ts';
 /** Lambda gives CPU in proportion to memory, which shortens a cold start. Only a directive has a customer waiting. */
 const DEFAULT_MEMORY: Readonly<Record<LambdaName, number>> = {
   directive: 1024,
+  forwarder: 512,
   ingest: 512,
   reporter: 512,
   admin: 512,
@@ -26,21 +27,33 @@ interface SkillFunctionProps<Name extends LambdaName> {
   readonly capacity?: Capacity;
 }
 
-/** One of the four Lambdas, with its own role and log group. */
+/** One of the Lambdas, with its own role and log group. */
 export class SkillFunction<Name extends LambdaName> extends Construct {
   readonly function: LambdaFunction;
 
   constructor(scope: Construct, id: string, props: SkillFunctionProps<Name>) {
     super(scope, id);
     const { lambda, deployment, capacity } = props;
-    const logGroup = skillLogGroup(this, deployment, lambda);
+    // A forwarder's name is part of the skill's endpoint, which is the same in every release.
+    const name = lambda === 'forwarder' ? 'directive' : lambda;
+    const logGroup = skillLogGroup(this, deployment, name);
     const role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
-    logGroup.grantWrite(role);
     const statements = accessStatements(lambda, deployment);
-    for (const statement of statements) role.addToPrincipalPolicy(statement);
+    if (lambda === 'forwarder') {
+      // Not the role's default policy, which an earlier release's code in this region needs until the alias has moved.
+      // CloudFormation changes a policy before its function, but deletes one last. The same holds for a rollback.
+      const logging = new PolicyStatement({
+        actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
+        resources: [logGroup.logGroupArn],
+      });
+      role.attachInlinePolicy(new Policy(role, 'Forwarding', { statements: [logging, ...statements] }));
+    } else {
+      logGroup.grantWrite(role);
+      for (const statement of statements) role.addToPrincipalPolicy(statement);
+    }
 
     this.function = new LambdaFunction(this, 'Function', {
-      functionName: `${deployment.name}-${lambda}`,
+      functionName: `${deployment.name}-${name}`,
       description: props.description,
       code: bundleOf(this, lambda),
       handler: 'index.handler',

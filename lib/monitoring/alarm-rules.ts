@@ -44,7 +44,7 @@ function spikeOf(metrics: RegionMetrics, name: 'GrantsLost' | 'GrantsSuspended')
   return { metric: metrics.shareAmong(name, activity, 10, Duration.hours(1)), threshold: 2 };
 }
 
-/** Both the directive Lambda and the reporter call Login with Amazon, and both end grants. */
+/** These and `ManyRefusals` fire only at home. Regional stacks keep them, because a maker may refer to them by name. */
 export function everyRegionRules(metrics: RegionMetrics): AlarmRules {
   return {
     LwaCredentialsRefused: {

@@ -16,17 +16,17 @@ import type { RegionMetrics } from './metrics.ts';
 interface DashboardSources {
   readonly deploymentName: string;
   readonly home: Alarms;
-  /** The metrics of each region that has a directive Lambda. */
-  readonly served: readonly RegionMetrics[];
+  /** The metrics of each forwarder, which are of its region alone. The home region's are of all regions together. */
+  readonly abroad: readonly RegionMetrics[];
   readonly storage: Storage;
   readonly api: RestApi;
 }
 
 /** One dashboard for all regions. Its rows: alarms, directives, links, reports, and the state API and Lambdas. */
 export function skillDashboard(scope: Construct, id: string, sources: DashboardSources): Dashboard {
-  const { served, storage, api } = sources;
+  const { abroad, storage, api } = sources;
   const home = sources.home.metrics;
-  const everywhere = [...new Set([home, ...served])];
+  const everywhere = [home, ...abroad];
   const lines = (regions: readonly RegionMetrics[], ...names: MetricName[]): IMetric[] =>
     regions.flatMap((each) =>
       names.map((name) => each.custom(name).with({ label: `${name} ${each.region}` })),
@@ -44,29 +44,28 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
       [
         graph(
           'Directives',
-          served.map((each) =>
-            each.custom('DirectiveLatency', Stats.SAMPLE_COUNT).with({ label: each.region }),
+          everywhere.map((each) =>
+            each
+              .custom('DirectiveLatency', Stats.SAMPLE_COUNT)
+              .with({ label: each === home ? 'All regions' : each.region }),
           ),
         ),
-        graph('Directive latency', percentiles(served, 'DirectiveLatency')),
-        graph(
-          'Directive errors by type',
-          served.map((each) => each.breakdown('DirectiveErrorsByType', 'type')),
-        ),
+        graph('Directive latency', percentiles(everywhere, 'DirectiveLatency')),
+        graph('Directive errors by type', [
+          ...everywhere.map((each) => each.breakdown('DirectiveErrorsByType', 'type')),
+          ...lines(abroad, 'ForwardingFailures'),
+        ]),
       ],
       [
-        graph(
-          'Links',
-          lines(served, 'GrantsAccepted', 'AcceptGrantFailures', 'CredentialErrors', 'UsersWithoutGrant'),
-        ),
-        graph(
-          'Tokens that could not be judged',
-          served.map((each) => each.breakdown('IdentityDoubtsByReason', 'reason')),
-        ),
-        graph('Grants', [
-          ...lines(everywhere, 'GrantsLost'),
-          ...lines([home], 'GrantsSuspended', 'GrantsRestored', 'Refreshes', 'RefreshFailures'),
+        graph('Links', [
+          ...lines([home], 'GrantsAccepted', 'UsersWithoutGrant'),
+          ...lines(everywhere, 'AcceptGrantFailures', 'CredentialErrors'),
         ]),
+        graph('Tokens that could not be judged', [home.breakdown('IdentityDoubtsByReason', 'reason')]),
+        graph(
+          'Grants',
+          lines([home], 'GrantsLost', 'GrantsSuspended', 'GrantsRestored', 'Refreshes', 'RefreshFailures'),
+        ),
       ],
       [
         graph(
@@ -81,8 +80,7 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
           },
         ),
         graph('Reports deferred or dropped', [
-          ...lines([home], 'ReportsDeferred', 'PermissionRefusals'),
-          ...lines(everywhere, 'MessagesParked'),
+          ...lines([home], 'ReportsDeferred', 'PermissionRefusals', 'MessagesParked'),
           home.breakdown('ReportsDroppedByReason', 'reason'),
         ]),
         graph('Queue', [
@@ -95,14 +93,11 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
       [
         graph('State API', [api.metricCount(), api.metricClientError(), api.metricServerError()]),
         graph('Lambda concurrency', [
-          ...served.map((each) => each.ofLambda('directive', 'ConcurrentExecutions', Stats.MAXIMUM)),
+          ...everywhere.map((each) => each.ofLambda('directive', 'ConcurrentExecutions', Stats.MAXIMUM)),
           home.ofLambda('ingest', 'ConcurrentExecutions', Stats.MAXIMUM),
           home.ofLambda('reporter', 'ConcurrentExecutions', Stats.MAXIMUM),
         ]),
-        graph('Pull discovery and notices', [
-          ...lines(served, 'DiscoveryProblems'),
-          ...lines([home], 'NoticesGivenUp'),
-        ]),
+        graph('Pull discovery and notices', lines([home], 'DiscoveryProblems', 'NoticesGivenUp')),
       ],
     ],
   });

@@ -1,6 +1,6 @@
 import { Annotations, Aws, type IResolvable, Reference, Stack, Tokenization } from 'aws-cdk-lib';
 import { CfnUserPool, CfnUserPoolClient } from 'aws-cdk-lib/aws-cognito';
-import { CfnSecret, type ISecret } from 'aws-cdk-lib/aws-secretsmanager';
+import { CfnSecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Construct } from 'constructs';
 import { isSecret } from './fields.ts';
 import { leavesOf } from './leaves.ts';
@@ -11,29 +11,30 @@ const PSEUDO_PARAMETERS = [Aws.ACCOUNT_ID, Aws.PARTITION, Aws.REGION, Aws.URL_SU
   Tokenization.reverse(text),
 );
 
+/** The only props that a regional stack has in its template. */
+const USED_ABROAD = /^(skillId|alarmEmails)\b/;
+
 /**
- * The fields whose value can change while the template stays the same. CDK then skips a regional stack and
- * publishes no new Lambda version, so the old value stays in use. There are none with `settingsRevision`, by which
- * the maker forces the update.
+ * The fields whose value can change while the template stays the same. CDK then publishes no new Lambda version, and
+ * skips a regional stack, so the old value stays in use. There are none with `settingsRevision`, by which the maker
+ * forces the update. The ingest Lambda's own props are left out, because it has no versions.
  */
 export function deployTimeFields(props: SmartHomeSkillProps): string[] {
   if (props.settingsRevision !== undefined) return [];
-  return textsOf(props, secretIdOf).flatMap(([field, text]) =>
-    Tokenization.reverseString(text).tokens.every(isStable) ? [] : field,
+  return leavesOf({ ...props, stateApi: undefined, appLinking: undefined }).flatMap(([field, value]) => {
+    const text = isSecret(value) ? secretIdOf(value) : value;
+    return typeof text !== 'string' || Tokenization.reverseString(text).tokens.every(isStable) ? [] : field;
+  });
+}
+
+export function warnOfStaleValues(
+  skill: Construct,
+  props: SmartHomeSkillProps,
+  hasForwarders: boolean,
+): void {
+  const fields = deployTimeFields(props).filter(
+    (field) => props.directiveCapacity?.provisionedConcurrency || (hasForwarders && USED_ABROAD.test(field)),
   );
-}
-
-/**
- * Every string in the props, with its field. Those that only the ingest Lambda uses are left out: it is in the home
- * region, and has no versions.
- */
-export function textsOf(props: SmartHomeSkillProps, idOf: (secret: ISecret) => string): [string, string][] {
-  return leavesOf({ ...props, stateApi: undefined, appLinking: undefined })
-    .map(([field, value]) => [field, isSecret(value) ? idOf(value) : value])
-    .filter((leaf): leaf is [string, string] => typeof leaf[1] === 'string');
-}
-
-export function warnOfStaleValues(skill: Construct, fields: readonly string[]): void {
   if (fields.length === 0) return;
   Annotations.of(skill).addWarningV2(
     'cdk-alexa-smart-home:deployTimeValues',
@@ -43,7 +44,7 @@ export function warnOfStaleValues(skill: Construct, fields: readonly string[]): 
   );
 }
 
-/** Whether the token's value can change only with a logical id or a name, which changes the regional templates too. */
+/** Whether the token's value can change only with a logical id or a name, which changes the template too. */
 function isStable(token: IResolvable): boolean {
   if (!Reference.isReference(token)) return PSEUDO_PARAMETERS.includes(token);
   const { target } = token;

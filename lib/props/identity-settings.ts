@@ -18,9 +18,8 @@ const LOOPBACK_ADDRESS = /^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$)/
 export function identitySettings(
   servers: readonly IdentityServer[],
   neverUnlink?: boolean,
-  idOf: (secret: ISecret) => string = secretIdOf,
 ): IdentitySettings {
-  return identitySettingsSchema.parse({ servers: withSecretIds(servers, idOf), neverUnlink });
+  return identitySettingsSchema.parse({ servers: withSecretIds(servers), neverUnlink });
 }
 
 export function identitySecrets(servers: readonly IdentityServer[]): ISecret[] {
@@ -29,11 +28,7 @@ export function identitySecrets(servers: readonly IdentityServer[]): ISecret[] {
 
 /** Runs at synth the checks that the directive Lambda makes when it starts, so that a bad server is never deployed. */
 export function identityFaults(servers: readonly IdentityServer[]): readonly Issue[] {
-  const shapeFaults = faultsOfShape(
-    identitySettingsSchema.shape.servers,
-    withSecretIds(servers, secretIdOf),
-    FIELD,
-  );
+  const shapeFaults = faultsOfShape(identitySettingsSchema.shape.servers, withSecretIds(servers), FIELD);
   if (shapeFaults.length > 0) return shapeFaults;
   const settings = identitySettings(servers).servers;
   const bytes = Buffer.byteLength(JSON.stringify(settings));
@@ -74,10 +69,10 @@ function developmentOnlyFaults(server: ServerSettings, field: string): Issue[] {
   ]);
 }
 
-function withSecretIds(servers: readonly IdentityServer[], idOf: (secret: ISecret) => string): object[] {
+function withSecretIds(servers: readonly IdentityServer[]): object[] {
   return servers.map((server) =>
     server.kind === 'introspection' && server.credentials
-      ? { ...server, credentialsSecretId: idOf(server.credentials) }
+      ? { ...server, credentialsSecretId: secretIdOf(server.credentials) }
       : server,
   );
 }

@@ -18,7 +18,7 @@ export function placementFaults(homeRegion: string, chosen?: readonly AlexaRegio
     chosen === undefined && regionsToServe(homeRegion).length === 0,
     'alexaRegions',
     `is required, because Alexa cannot call a Lambda in ${homeRegion}, only in ${SUPPORTED_REGIONS}. ` +
-      `Name the ones to serve: each gets a directive Lambda there, and the data stays in ${homeRegion}`,
+      `Name the ones to serve: each gets a forwarder there, and the data stays in ${homeRegion}`,
   );
 }
 

@@ -1,9 +1,8 @@
 import { Arn, ArnFormat, Reference, Stack, Tokenization } from 'aws-cdk-lib';
 import { CfnSecret, type ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Construct } from 'constructs';
-import { asAtHome } from './region-bound.ts';
 
-/** How a Lambda in any region asks for a secret, and how its role names that secret. */
+/** How a Lambda asks for a secret, and how its role names that secret. */
 export interface SecretReference {
   readonly id: string;
   readonly arnPattern: string;
@@ -25,7 +24,7 @@ export function referToName(home: Construct, name: string): SecretReference {
 }
 
 export function referToSecret(home: Construct, secret: ISecret): SecretReference {
-  const id = asAtHome(Stack.of(home), secretIdOf(secret));
+  const id = secretIdOf(secret);
   const arnPattern = secret.secretFullArn ? id : referToName(home, id).arnPattern;
   return { id, arnPattern, keyArn: keyArnOf(Stack.of(home), secret) };
 }
@@ -40,18 +39,15 @@ export function secretIdOf(secret: ISecret): string {
   return Arn.split(secretArn, ArnFormat.COLON_RESOURCE_NAME).resourceName ?? secretName;
 }
 
-/**
- * The resource, if this app makes the secret. Its `ref` is the complete ARN in every stack, whereas in another
- * region `secretFullArn` loses its last six characters, or throws for a secret without a name.
- */
+/** The resource, if this app makes the secret. Its `ref` is the complete ARN in every stack. */
 export function resourceOf({ secretArn }: ISecret): CfnSecret | undefined {
   const token = Tokenization.reverse(secretArn, { failConcat: false });
   return Reference.isReference(token) && CfnSecret.isCfnSecret(token.target) ? token.target : undefined;
 }
 
 /**
- * CDK names a `GENERATE_IF_NEEDED` secret only while another region asks for its ARN, and a secret that loses its
- * name is replaced. So ask, though the answer is of no use.
+ * CDK names a `GENERATE_IF_NEEDED` secret only while another region asks for its ARN, as earlier releases did. A
+ * secret that loses its name is replaced. So ask, though the answer is of no use.
  */
 export function keepGeneratedName(secret: ISecret, regional: Stack): void {
   try {
@@ -64,7 +60,7 @@ export function keepGeneratedName(secret: ISecret, regional: Stack): void {
 /** An imported secret may be under a key that the app does not know, and an alias's ARN allows nothing on its key. */
 function keyArnOf(home: Stack, secret: ISecret): string | undefined {
   const key = secret.encryptionKey;
-  if (key && !('aliasName' in key)) return asAtHome(home, key.keyArn);
+  if (key && !('aliasName' in key)) return key.keyArn;
   if (!key && resourceOf(secret)?.node.scope === secret) return undefined;
   return home.formatArn({ service: 'kms', account: '*', resource: 'key', resourceName: '*' });
 }

@@ -19,7 +19,7 @@ export interface SmartHomeSkillProps {
   readonly deviceDefaults: DeviceDefaults;
 
   /**
-   * The Alexa regions to serve. Each one outside this stack's AWS region gets a small stack of its own.
+   * The Alexa regions to serve. Each one outside this stack's AWS region gets a small stack with a forwarder.
    *
    * @default - the Alexa region that calls this stack's AWS region
    */
@@ -57,8 +57,8 @@ export interface SmartHomeSkillProps {
   readonly keyRingSecret?: ISecret;
 
   /**
-   * Any number or string. Change it to redeploy the settings of every region's directive Lambda. A new deploy-time
-   * value, such as the address of another stack's API, does not do that by itself.
+   * Any number or string. Change it to publish a new version of the directive Lambda and of each forwarder. A new
+   * deploy-time value, such as the address of another stack's API, does not do that by itself.
    *
    * @default - none, with a warning where such a value could go stale
    */
@@ -101,7 +101,7 @@ export interface SmartHomeSkillProps {
   readonly logRetention?: RetentionDays;
 
   /**
-   * The size of the Lambda that answers Alexa, in each region.
+   * The size of the directive Lambda, which answers all regions. Each forwarder gets the same concurrency, and 512 MB.
    *
    * @default - 1024 MB, no reserved or provisioned concurrency
    */
@@ -240,10 +240,10 @@ export interface Capacity {
   readonly reservedConcurrency?: number;
 }
 
-/** The capacity of the directive Lambda, in each region. */
+/** The capacity of the directive Lambda. Its concurrency, and not its memory, is also that of each forwarder. */
 export interface DirectiveCapacity extends Capacity {
   /**
-   * Instances kept started in each region, paid for by the hour. Alexa's address stays the same either way.
+   * Instances kept started at home and in each forwarder's region, paid for by the hour. Alexa's address stays the same either way.
    * Switch it on or off in a deployment that changes nothing else.
    *
    * @default - none

@@ -5,6 +5,7 @@ import { json, jsonOf, type Reply, type Request } from '../http/messages.ts';
 import { Service } from '../http/service.ts';
 import { IotBroker } from './iot/broker.ts';
 import { answerIotCall, iotCallOf } from './iot/data-plane.ts';
+import { functionOf, invoke, type LambdaHandler } from './lambda-api.ts';
 import { EmbeddedQueue } from './queue.ts';
 import { EmbeddedTables } from './tables.ts';
 
@@ -14,7 +15,7 @@ export interface AwsCall {
   /** As IAM names it. */
   readonly service: string;
   readonly action: string;
-  /** The table's name, the queue's address, the secret's id, the topic, or `thing` or `thing/shadow`. */
+  /** The table's name, the queue's address, the secret's id, the function, the topic, or `thing` or `thing/shadow`. */
   readonly resource: string;
   readonly input: Readonly<Record<string, unknown>>;
 }
@@ -25,6 +26,8 @@ export function awsCallOf(request: Request): AwsCall {
   const body = jsonOf(request);
   const input = isObject(body) ? body : {};
   if (service === 'iotdata') return { caller, service: 'iot', ...iotCallOf(request), input };
+  if (service === 'lambda')
+    return { caller, service, action: 'InvokeFunction', resource: functionOf(request), input };
   const action = String(request.headers['x-amz-target']).split('.').at(-1) ?? '';
   return {
     caller,
@@ -44,6 +47,8 @@ export class LocalAws {
   readonly service = new Service((request) => this.#answer(request));
   /** Secrets Manager's values, by id. */
   readonly secrets = new Map<string, string>();
+  /** Finds the Lambda that an invocation names. */
+  functionNamed: (name: string) => LambdaHandler | undefined = () => undefined;
   readonly iot = new IotBroker({ now: () => this.clock.now() });
   readonly tables: EmbeddedTables;
   readonly queue: EmbeddedQueue;
@@ -75,6 +80,7 @@ export class LocalAws {
     this.onCall?.(call);
     if (call.service === 'dynamodb') return this.tables.forward(call.action, request.body);
     if (call.service === 'sqs') return this.queue.forward(call.action, request.body);
+    if (call.service === 'lambda') return invoke(this.functionNamed(call.resource), request);
     if (call.service === 'iot') return answerIotCall(this.iot, request);
     if (call.action !== 'GetSecretValue') return awsError(400, 'UnknownOperationException');
     const SecretString = this.secrets.get(call.resource);

@@ -38,7 +38,7 @@ export function alarmsSuite() {
 
   describe.each([
     ['GrantsLost', 'at home', home, REFRESHES],
-    ['GrantsLost', 'in another region', ireland, DIRECTIVES],
+    ['GrantsLost', 'with directives and no refreshes', home, DIRECTIVES],
     ['GrantsSuspended', 'at home', home, REFRESHES],
   ])('%s %s', (name, _, stack, [activity, perHome]) => {
     const fires = (count, activeHomes) =>
@@ -58,6 +58,16 @@ export function alarmsSuite() {
     it('fires when nothing else happens at all', () => {
       expect(breaches(stack(), name, { [`${name}.Sum`]: 50 })).toBe(true);
     });
+  });
+
+  it.each([
+    ['DirectiveErrors', { 'DirectiveFaults.Sum': 5, 'DirectiveLatency.SampleCount': 100 }],
+    ['CredentialErrors', { 'CredentialErrors.Sum': 5, 'DirectiveLatency.SampleCount': 100 }],
+    ['AcceptGrantFailures', { 'AcceptGrantFailures.Sum': 1 }],
+    ['DirectiveLambdaFailures', { 'Throttles.Sum': 1 }],
+  ])("have %s in a forwarder's region, and in a home that Alexa does not call", (name, values) => {
+    for (const stack of [ireland(), variant('API key, in Frankfurt').home])
+      expect([breaches(stack, name, values), breaches(stack, name, {})]).toEqual([true, false]);
   });
 
   it('count lost and suspended grants over an hour', () => {

@@ -43,7 +43,8 @@ export function codeAndTemplateSuite() {
 
     beforeAll(async () => {
       const { home, stacks } = variant(name);
-      const isToured = ({ Environment }) => (Environment.Variables.ALEXA_REGION ?? region) === region;
+      const isToured = ({ name, Environment }) =>
+        name !== 'forwarder' || Environment.Variables.ALEXA_REGION === region;
       lambdas.push(...stacks.flatMap((stack) => stack.lambdas).filter(isToured));
       await rig.start();
       await deploy(rig, home, lambdas);
@@ -82,11 +83,18 @@ export function codeAndTemplateSuite() {
 
     it('have in their environments the settings that they read, and no other', () => {
       const names = lambdas.map(({ name, Environment }) => [name, Object.keys(Environment.Variables).sort()]);
-      const isOn = (setting) => setting !== 'APP_LINKING' || variant(name).built.appLinkingSecret;
-      const read = Object.entries(SETTINGS).map(([name, settings]) => [
-        name,
-        Object.keys(settings).filter(isOn).sort(),
-      ]);
+      const { built, home } = variant(name);
+      const isOff = (lambda, setting) =>
+        (setting === 'APP_LINKING' && !built.appLinkingSecret) ||
+        (setting === 'ALEXA_REGION' && lambda === 'directive' && home.region === 'eu-central-1');
+      const read = Object.entries(SETTINGS)
+        .filter(([lambda]) => lambda !== 'forwarder' || region !== 'NA')
+        .map(([lambda, settings]) => [
+          lambda,
+          Object.keys(settings)
+            .filter((setting) => !isOff(lambda, setting))
+            .sort(),
+        ]);
       expect(Object.fromEntries(names)).toEqual(Object.fromEntries(read));
     });
 
@@ -126,6 +134,7 @@ export function codeAndTemplateSuite() {
       apiKeySecret: ['API key, in Frankfurt', secret('Acme/api-key')],
       appLinkingSecret: ['API key, in Frankfurt', secret('Acme/app-linking')],
       identitySecrets: ['API key, in Frankfurt', secret('login/alexa-secret')],
+      homeAlias: ['API key, in Frankfurt', `arn:aws:lambda:${FRANKFURT}:function:Acme-directive:live`],
       commandTopics: ['IoT', `arn:aws:iot:us-east-1:${ACCOUNT}:topic/alexa/user/lamp/commands`],
       noticeTopics: ['IoT', `arn:aws:iot:us-east-1:${ACCOUNT}:topic/alexa/user/notices`],
     };

@@ -68,7 +68,7 @@ const IMPORTED = NAMES.flatMap((name) =>
   [ACCOUNT, OTHER_ACCOUNT].map((account) => ({ arn: completeArn(name, account), keyArn: keyArn(account) })),
 );
 
-/** A skill in three regions, whose every secret is of one kind. */
+/** A skill in two regions, whose every secret is of one kind. */
 function deploymentWith(kind) {
   const { stacks, home } = sketch((stack) => {
     const [lwaSecret, keyRingSecret, webhook, apiKey, credentials] = NAMES.map((name) =>
@@ -76,7 +76,7 @@ function deploymentWith(kind) {
     );
     new SmartHomeSkill(stack, 'Skill', {
       ...PROPS,
-      alexaRegions: ['NA', 'EU', 'FE'],
+      alexaRegions: ['NA', 'EU'],
       lwaSecret,
       keyRingSecret,
       deviceCloud: { ...PROPS.deviceCloud, secret: webhook },
@@ -88,7 +88,7 @@ function deploymentWith(kind) {
     ...stacks.flatMap((stack) => stack.secrets),
     ...(kind.startsWith('imported') ? IMPORTED : []),
   ];
-  return { home, secrets, lambdas: stacks.flatMap((stack) => stack.lambdas) };
+  return { home, secrets, lambdas: home.lambdas };
 }
 
 const settingsOf = ({ name, Environment }) => leavesOf(readSettings(name, Environment.Variables));
@@ -125,17 +125,19 @@ export function givenSecretsSuite() {
     expect(read).toEqual(expect.arrayContaining(NAMES.map((name) => expect.stringContaining(name))));
   });
 
-  it.each(Object.keys(KINDS))('serve every Lambda of every region when %s', async (kind) => {
+  it.each(Object.keys(KINDS))('serve every Lambda when %s', async (kind) => {
     const deployment = deploymentWith(kind);
-    expect(deployment.lambdas.filter(({ name }) => name === 'directive')).toHaveLength(3);
+    expect(deployment.lambdas).toHaveLength(4);
     expect(await refusedIn(deployment)).toEqual([]);
   });
 
-  it("are refused to a role that has the ARN without its suffix, as CDK's own secretFullArn gives it", async () => {
-    const ireland = toured.lambdas.find(({ region }) => region === 'eu-west-1');
-    const statements = JSON.parse(JSON.stringify(ireland.statements).replace(/(acme\/webhook)-\w{6}/, '$1'));
-    expect(await refusedIn({ ...toured, lambdas: [{ ...ireland, statements }] })).toEqual([
-      expect.stringMatching(/^directive in eu-west-1: secretsmanager:GetSecretValue .*acme\/webhook/),
+  it('are refused to a role that has the ARN without its suffix', async () => {
+    const directive = toured.home.lambda('directive');
+    const statements = JSON.parse(
+      JSON.stringify(directive.statements).replace(/(acme\/webhook)-\w{6}/, '$1'),
+    );
+    expect(await refusedIn({ ...toured, lambdas: [{ ...directive, statements }] })).toEqual([
+      expect.stringMatching(/^directive in us-east-1: secretsmanager:GetSecretValue .*acme\/webhook/),
     ]);
   });
 

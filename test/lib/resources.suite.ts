@@ -25,8 +25,8 @@ export function resourcesSuite() {
       expect(variant(name).findings).toEqual([]);
     }, 120_000);
 
-    it('lets only the given skill invoke each directive Lambda', () => {
-      const served = variant(name).stacks.filter((stack) => stack.lambda('directive'));
+    it('lets only the given skill invoke each Lambda that Alexa calls', () => {
+      const served = variant(name).stacks.filter(({ region }) => region !== 'eu-central-1');
       expect(served.length).toBeGreaterThan(0);
       for (const stack of served) {
         const onDirective = stack
@@ -202,10 +202,7 @@ export function resourcesSuite() {
     });
 
     it("are the maker's own where given, by complete ARN or by a name that looks like one's ending", async () => {
-      const { stacks } = variant(KEY);
-      const { Environment, statements } = stacks
-        .find(({ region }) => region === 'eu-west-1')
-        .lambda('directive');
+      const { Environment, statements } = variant(KEY).home.lambda('directive');
       const arn = (name) => `arn:aws:secretsmanager:eu-central-1:${ACCOUNT}:secret:${name}`;
       const mayRead = (name) => allows(statements, 'secretsmanager:GetSecretValue', arn(name));
 
@@ -314,14 +311,16 @@ export function resourcesSuite() {
     it('follows the props, and polls within the reservation', () => {
       const { home, stacks } = variant(KEY);
       const ireland = stacks.find(({ region }) => region === 'eu-west-1');
-      expect(ireland.lambda('directive')).toMatchObject({
-        MemorySize: 2048,
-        ReservedConcurrentExecutions: 40,
-      });
-      expect(ireland.one('Lambda::Alias')).toMatchObject({
-        FunctionVersion: `${ireland.one('Lambda::Version').id}.Version`,
-        ProvisionedConcurrencyConfig: { ProvisionedConcurrentExecutions: 2 },
-      });
+      expect([home.lambda('directive'), ireland.lambda('forwarder')]).toMatchObject([
+        { MemorySize: 2048, ReservedConcurrentExecutions: 40 },
+        { MemorySize: 512, ReservedConcurrentExecutions: 40 },
+      ]);
+      for (const stack of [home, ireland]) {
+        expect(stack.one('Lambda::Alias')).toMatchObject({
+          FunctionVersion: `${stack.one('Lambda::Version').id}.Version`,
+          ProvisionedConcurrencyConfig: { ProvisionedConcurrentExecutions: 2 },
+        });
+      }
       expect(home.lambda('ingest').MemorySize).toBe(256);
       expect(home.one('Lambda::EventSourceMapping').ScalingConfig).toEqual({ MaximumConcurrency: 9 });
     });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { Aws, CfnParameter, Fn, SecretValue } from 'aws-cdk-lib';
+import { CfnParameter } from 'aws-cdk-lib';
 import { UserPool } from 'aws-cdk-lib/aws-cognito';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { CognitoAccountLinking, SmartHomeSkill } from '../../lib/index.ts';
@@ -18,36 +18,29 @@ const withLateUrl = (props) =>
 /** What must differ for new settings to reach Alexa: the function, or Lambda publishes nothing, and the version. */
 const published = ({ stacks }) =>
   stacks.flatMap((stack) => [
-    stack.lambda('directive').Description,
+    (stack.lambda('directive') ?? stack.lambda('forwarder')).Description,
     stack.one('Lambda::Alias').FunctionVersion,
   ]);
 const inCommon = (before, after) => published(before).filter((each) => published(after).includes(each));
 
 export function updatesSuite() {
   describe('a deploy-time value', () => {
-    it.each([
-      ['another region', REGIONS],
-      ['provisioned concurrency', PROVISIONED],
-    ])('brings a warning that names it with %s', (_, props) => {
-      expect(withLateUrl(props).warnings).toEqual([
+    it('brings a warning that names it with provisioned concurrency', () => {
+      expect(withLateUrl(PROVISIONED).warnings).toEqual([
         expect.stringMatching(/: deviceCloud\.url\. .*settingsRevision/),
       ]);
     });
 
-    it.each([
-      ['Aws.REGION', `https://api.${Aws.REGION}.example.com`],
-      ['an import', Fn.importValue('url')],
-      ['a dynamic reference', SecretValue.secretsManager('url').unsafeUnwrap()],
-    ])('brings a warning when it is %s, which each region works out for itself', (_, url) => {
-      const props = { deviceCloud: { kind: 'webhook', url }, settingsRevision: 1 };
-      expect(withProps(() => ({ ...props, ...REGIONS })).warnings).toEqual([
-        expect.stringMatching(/^deviceCloud\.url: .*eu-west-1.*stack\.region/),
-      ]);
-      expect(withProps(() => props).warnings).toEqual([]);
+    it('brings a warning when a regional stack has it', () => {
+      const { warnings } = withProps((stack) => ({
+        ...REGIONS,
+        skillId: new CfnParameter(stack, 'Id').valueAsString,
+      }));
+      expect(warnings).toEqual([expect.stringMatching(/: skillId\. .*settingsRevision/)]);
     });
 
-    it('arrives by itself in one region, whose alias stays on $LATEST', () => {
-      const { warnings, home } = withLateUrl();
+    it('otherwise serves every region by itself, as the home alias stays on $LATEST', () => {
+      const { warnings, home } = withLateUrl(REGIONS);
       expect([warnings, home.one('Lambda::Alias').FunctionVersion]).toEqual([[], '$LATEST']);
     });
 
@@ -62,7 +55,7 @@ export function updatesSuite() {
 
     it("needs no push when it is a renamed secret's ARN", () => {
       const [before, after] = ['acme/old', 'acme/new'].map((secretName) =>
-        withProps((stack) => ({ ...REGIONS, lwaSecret: new Secret(stack, 'Lwa', { secretName }) })),
+        withProps((stack) => ({ ...PROVISIONED, lwaSecret: new Secret(stack, 'Lwa', { secretName }) })),
       );
       expect([...after.warnings, ...inCommon(before, after)]).toEqual([]);
     });
@@ -71,7 +64,7 @@ export function updatesSuite() {
       const { warnings } = sketch((stack) => {
         const userPool = UserPool.fromUserPoolId(stack, 'Users', 'us-east-1_AbC123xyz');
         const { identityServer } = new CognitoAccountLinking(stack, 'Linking', { ...LINKING, userPool });
-        new SmartHomeSkill(stack, 'Skill', { ...PROPS, ...REGIONS, identityServers: [identityServer] });
+        new SmartHomeSkill(stack, 'Skill', { ...PROPS, ...PROVISIONED, identityServers: [identityServer] });
       });
       expect(warnings).toEqual([]);
     });

@@ -22,6 +22,7 @@ function resourceOf({ caller, service, resource }, settings) {
     ...Object.entries(SECRET_IDS).map(([name, id]) => [id, `${name}Secret`]),
     [settings.DEVICES_TABLE, 'devicesTable'],
     [settings.GRANTS_TABLE, 'grantsTable'],
+    [settings.HOME_ALIAS, 'homeAlias'],
     [settings.QUEUE_URL, 'queue'],
     [settings.LWA_SECRET, 'lwaSecret'],
     [settings.KEY_RING_SECRET, 'keyRingSecret'],

@@ -14,12 +14,12 @@ export interface Arrival {
 }
 
 export function toInvocation({ event, region, startedAt }: Required<Arrival>): Invocation {
-  return {
-    // A home Lambda that does not read the context, as after a rollback, would store the grant for the wrong gateway.
-    // It refuses a wrapped one.
-    payload: isAcceptGrant(event) ? { forwarded: event } : event,
-    clientContext: { custom: { alexaRegion: region, arrivedAt: String(startedAt) } },
-  };
+  const custom = { alexaRegion: region, arrivedAt: String(startedAt) };
+  // A home Lambda that does not read the context, as after a rollback, would store the grant for the wrong gateway.
+  // It refuses a wrapped one.
+  return isAcceptGrant(event)
+    ? { payload: { forwarded: event }, clientContext: { custom: { ...custom, wrapped: 'true' } } }
+    : { payload: event, clientContext: { custom } };
 }
 
 /** The arrival that a forwarder describes in Lambda's `context`, or else `direct`. */
@@ -28,9 +28,8 @@ export function arrivalOf(direct: Arrival, context: unknown): Arrival {
   const region = ALEXA_REGIONS.find((each) => each === member(told, 'alexaRegion'));
   const arrivedAt = Number(member(told, 'arrivedAt'));
   if (!region || !Number.isFinite(arrivedAt)) return direct;
-  const wrapped = member(direct.event, 'forwarded');
   return {
-    event: isAcceptGrant(wrapped) && !member(direct.event, 'directive') ? wrapped : direct.event,
+    event: member(told, 'wrapped') ? member(direct.event, 'forwarded') : direct.event,
     region,
     // A clock that runs ahead must not lengthen the deadline. An early time is believed, as the call may be that late.
     startedAt: Math.min(arrivedAt, direct.startedAt),

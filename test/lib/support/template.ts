@@ -44,7 +44,7 @@ export class Template {
     return this.all('Lambda::Function').map((lambda) => ({
       ...lambda,
       region: this.region,
-      name: lambda.FunctionName.split('-').at(-1),
+      name: lambda.Environment?.Variables.HOME_ALIAS ? 'forwarder' : lambda.FunctionName.split('-').at(-1),
       statements: this.statementsOf(lambda.Role.replace(/\.Arn$/, '')),
     }));
   }

@@ -42,6 +42,7 @@ export function configure({ system: { lambdas: local }, cloud }, lambdas) {
   const { credentialsSecretId } = settings.IDENTITY.servers[0];
   local.redeploy({
     ...settings,
+    ALEXA_REGION: lambdas.find(({ name }) => name === 'directive').Environment.Variables.ALEXA_REGION,
     QUEUE_URL,
     LWA_URL,
     GATEWAY_URLS,
