@@ -2,6 +2,7 @@ import type * as z from 'zod/mini';
 import type { deviceSchema } from '../protocol/alexa/device-schema.ts';
 import type { ErrorType } from '../protocol/alexa/errors.ts';
 import type { Json } from '../protocol/json.ts';
+import type { DeviceShadow } from '../protocol/maker/shadow/keys.ts';
 import type {
   changeSchema,
   deviceAnswerSchema,
@@ -38,10 +39,17 @@ type Timed<Body> = Omit<Body, 'time'> & {
  *
  * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-discovery-objects
  */
-export type Device = z.input<typeof deviceSchema>;
+export type Device = z.input<typeof deviceSchema> & {
+  /**
+   * Where the `deviceCloud` is of the kind `shadow`: the device's shadow, or `false` for a device without one.
+   *
+   * @default - the classic shadow of the thing that the device's id names, with the deployment's `keys`
+   */
+  shadow?: Partial<DeviceShadow> | false;
+};
 
 /** A device as the state API stores it: with the boilerplate filled in, and with its state. */
-export type StoredDevice = z.output<typeof deviceAnswerSchema>;
+export type StoredDevice = z.output<typeof deviceAnswerSchema> & { shadow?: DeviceShadow | false };
 
 /** Something in a device that was repaired, or that Alexa may not handle as you expect. */
 export type Warning = NonNullable<z.output<typeof putAnswerSchema>['warnings']>[number];

@@ -3,6 +3,7 @@ import { deviceBody } from '../protocol/alexa/device-schema.ts';
 import { ERROR_TYPES, isLinkingError } from '../protocol/alexa/errors.ts';
 import * as appLink from '../protocol/maker/app-link.ts';
 import { MAX_BATCH_SIZE } from '../protocol/maker/limits.ts';
+import { deviceShadowSchema } from '../protocol/maker/shadow/schema.ts';
 import * as api from '../protocol/maker/state-api.ts';
 import * as cloud from '../protocol/maker/webhook.ts';
 import { type Described, interfaceSchemas } from './openapi-interfaces.ts';
@@ -14,11 +15,11 @@ const deviceErrors = Object.values(ERROR_TYPES)
   .filter((type) => !isLinkingError(type));
 const deviceError = z.looseObject({ type: z.enum(deviceErrors), message: z.optional(z.string()) });
 const problem = z.partial(api.problemSchema, { status: true });
-const discoveredDevice = z.extend(deviceBody(), { deviceId: z.string() });
+const discoveredDevice = z.extend(z.omit(deviceBody(), { shadow: true }), { deviceId: z.string() });
 
 const SCHEMAS = {
   Device: [
-    deviceBody(),
+    z.extend(deviceBody(), { shadow: z.optional(z.union([deviceShadowSchema(), z.literal(false)])) }),
     "Alexa's discovery endpoint, with the boilerplate optional. `KnownCapability` and `KnownState` describe its parts.",
   ],
   StoredDevice: [api.deviceAnswerSchema, 'A completed device with its state. PUT takes it as it is.'],

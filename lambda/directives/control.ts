@@ -3,6 +3,7 @@ import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { type AlexaMessage, deferredResponse, message } from '../../protocol/alexa/messages.ts';
 import { parseState } from '../../protocol/alexa/properties.ts';
 import { formatTime } from '../../protocol/alexa/time.ts';
+import { SECOND } from '../../protocol/durations.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
 import type { CommandReply, DeviceCloud } from '../devices/cloud/device-cloud.ts';
 import { newCommandId } from '../devices/command-id.ts';
@@ -100,12 +101,12 @@ export class Control implements DirectiveHandler {
     const { cloud, waiter, keeper, clock } = this.#deps;
     const deadline = request.startedAt + TIME_TO.deviceAnswer;
     let failure: unknown;
-    let mayDefer = false;
+    let accepted: Extract<CommandReply, { kind: 'accepted' }> | undefined;
     let awaited: AwaitedCommand | undefined;
     try {
-      const reply = await cloud.command(commandBody(command, request, deadline), deadline);
+      const reply = await cloud.command(commandBody(command, request, deadline), deadline, command);
       if (reply.kind === 'done') return parseOutcome(command.device, reply.body, clock.now());
-      mayDefer = reply.kind === 'accepted';
+      if (reply.kind === 'accepted') accepted = reply;
       awaited = awaitedAfter(reply, command, request);
     } catch (error) {
       // A proxy may have given up on a backend that goes on, and then posts the outcome.
@@ -114,9 +115,13 @@ export class Control implements DirectiveHandler {
     const early =
       (await waiter.expect(command, request)) ??
       (awaited && (await keeper.noteSent(command, request, awaited)));
-    if (early) return early;
-    const waiting = failure ? undefined : waiter.wait(command, caller, request, { mayDefer });
-    const [outcome] = await Promise.all([waiting, !awaited && keeper.noteSent(command, request)]);
+    const mayDefer = accepted !== undefined;
+    const [outcome] = await Promise.all([
+      early ?? (failure ? undefined : waiter.wait(command, caller, request, { mayDefer })),
+      !early && !awaited && keeper.noteSent(command, request),
+    ]);
+    if (outcome !== 'deferred')
+      await accepted?.finish?.(Math.min(clock.now() + SECOND, request.startedAt + TIME_TO.store));
     if (!outcome)
       throw failure ?? new AlexaError('ENDPOINT_UNREACHABLE', 'The device did not answer in time.');
     return outcome;

@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { Device, DeviceDefaults } from '../../protocol/alexa/device.ts';
-import { parseDevice, warningOnId } from '../../protocol/alexa/parse-device.ts';
+import { warningOnId } from '../../protocol/alexa/parse-device.ts';
 import { MINUTE } from '../../protocol/durations.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { sameJson } from '../../protocol/json.ts';
+import { definitionIn } from '../devices/definition.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
 import { claimsOf } from '../devices/ownership/claims.ts';
 import { OwnedByAnother, type Owners } from '../devices/ownership/owners.ts';
 import { type DeviceRecord, NO_RECORD } from '../devices/record.ts';
 import { isNewerThan, type Registry, TooManyDevices } from '../devices/registry.ts';
+import type { LoadShadows } from '../devices/shadows/shadows.ts';
 import { underKnownId } from '../devices/transitions.ts';
 import { audienceOf, isBeingErased } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
@@ -23,6 +25,7 @@ interface Dependencies {
   readonly owners: Owners;
   readonly links: LinkStore;
   readonly defaults: DeviceDefaults;
+  readonly shadows?: LoadShadows;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -71,9 +74,9 @@ export class DeviceImporter {
     { dryRun, asOf }: DeviceImportRequest,
     changeId: string,
   ): Promise<DeviceOutcome> {
-    const { devices, registry, owners, links, defaults, clock } = this.#deps;
+    const { devices, registry, owners, links, shadows, clock } = this.#deps;
     const { userId, deviceId } = entry;
-    const { warnings, ...definition } = parseDevice(deviceId, entry.body, defaults);
+    const { warnings, ...definition } = await definitionIn(this.#deps, deviceId, entry.body);
     const [seen, userLinks] = await Promise.all([devices.read(entry), links.read(userId)]);
     let device = underKnownId(definition.device, seen?.document);
     if (isBeingErased(userLinks, clock.now())) return { verdict: 'being-erased' };
@@ -87,6 +90,7 @@ export class DeviceImporter {
     if (!dryRun && verdict !== 'changed-here' && verdict !== 'deleted-here') {
       const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(userLinks, deviceId) };
       const stored = await registry.put(target, definition, knownAt || clock.now() - LEAST_AGE);
+      if (shadows) await (await shadows()).devices.start({ userId, deviceId }, definition.device, changeId);
       device = underKnownId(definition.device, stored);
       if (!sameJson(stored.device, device)) verdict = verdictOn(stored, device, knownAt);
     }

@@ -7,6 +7,7 @@ export const USER_PREFIX = 'user#';
 export const DEVICE_PREFIX = 'device#';
 export const MEMBER_PREFIX = 'member#';
 export const RECEIPT_PREFIX = 'receipt#';
+export const DESIRED_PREFIX = 'desired#';
 export const MESSAGE_PREFIX = 'message#';
 
 export const userPartition = (userId: string): string => USER_PREFIX + userId;
@@ -22,6 +23,12 @@ export const shareKey = (ownerId: string, memberId: string): Key => ofUser(owner
 
 /** Who owns an exclusive device id or a thing. */
 export const ownerKey = (claim: string): Key => ({ partition: `owner#${claim}`, sort: 'owner' });
+
+/** What a command has written to a shadow of this thing. */
+export const desiredKey = (thing: string, commandId: string): Key => ({
+  partition: `thing#${thing}`,
+  sort: DESIRED_PREFIX + commandId,
+});
 
 /** In the grants table. `account` is a digest of Alexa's user id. */
 export const alexaAccountKey = (account: string): Key => ({ partition: `alexa#${account}`, sort: 'account' });

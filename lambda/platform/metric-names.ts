@@ -44,6 +44,8 @@ export const METRICS = {
   NoticesGivenUp: 'Count',
   /** Pull discovery left out a device, or got no usable answer. */
   DiscoveryProblems: 'Count',
+  /** A member of a shadow's `reported` does not fit `keys` or the device. */
+  ShadowValuesDropped: 'Count',
 } as const;
 
 export type MetricName = keyof typeof METRICS;

@@ -34,10 +34,14 @@ const SOON_IN_SECONDS = 10;
  */
 const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
 /**
- * A sensor's next change or a doorbell's next press waits behind these kinds, so for about 9 minutes their backoff is
- * short.
+ * A sensor's next change or a doorbell's next press waits behind these kinds, or a door could still unlock. So for about
+ * 9 minutes their backoff is short.
  */
-const BLOCKING = { kinds: ['device', 'event', 'answer', 'relay'], longestBackoff: 8, maxReceives: 75 };
+const BLOCKING = {
+  kinds: ['device', 'event', 'answer', 'relay', 'take-back'],
+  longestBackoff: 8,
+  maxReceives: 75,
+};
 
 /**
  * The wait before a retry. It doubles from 1 s, with jitter so that retries after an outage do not all come at once.

@@ -3,6 +3,7 @@ import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
 import type { OwnerMessage } from '../devices/ownership/owners.ts';
 import type { RelayMessage, ReportJob } from '../devices/report-jobs.ts';
+import type { ShadowMessage } from '../devices/shadows/messages.ts';
 import type { TokensMessage } from '../grants/refresher.ts';
 import type {
   EraseMessage,
@@ -35,6 +36,7 @@ type Known =
   | RelayMessage
   | HouseholdMessage
   | OwnerMessage
+  | ShadowMessage
   | NoticeMessage
   | EraseMessage
   | FollowUpJob
@@ -71,6 +73,12 @@ export function messageRouter(deps: Services): HandleMessage {
         return deps.households.review({ ownerId: message.ownerId, memberId: message.userId }, message.id);
       case 'owner':
         return reviewOwner(deps, message);
+      case 'take-back':
+      case 'disconnect': {
+        if (!deps.shadows) throw new Error('This message needs a deviceCloud of the kind shadow');
+        const { takeBack, reports } = await deps.shadows();
+        return message.kind === 'take-back' ? takeBack.handle(message) : reports.disconnect(message);
+      }
       case 'notice':
         return notify(deps, message);
       case 'review':

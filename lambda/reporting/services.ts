@@ -8,6 +8,7 @@ import type { LateCommands } from '../devices/late-commands.ts';
 import type { Owners } from '../devices/ownership/owners.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { ReportJobs } from '../devices/report-jobs.ts';
+import type { LoadShadows } from '../devices/shadows/shadows.ts';
 import type { AccessTokens } from '../grants/access-tokens.ts';
 import type { GrantEnder } from '../grants/grant-ender.ts';
 import type { LinkStore } from '../grants/link-store.ts';
@@ -38,6 +39,7 @@ export interface Services {
   readonly sharedEntries: SharedEntries;
   readonly lateCommands: LateCommands;
   readonly cloud: DeviceCloud;
+  readonly shadows?: LoadShadows;
   readonly outbox: Outbox;
   readonly gateway: Gateway;
   readonly breaker: CircuitBreaker;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
+import type { IotMessage } from '../../protocol/maker/iot-rules.ts';
 import type { Clock } from '../platform/clock.ts';
 import { describeError } from '../platform/telemetry.ts';
 import { parseBody } from './body.ts';
@@ -9,15 +10,6 @@ import { postOutcome } from './operations/outcomes.ts';
 import { postState } from './operations/state.ts';
 import { problemOf, UNAVAILABLE } from './problem.ts';
 import { decodeId } from './routes.ts';
-
-/** What a topic rule selects. */
-export interface IotMessage {
-  readonly iotTopic: string;
-  /** Base64. */
-  readonly iotPayload?: string;
-  /** When the broker got it, in epoch milliseconds. */
-  readonly iotTime?: number;
-}
 
 const TOPIC = /^[^/]+\/([^/]*)\/([^/]*)\/(?:(state|events)|outcomes\/([^/]*))$/;
 
@@ -42,11 +34,13 @@ export async function takeIotMessage(services: Services, clock: Clock, message: 
 }
 
 /** The ids come from the topic alone, since that is what an IoT policy confines. */
-function run(context: Context, { iotTopic, iotPayload }: IotMessage): Promise<unknown> {
+async function run(context: Context, { iotTopic, iotPayload }: IotMessage): Promise<unknown> {
+  const body = parseBody({ body: iotPayload, isBase64Encoded: true });
+  if (context.shadows && iotTopic.startsWith('$aws/'))
+    return (await context.shadows()).reports.take(iotTopic, body, context);
   const [isOurs, user = '', device = '', kind, command = ''] = TOPIC.exec(iotTopic) ?? [];
   if (!isOurs) throw InvalidInput.at('topic', 'must end in state, events or outcomes/<commandId>');
   const address = { userId: decodeId(user, 'userId'), deviceId: decodeId(device, 'deviceId') };
-  const body = parseBody({ body: iotPayload, isBase64Encoded: true });
   if (kind === 'state') return postState(context, address, body);
   if (kind === 'events') return postEvent(context, address, body);
   return postOutcome(context, address, decodeId(command, 'commandId'), body);

@@ -1,7 +1,7 @@
 import type { APIGatewayProxyEvent, APIGatewayProxyResult } from 'aws-lambda';
+import type { IotMessage } from '../../protocol/maker/iot-rules.ts';
 import { Gatekeeper } from '../state-api/gatekeeper.ts';
 import { HttpApi } from '../state-api/http-api.ts';
-import type { IotMessage } from '../state-api/iot-messages.ts';
 import { wireAppLinks } from './app-links.ts';
 import { wireDeviceStorage } from './device-storage.ts';
 import type { Host } from './host.ts';

@@ -49,6 +49,8 @@ export const deviceBody = once(() => {
     capabilities: z.array(capability).check(z.minLength(1), z.maxLength(MAX_CAPABILITIES)),
     limits: z.optional(z.record(z.string(), z.looseObject({}))),
     exclusive: z.optional(z.boolean()),
+    // Checked only where the deployment has shadows, by `parseDeviceShadow`.
+    shadow: z.optional(z.unknown()),
     state: z.optional(z.record(z.string(), z.unknown())),
   });
 });

@@ -30,6 +30,8 @@ export interface Device {
   readonly limits?: JsonObject;
   /** The device id has one owner, so storing it under one user takes it from any other. */
   readonly exclusive?: true;
+  /** Its AWS IoT shadow. `false` for a device that has none, in a deployment whose devices have one by default. */
+  readonly shadow?: { readonly thing: string; readonly name?: string; readonly keys?: JsonObject } | false;
 }
 
 /** Values by state key, in the state API's form. `null` means unknown. A Map, as keys are the maker's text. */

@@ -21,17 +21,20 @@ const MAX_COOKIE_BYTES = 5000;
 const MAX_NESTING = 16;
 const MAX_WARNINGS = 100;
 
+/** A device as its PUT, a pull or an import describes it. */
+export interface Definition {
+  readonly device: Device;
+  readonly state: State;
+  readonly warnings: Issue[];
+}
+
 /**
  * Validates a device as a maker describes it, and fills in its boilerplate. `warnings` names what was repaired, and
  * what Alexa may not handle as expected.
  *
  * @throws InvalidInput for a device that is known to break Alexa.
  */
-export function parseDevice(
-  deviceId: string,
-  body: unknown,
-  defaults: DeviceDefaults,
-): { device: Device; state: State; warnings: Issue[] } {
+export function parseDevice(deviceId: string, body: unknown, defaults: DeviceDefaults): Definition {
   if (!isObject(body)) throw InvalidInput.at('', 'The device must be a JSON object');
   if (nestsDeeperThan(body, MAX_NESTING))
     throw InvalidInput.at('', `The device must not nest more than ${MAX_NESTING} levels deep`);
@@ -46,6 +49,7 @@ export function parseDevice(
     endpointId: _endpointId,
     limits: _limits,
     state: _state,
+    shadow: _shadow,
     exclusive,
     ...described
   } = parsed;

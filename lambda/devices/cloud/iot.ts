@@ -18,24 +18,27 @@ interface Dependencies {
 const AT_MOST_ONCE = 0;
 const AT_LEAST_ONCE = 1;
 
+/** It makes one attempt, because the SDK would repeat a call that may have arrived. The queue repeats a notice. */
+export function iotClient(aws: ConnectAws, endpoint: string): Pick<IoTDataPlaneClient, 'send'> {
+  return aws(
+    'iot',
+    (config) =>
+      new IoTDataPlaneClient({
+        ...config,
+        endpoint: config.endpoint ?? `https://${endpoint}`,
+        maxAttempts: 1,
+      }),
+  );
+}
+
 /** Publishes to AWS IoT Core. Outcomes come back through a topic rule and the ingest Lambda. */
 export class IotCore implements DeviceCloud {
   readonly #deps: Dependencies;
   readonly #client: Pick<IoTDataPlaneClient, 'send'>;
 
   constructor(deps: Dependencies) {
-    const { aws, endpoint } = deps;
     this.#deps = deps;
-    // The SDK would repeat a publish that may have arrived. A notice is repeated by the queue.
-    this.#client = aws(
-      'iot',
-      (config) =>
-        new IoTDataPlaneClient({
-          ...config,
-          endpoint: config.endpoint ?? `https://${endpoint}`,
-          maxAttempts: 1,
-        }),
-    );
+    this.#client = iotClient(deps.aws, deps.endpoint);
   }
 
   async command(command: Command, deadline: number): Promise<CommandReply> {
@@ -77,7 +80,9 @@ function faultInTopic({ length }: string): string | undefined {
   return `The ids make a topic of ${length} bytes, and AWS IoT Core takes at most ${MAX_TOPIC_BYTES}`;
 }
 
-function isRefusal(error: unknown): boolean {
-  const status = (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode ?? 0;
-  return status >= 400 && status < 500;
-}
+/** The HTTP status of the SDK's error, or 0 if no answer came. */
+export const statusOf = (error: unknown): number =>
+  (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode ?? 0;
+
+/** Whether the call is known to have had no effect. */
+export const isRefusal = (error: unknown): boolean => statusOf(error) >= 400 && statusOf(error) < 500;

@@ -10,6 +10,7 @@ import type { Households } from '../../devices/households/households.ts';
 import type { LateCommands } from '../../devices/late-commands.ts';
 import type { Registry, Target } from '../../devices/registry.ts';
 import type { ReportJobs } from '../../devices/report-jobs.ts';
+import type { LoadShadows } from '../../devices/shadows/shadows.ts';
 import { audienceOf, liveGrants } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
@@ -33,6 +34,8 @@ export interface Services {
   readonly telemetry: Telemetry;
   /** Absent unless linking from the maker's app is on. */
   readonly appLinks?: () => Promise<AppLinks>;
+  /** Absent unless the device cloud is of the kind `shadow`. */
+  readonly shadows?: LoadShadows;
 }
 
 /** One request, by HTTP or from an IoT rule. */

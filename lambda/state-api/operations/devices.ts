@@ -1,7 +1,8 @@
-import { parseDevice, warningOnId } from '../../../protocol/alexa/parse-device.ts';
+import { warningOnId } from '../../../protocol/alexa/parse-device.ts';
 import { firstThatFit } from '../../../protocol/fit.ts';
 import { isObject, type JsonObject } from '../../../protocol/json.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
+import { definitionIn } from '../../devices/definition.ts';
 import { deviceIdOf } from '../../devices/device-store.ts';
 import { NO_RECORD, type Snapshot } from '../../devices/record.ts';
 import { isPresent } from '../../devices/registry.ts';
@@ -16,10 +17,11 @@ export async function putDevice(
   address: DeviceAddress,
   body: unknown,
 ): Promise<{ created: boolean; device: JsonObject }> {
-  const { registry, defaults, receivedAt, changeId, telemetry } = context;
-  const { warnings, ...definition } = parseDevice(address.deviceId, withoutRemarks(body), defaults);
+  const { registry, shadows, receivedAt, changeId, telemetry } = context;
+  const { warnings, ...definition } = await definitionIn(context, address.deviceId, withoutRemarks(body));
   const target = await targetOf(context, address);
   const record = await registry.put(target, definition, receivedAt);
+  if (shadows) await (await shadows()).devices.start(address, definition.device, changeId);
   telemetry.info('Device stored', { ...address, changeId });
   const idWarning = warningOnId(body, record.device ?? definition.device);
   const remarks = { linked: target.linked, warnings: [...idWarning, ...warnings] };
@@ -61,6 +63,7 @@ function describe(deviceId: string, snapshot: Snapshot): JsonObject & { readonly
     endpointId: explicit,
     limits: snapshot.device?.limits,
     exclusive: snapshot.device?.exclusive,
+    shadow: snapshot.device?.shadow,
     state: stateObject(snapshot),
   };
 }

@@ -13,7 +13,8 @@ export class ShadowMapping {
   readonly followsPresence: boolean;
   readonly #conversions: ReadonlyMap<string, Conversion>;
 
-  constructor(device: Device, settings: ShadowSettings, ownKeys?: ShadowKeys) {
+  constructor(device: Device, settings: ShadowSettings) {
+    const ownKeys = (device.shadow || undefined)?.keys as ShadowKeys | undefined;
     const keys = { ...settings.keys, ...ownKeys };
     this.followsPresence = settings.presence && !keys.connectivity;
     this.#conversions = new Map(

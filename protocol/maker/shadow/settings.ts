@@ -66,8 +66,9 @@ export function parseDeviceShadow(
           faultsInOwnKey(device, key, entry),
         )
       : undefined;
-  throwIfAny(overlaps(new ShadowMapping(device, settings, keys)), 'shadow.keys');
-  return { thing, ...(name && { name }), ...(keys && { keys }) };
+  const shadow = { thing, ...(name && { name }), ...(keys && { keys }) };
+  throwIfAny(overlaps(new ShadowMapping({ ...device, shadow }, settings)), 'shadow.keys');
+  return shadow;
 }
 
 function parseKeys(
