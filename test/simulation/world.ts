@@ -13,6 +13,7 @@ import { MINUTE, Scheduler } from './engine/scheduler.ts';
 import { seedGlobals } from './engine/seed-globals.ts';
 import { Weather } from './engine/weather.ts';
 import { AccessJudge } from './judges/access.ts';
+import { CompletionJudge } from './judges/completion.ts';
 import { EndpointJudge } from './judges/endpoints.ts';
 import { Judge } from './judges/judge.ts';
 import { RoutineJudge } from './judges/routines.ts';
@@ -43,7 +44,9 @@ function optionsFrom(dice: Dice, seed: number) {
     /** Of commands: those whose effect is posted as well. */
     echoShare: dice.pick([0, 0.3, 1]),
     /** How the maker answers commands. */
-    manners: { prompt: 5, late: 3, gatewayTimeout: 1, refused: 1 },
+    manners: { prompt: 5, late: 3, gatewayTimeout: 1, refused: 1, byState: 2 },
+    /** Of commands that complete on state: those whose posts overtake the 202. */
+    overtakingShare: 0.3,
     /** What a prompt answer takes at least. */
     webhookDelay: 0,
     /** Of late outcomes: those that never come. */
@@ -74,6 +77,7 @@ export class World {
   readonly maker = new Backend(this);
   readonly households = new Households(this);
   readonly access = new AccessJudge(this);
+  readonly completion = new CompletionJudge(this);
   readonly endpoints = new EndpointJudge(this);
   readonly routines = new RoutineJudge(this);
   readonly operator = new Operator(this);

@@ -131,6 +131,7 @@ export class Alexa {
       about,
       `${link.name}'s ${what} gets ${event?.payload.type ?? event?.header.name ?? 'no answer'} ${values ?? ''}`,
     );
+    if (event) this.#world.completion.judgeAnswer(invocation.answer);
     if (context) view.takeAnswer(endpointId, context.properties, askedAt, isCommand ? invocation : undefined);
   }
 

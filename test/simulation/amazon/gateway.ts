@@ -57,6 +57,7 @@ export class Gateway {
     this.onEvent(link, message);
     if (header.name === 'WakeUp') this.#wake(device);
     this.#world.access.judgeMessage(link.userId, message);
+    this.#world.completion.judgeAnswer(message);
     if (time.now - (link.leftAt ?? Infinity) > TIME_TO_STOP)
       history.breach("no other user's events", link.userId, `${account.name} got an event for ${endpointId}`);
     if (!call.fault) this.#checkOrder(link, endpointId, properties);

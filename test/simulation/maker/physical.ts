@@ -21,7 +21,7 @@ export interface Reading {
 }
 
 /** How slow a sender's clock may be and still be understood. */
-const ALLOWANCE = 5000;
+export const ALLOWANCE = 5000;
 
 export class Property {
   value: unknown;

@@ -25,6 +25,7 @@ export class Webhook {
     const manner = this.#world.dice.weighted(this.#world.options.manners);
     const device = this.#deviceOf(message, call, manner !== 'refused');
     if (manner === 'refused') return { status: 200, body: this.#refusal(device, message) };
+    if (manner === 'byState' && device.kind !== 'panel') return this.#answerByState(device, message, call);
     if (manner !== 'prompt') {
       void this.#answerLate(device, message, call);
       return { status: manner === 'late' ? 202 : 504 };
@@ -86,6 +87,24 @@ export class Webhook {
       return;
     for (const reading of readings)
       reading.isTold = () => isRegistered && device.life === life && (isStated || !wasLost(call.invocation));
+  }
+
+  /** The maker cannot tie a change to a command, and only posts state. An offline device does nothing. */
+  async #answerByState(device: PhysicalDevice, command, call: Call) {
+    const { dice, time, maker, options, completion } = this.#world;
+    const posted = completion.noteCommand(device, command.desired, call);
+    const obey = async (longest: number) => {
+      await time.sleep(options.webhookDelay + dice.between(5, longest));
+      if (dice.chance(options.lostOutcomeShare)) return;
+      // A post that ends the command also confirms `desired`, as of when the command left.
+      for (const reading of this.#act(device, command, call).readings)
+        Object.assign(reading, { time: undefined, firstAt: call.leftAt, lastAt: call.leftAt });
+      await Promise.all(Object.keys(command.desired).map((key) => maker.post(device, key)));
+      posted();
+    };
+    if (dice.chance(options.overtakingShare)) await obey(400);
+    else void obey(dice.pick([400, 8 * SECOND]));
+    return { status: 202, body: { completeOn: 'state' } };
   }
 
   /** Moves the device. Gives the outcome, with or without its state. */

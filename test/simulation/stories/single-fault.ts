@@ -31,6 +31,17 @@ async function dimTwiceByHand(home: Home) {
 
 const answersLate = ({ world }: Home) => Object.assign(world.options.manners, { prompt: 0, late: 1 });
 
+async function lockByState({ world, account, aim }: Home, options: Partial<World['options']>) {
+  const lock = new PhysicalDevice('ann', 'lock');
+  world.devices.push(lock);
+  await world.maker.put(lock);
+  await world.time.sleep(MINUTE);
+  Object.assign(world.options.manners, { prompt: 0, byState: 1 });
+  Object.assign(world.options, { lostOutcomeShare: 0, ...options });
+  aim();
+  await world.alexa.say(account, lock.id, 'Alexa.LockController.Lock');
+}
+
 const SCENES: ((home: Home) => Promise<unknown>)[] = [
   async function linkAfterAGap({ world, account, lamp, aim }) {
     // A skill event would queue the link's follow-up work a second time.
@@ -75,6 +86,8 @@ const SCENES: ((home: Home) => Promise<unknown>)[] = [
     await households.share('cat', 'ann');
   },
   dimTwiceByHand,
+  (home) => lockByState(home, { overtakingShare: 0, webhookDelay: 1.5 * SECOND }),
+  (home) => lockByState(home, { overtakingShare: 1 }),
   async function oneOfTwoGrantsEnds(home) {
     const { world, account, lamp } = home;
     world.options.hasSkillEvents = false;
@@ -132,6 +145,7 @@ export class SingleFault {
     await time.sleep(MINUTE);
     weather.calm();
     await time.sleep(15 * MINUTE);
+    world.completion.judgeAnswered();
     await judge.judgeAtRest();
     await judge.judgeGrants();
   }
