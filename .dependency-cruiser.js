@@ -18,6 +18,7 @@ const TOP_FOLDERS = {
   lib: ['lambda', 'protocol'],
   simulator: ['lambda', 'protocol'],
   cli: ['simulator', 'client', 'lib/output-names.ts', 'lambda', 'protocol'],
+  testing: ['simulator', 'client', 'lambda', 'protocol'],
   scripts: ['simulator', 'lambda', 'protocol'],
   bench: ['scripts', 'cli', 'simulator', 'client', 'lambda', 'protocol'],
   bin: ['scripts', 'cli', 'lib'],

@@ -32,12 +32,31 @@ async function bundle(options: BuildOptions): Promise<Metafile> {
 }
 
 /** One CommonJS copy serves both `require` and `import`, so `instanceof` holds between them. */
-const library = (folder: string): Promise<Metafile> =>
+const library = (folder: string, options: BuildOptions = {}): Promise<Metafile> =>
   bundle({
     entryPoints: [`${folder}/index.ts`],
     outfile: join(DIST, folder, 'index.js'),
     format: 'cjs',
     define: { 'import.meta.dirname': '__dirname' },
+    ...options,
+  });
+
+const testing = (): Promise<Metafile> =>
+  library('testing', {
+    minifyWhitespace: true,
+    // Jest refuses import() unless Node runs with an experimental flag.
+    supported: { 'dynamic-import': false },
+    // With a copy of the client, its errors would be no instances of the maker's StateApiError.
+    plugins: [
+      {
+        name: 'shared client',
+        setup: ({ onResolve }) =>
+          onResolve({ filter: /^\.\.\/client\/index\.ts$/ }, () => ({
+            path: '../client/index.js',
+            external: true,
+          })),
+      },
+    ],
   });
 
 /** Split, so that each command loads only its own code. */
@@ -68,6 +87,8 @@ async function lambdas(): Promise<Metafile> {
 async function declarations(): Promise<void> {
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   await promisify(execFile)(process.execPath, [tsc, '--project', join(ROOT, 'tsconfig.build.json')]);
+  // No public type refers to the simulator.
+  await rm(join(DIST, 'types/simulator'), { recursive: true });
 }
 
 await rm(DIST, { recursive: true, force: true });
@@ -80,5 +101,6 @@ const [, ...bundled] = await Promise.all([
   consolePage(),
   library('lib'),
   library('client'),
+  testing(),
 ]);
 await writeFile(join(DIST, 'THIRD-PARTY-NOTICES.txt'), await thirdPartyNotices(ROOT, bundled));

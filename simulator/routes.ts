@@ -4,6 +4,7 @@ import { Problem } from '../lambda/state-api/problem.ts';
 import { ALEXA_REGIONS, type AlexaRegion } from '../protocol/alexa/regions.ts';
 import { InvalidInput, parseInput } from '../protocol/invalid-input.ts';
 import type { Account } from './amazon/accounts.ts';
+import { devicesSeenBy, type ReportLog } from './amazon/observations.ts';
 import { json, jsonOf, type Reply, type Request } from './http/messages.ts';
 import type { System } from './system.ts';
 
@@ -20,7 +21,7 @@ const linkSchema = z.strictObject({
   linkedEvent: z.optional(z.enum(['before', 'after'])),
 });
 
-export function systemRoutes(system: System): Routes {
+export function systemRoutes(system: System, reports: ReportLog): Routes {
   return new Map<string, Route>([
     [
       'POST /alexa',
@@ -30,6 +31,7 @@ export function systemRoutes(system: System): Routes {
     ],
     ['POST /admin', async (request) => json(200, await system.lambdas.admin(jsonOf(request)))],
     ['POST /simulator/links', (request) => link(system, request)],
+    ['GET /simulator/alexa', (request) => observe(system, reports, request)],
   ]);
 }
 
@@ -75,4 +77,16 @@ async function link(system: System, request: Request): Promise<Reply> {
   const body = parseBody({ body: request.body.toString(), isBase64Encoded: false });
   const { id, region, view } = await linkAccount(system, body);
   return json(201, { accountId: id, region, devices: view.devices.size });
+}
+
+/** What one account's Alexa believes, and the reports that it got. */
+function observe({ alexa }: System, reports: ReportLog, { query }: Request): Reply {
+  const after = query.get('after') ?? '0';
+  if (!/^\d+$/.test(after)) throw InvalidInput.at('after', 'must be the number of a report');
+  const account = alexa.accounts.find(({ id }) => id === query.get('accountId'));
+  if (!account) throw new Problem(404, 'accountId must be one that POST /simulator/links gave.');
+  return json(200, {
+    devices: devicesSeenBy(account),
+    reports: reports.of(account).filter(({ number }) => number > Number(after)),
+  });
 }

@@ -1,5 +1,6 @@
 import { Problem } from '../lambda/state-api/problem.ts';
 import type { Endpoint } from '../protocol/alexa/device.ts';
+import { ReportLog } from './amazon/observations.ts';
 import type { MqttServer } from './aws/iot/mqtt-server.ts';
 import { consoleRoutes } from './console/routes.ts';
 import { json, type Reply, type Request } from './http/messages.ts';
@@ -15,6 +16,7 @@ export interface RunnerOptions extends SystemOptions {
 
 /** The whole system behind one port. */
 export class Runner {
+  readonly reports = new ReportLog();
   readonly #front = new Service((request) => this.#answer(request));
   #running: { readonly system: System; readonly routes: Routes } | undefined;
   #mqtt: MqttServer | undefined;
@@ -41,8 +43,9 @@ export class Runner {
     let system: System | undefined;
     try {
       system = await System.start(options);
+      this.reports.watch(system.gateway);
       const routes = new Map([
-        ...systemRoutes(system),
+        ...systemRoutes(system, this.reports),
         ...consoleRoutes(system, this.url),
         ['GET /healthz', () => json(200, { status: 'ready' })],
       ]);

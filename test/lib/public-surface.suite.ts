@@ -60,6 +60,7 @@ async function surface() {
     ...Object.keys(exports).map((path) => `entry ${name}${path.slice(1)}`),
     ...exportsOf('lib/index.ts').map((each) => `export ${each}`),
     ...exportsOf('client/index.ts').map((each) => `export client ${each}`),
+    ...exportsOf('testing/index.ts').map((each) => `export testing ${each}`),
     ...APP_SETTING_NAMES.map((each) => `context ${each}`),
     ...commandsOf(createProgram()),
     ...Object.entries(ROUTES).flatMap(([path, methods]) =>

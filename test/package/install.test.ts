@@ -27,6 +27,24 @@ refused().catch(async (error) => {
 });
 `;
 
+const TESTING_USER = `
+import { StateApiError } from 'cdk-alexa-smart-home/client';
+import { startLocalSkill } from 'cdk-alexa-smart-home/testing';
+async function main() {
+  const skill = await startLocalSkill({ deviceCloud: { kind: 'iot' } });
+  await skill.client.putDevice('ada', 'plug', { friendlyName: 'Plug', displayCategories: ['SMARTPLUG'], capabilities: ['PowerController'] });
+  const alexa = await skill.alexa.link('ada');
+  await skill.client.postState('ada', 'plug', { state: { powerState: 'ON' } });
+  await alexa.waitForValue('plug', 'powerState', 'ON', { timeoutMs: 60_000 });
+  // @ts-expect-error Proves that the types have not decayed to any.
+  const state: number = alexa.devices()[0].state;
+  const error = await skill.client.getDevice('ada', 'none').catch((thrown) => thrown);
+  console.log(error instanceof StateApiError, skill.mqttUrl?.slice(0, 5), (await fetch(skill.url)).status);
+  await skill.stop();
+}
+main();
+`;
+
 /** What the snippets of docs/construct.md take as given. */
 const GIVEN = `
 import * as cdk from 'aws-cdk-lib';
@@ -114,6 +132,13 @@ describe.each(Object.keys(SOURCES))('installed from the %s', (source) => {
     const links = linksUnder(project.path('node_modules', MANIFEST.name));
     expect(links.length).toBeGreaterThan(50);
     expect(links.filter(({ isDead }) => isDead)).toEqual([]);
+  });
+
+  it('the testing entry compiles and runs as CommonJS and as a module, and lets the process end', async () => {
+    for (const extension of ['cts', 'mts']) project.write(`testing-user.${extension}`, TESTING_USER);
+    await compile(project, ['testing-user.cts', 'testing-user.mts']);
+    for (const extension of ['cjs', 'mjs'])
+      expect(await project.run(process.execPath, [`testing-user.${extension}`])).toBe('true mqtt: 200\n');
   });
 
   it('the console is served prebuilt', () =>
