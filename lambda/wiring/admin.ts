@@ -15,6 +15,7 @@ import { wireDeviceStorage } from './device-storage.ts';
 import type { Host } from './host.ts';
 import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
+import { wireShadows } from './shadows.ts';
 import { wireTokens } from './tokens.ts';
 
 export type AdminLambda = (
@@ -26,7 +27,11 @@ export function wireAdmin(host: Host): AdminLambda {
   const platform = wirePlatform(host, settings);
   const table = new Table(platform.dynamodb, settings.GRANTS_TABLE, platform.clock);
   const parts = { ...platform, ...wireDeviceStorage(platform, settings) };
-  const deviceImporter = new DeviceImporter({ ...parts, defaults: settings.DEVICE_DEFAULTS });
+  const deviceImporter = new DeviceImporter({
+    ...parts,
+    defaults: settings.DEVICE_DEFAULTS,
+    shadows: wireShadows(parts, settings.DEVICE_CLOUD),
+  });
   const importer = new Importer({
     ...parts,
     ...wireTokens(platform, settings),

@@ -23,6 +23,7 @@ import type { Host } from './host.ts';
 import { openingForCommand, openingTables } from './open-ahead.ts';
 import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
+import { wireShadows } from './shadows.ts';
 import { wireTokens } from './tokens.ts';
 
 /** A directive gets a message, and a skill event an envelope. */
@@ -32,11 +33,11 @@ export type DirectiveLambda = (event: unknown, context?: unknown) => Promise<Ans
 export function wireDirective(host: Host): DirectiveLambda {
   const settings = readSettings('directive', host.env);
   const platform = wirePlatform(host, settings);
+  const storage = { ...platform, ...wireDeviceStorage(platform, settings) };
   const parts = {
-    ...platform,
-    ...wireDeviceStorage(platform, settings),
+    ...storage,
     ...wireTokens(platform, settings),
-    cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD),
+    cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD, wireShadows(storage, settings.DEVICE_CLOUD)),
     identity: new Identity(settings.IDENTITY, platform),
     defaults: settings.DEVICE_DEFAULTS,
   };

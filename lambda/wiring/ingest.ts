@@ -7,6 +7,7 @@ import { wireDeviceStorage } from './device-storage.ts';
 import type { Host } from './host.ts';
 import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
+import { wireShadows } from './shadows.ts';
 
 /** A topic rule invokes it asynchronously, so nobody reads that answer. */
 export type IngestLambda = (event: APIGatewayProxyEvent | IotMessage) => Promise<APIGatewayProxyResult>;
@@ -20,6 +21,7 @@ export function wireIngest(host: Host): IngestLambda {
     ...storage,
     receipts: storage.table,
     defaults: settings.DEVICE_DEFAULTS,
+    shadows: wireShadows({ ...platform, ...storage }, settings.DEVICE_CLOUD),
     appLinks: settings.APP_LINKING && wireAppLinks(platform, storage.table, settings.APP_LINKING),
   };
   const api = new HttpApi({

@@ -15,6 +15,7 @@ import { wireDeviceStorage } from './device-storage.ts';
 import type { Host } from './host.ts';
 import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
+import { wireShadows } from './shadows.ts';
 import { wireTokens } from './tokens.ts';
 
 export type ReporterLambda = (event: SQSEvent | typeof SWEEP_EVENT) => Promise<SQSBatchResponse>;
@@ -38,10 +39,12 @@ export function wireReporter(host: Host): ReporterLambda {
     suspensions: new Suspensions(tokens),
     accessTokens: new AccessTokens({ ...tokens, refresher }),
   };
+  const shadows = wireShadows(storage, settings.DEVICE_CLOUD);
   const handle = messageRouter({
     ...parts,
+    shadows,
     gateway: new Gateway(platform.amazonHttp, settings.GATEWAY_URLS),
-    cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD),
+    cloud: wireDeviceCloud(platform, settings.DEVICE_CLOUD, shadows),
   });
   const consumer = new BatchConsumer({ ...parts, handle });
   const sweep = new Sweep(parts);

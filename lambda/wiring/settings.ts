@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import { ALEXA_REGIONS } from '../../protocol/alexa/regions.ts';
 import { parseInput } from '../../protocol/invalid-input.ts';
-import { tryParseJson } from '../../protocol/json.ts';
+import { isObject, tryParseJson } from '../../protocol/json.ts';
+import type { ShadowKeys } from '../../protocol/maker/shadow/keys.ts';
 import { MOST_GRANTS } from '../grants/limits.ts';
 import { identitySettingsSchema } from '../identity/settings.ts';
 import type { Environment } from '../platform/environment.ts';
@@ -15,6 +16,15 @@ const text = z.string().check(z.minLength(1));
 const deviceCloud = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('webhook'), url: text, secretId: text }),
   z.object({ kind: z.literal('iot'), endpoint: text, topicPrefix: text }),
+  z.object({
+    kind: z.literal('shadow'),
+    endpoint: text,
+    topicPrefix: text,
+    // Checked at synth, so that a cold start need not load the code that checks it.
+    keys: z.custom<ShadowKeys>(isObject),
+    thingPrefix: z.optional(text),
+    presence: z.boolean(),
+  }),
 ]);
 export type DeviceCloudSettings = z.infer<typeof deviceCloud>;
 
@@ -53,6 +63,7 @@ export const SETTINGS = {
     ...storage,
     ...devices,
     DEVICE_DEFAULTS,
+    DEVICE_CLOUD: z.optional(deviceCloud),
     APP_LINKING: z.optional(appLinkSettingsSchema),
     API_AUTH: z.discriminatedUnion('kind', [
       z.object({ kind: z.literal('iam') }),
@@ -66,7 +77,14 @@ export const SETTINGS = {
     DEVICE_CLOUD: deviceCloud,
     GATEWAY_URLS: z.object({ NA: text, EU: text, FE: text }),
   },
-  admin: { ...storage, ...devices, ...lwa, MAX_GRANTS, DEVICE_DEFAULTS },
+  admin: {
+    ...storage,
+    ...devices,
+    ...lwa,
+    MAX_GRANTS,
+    DEVICE_DEFAULTS,
+    DEVICE_CLOUD: z.optional(deviceCloud),
+  },
 } as const;
 
 export type LambdaName = keyof typeof SETTINGS;

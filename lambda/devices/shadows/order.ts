@@ -1,3 +1,4 @@
+import type { Cause } from '../../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { sameJson } from '../../../protocol/json.ts';
 import {
@@ -25,6 +26,8 @@ type WithPositions = DeviceRecord & { readonly shadow?: Applied; readonly presen
 export interface Arrival {
   readonly changeId: string;
   readonly receivedAt: number;
+  /** @default - a hand, unless the change ends a command */
+  readonly cause?: Cause;
 }
 
 /** AWS numbers connections afresh after about an hour offline, and versions 48 hours after a shadow was deleted. */
@@ -53,7 +56,7 @@ export function mappingFor(
 export function applyShadow(
   record: WithPositions,
   { shadow, update, settings }: { shadow: ShadowAddress; update: ShadowUpdate; settings: ShadowSettings },
-  { changeId, receivedAt }: Arrival,
+  arrival: Arrival,
   now: number,
 ): Transition {
   const { previous, current, timestamp } = update;
@@ -62,13 +65,13 @@ export function applyShadow(
   const last = record.shadow;
   if (!mapping || !follows(position, last)) return unchanged(record);
 
-  const postedAt = Math.max(receivedAt, last?.postedAt ?? 0);
+  const postedAt = Math.max(arrival.receivedAt, last?.postedAt ?? 0);
   // The document before this one may be late. Without it, a door that opened and closed would start no routine.
   const isOvertaken = previous && last?.source === position.source && previous.version > last.version;
   const first = isOvertaken
-    ? applyUpdate(record, postOf(readingsIn(previous, mapping, postedAt), changeId), now)
+    ? applyUpdate(record, postOf(readingsIn(previous, mapping, postedAt), arrival), now)
     : unchanged(record);
-  const second = applyUpdate(first.record, postOf(readingsIn(current, mapping, postedAt), changeId), now);
+  const second = applyUpdate(first.record, postOf(readingsIn(current, mapping, postedAt), arrival), now);
   const changed = [...new Set([...first.changed, ...second.changed])];
 
   const [before, after] = [previous, current].map((each) => [...mapping.read(each?.state?.reported).state]);
@@ -117,23 +120,23 @@ export function applyPresence(
     value,
     settings,
   }: { position: Position; value: 'OK' | 'UNREACHABLE'; settings: ShadowSettings },
-  { changeId, receivedAt }: Arrival,
+  arrival: Arrival,
   now: number,
 ): Transition {
   const { device, presence: last } = record;
   if (!device?.shadow || device.shadow.thing !== position.source || !follows(position, last))
     return unchanged(record);
   if (!new ShadowMapping(device, settings).followsPresence) return unchanged(record);
-  const time = Math.max(receivedAt, last?.postedAt ?? 0);
+  const time = Math.max(arrival.receivedAt, last?.postedAt ?? 0);
   const reading = { key: 'connectivity', value, from: 'post', time, orderedAt: time } as const;
-  const result = applyUpdate(record, postOf([reading], changeId), now);
+  const result = applyUpdate(record, postOf([reading], arrival), now);
   const moved: WithPositions = { ...result.record, presence: { ...position, postedAt: time } };
   return { ...result, record: moved };
 }
 
-const postOf = (readings: readonly Reading[], changeId: string): StateUpdate => ({
+const postOf = (readings: readonly Reading[], { changeId, cause }: Arrival): StateUpdate => ({
   readings,
-  cause: 'PHYSICAL_INTERACTION',
-  isCauseAssumed: true,
+  cause: cause ?? 'PHYSICAL_INTERACTION',
+  isCauseAssumed: !cause,
   changeId,
 });

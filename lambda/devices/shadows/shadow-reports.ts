@@ -1,3 +1,4 @@
+import type { Cause } from '../../../protocol/alexa/messages.ts';
 import { SECOND } from '../../../protocol/durations.ts';
 import { parseInput } from '../../../protocol/invalid-input.ts';
 import { sameJson } from '../../../protocol/json.ts';
@@ -82,8 +83,9 @@ export class ShadowReports {
     const seen = await devices.read(address);
     const mapping = seen && mappingFor(seen.document, shadow, settings);
     if (!mapping) return;
+    const cause = followsDesired(update, mapping) ? await this.#whoAsked(address, shadow) : undefined;
     const transition: Commit['transition'] = (record, now) =>
-      applyShadow(record, { shadow, update, settings }, arrival, now);
+      applyShadow(record, { shadow, update, settings }, { ...arrival, cause }, now);
     const isNews = transition(seen.document, clock.now()).record !== seen.document;
     const changedKeys = keysChangedBy(update, mapping);
     for (const { field: key, message } of mapping.read(update.current.state?.reported).dropped)
@@ -165,6 +167,13 @@ export class ShadowReports {
     telemetry.info('State accepted', { ...address, changeId, changed, ignored });
   }
 
+  /** A quick device reports before its command is noted on its item, so only the stored writes can tell. */
+  async #whoAsked({ deviceId }: DeviceAddress, { thing }: ShadowAddress): Promise<Cause> {
+    const written = await this.#deps.writes.list(thing);
+    const isOurs = written.some((write) => write.deviceId === deviceId && write.landedAt !== null);
+    return isOurs ? 'VOICE_INTERACTION' : 'APP_INTERACTION';
+  }
+
   #countDropped(fields: Readonly<Record<string, unknown>>): void {
     this.#deps.telemetry.warn('Shadow value dropped', fields);
     this.#deps.telemetry.metric('ShadowValuesDropped');
@@ -176,4 +185,14 @@ function keysChangedBy({ previous, current }: ShadowUpdate, { paths }: ShadowMap
     ([, path]) => !sameJson(valueAt(previous?.state?.reported, path), valueAt(current.state?.reported, path)),
   );
   return new Set(changed.map(([key]) => key));
+}
+
+/** Whether a mapped member has changed to the value that `desired` asked for. */
+function followsDesired({ previous, current }: ShadowUpdate, { paths }: ShadowMapping): boolean {
+  return paths.some(([, path]) => {
+    const asked = valueAt(previous?.state?.desired, path);
+    const agrees = (document: ShadowUpdate['previous']): boolean =>
+      sameJson(valueAt(document?.state?.reported, path), asked);
+    return asked !== undefined && agrees(current) && !agrees(previous);
+  });
 }
