@@ -23,6 +23,13 @@ describe('the simulation', () => {
     const counts = sumOfCounts(results);
     for (const fault of ['slow', 'hang', 'fail', 'lost', 'late', 'stray', 'killed'])
       expect([fault, counts[`faults: ${fault}`] > 10]).toEqual([fault, true]);
+    for (const fault of [
+      'forwarders killed',
+      'forwarders throttled',
+      'forwarders that waited in vain',
+      'forwarded calls throttled',
+    ])
+      expect([fault, counts[fault] > 0]).toEqual([fault, true]);
     expect(counts['values left open'] / counts['values judged']).toBeLessThan(0.1);
   });
 

@@ -7,10 +7,12 @@ export interface Invocation {
   readonly startedAt: number;
   /** The reporter's batch. */
   readonly messages: readonly { userId: string; deviceId?: string }[];
+  /** The forwarder's invocation that caused this one. */
+  readonly origin?: Invocation;
   calledLwa?: boolean;
   calledGateway?: boolean;
   answer?: unknown;
-  ending?: 'answered' | 'threw' | 'killed' | 'timed out';
+  ending?: 'answered' | 'threw' | 'killed' | 'timed out' | 'throttled';
   /** The services at which one of its calls met a fault. */
   readonly troubled: Set<Service>;
   /** Of its messages for the queue. */
@@ -18,10 +20,17 @@ export interface Invocation {
   sendsTaken: number;
 }
 
+/** How an event reaches a Lambda. */
+export interface Delivery extends Pick<Invocation, 'origin'> {
+  /** The Alexa region of the Lambda. */
+  readonly region?: string;
+  readonly context?: object;
+}
+
 /** One Lambda instance. Between invocations it is frozen: its timers and answers wait for the next, if one comes. */
 export class Instance {
   readonly lambda: string;
-  handler: (event: unknown) => Promise<unknown> = () => Promise.reject();
+  handler: (event: unknown, context?: unknown) => Promise<unknown> = () => Promise.reject();
   invocation!: Invocation;
   state: 'running' | 'frozen' | 'dead' = 'frozen';
   #time: Scheduler;
@@ -51,9 +60,10 @@ export class Instance {
     else if (this.state === 'frozen') this.#waiting.push(step);
   }
 
-  invoke(event, about: string, timeout: number): Promise<Invocation> {
+  invoke(event, about: string, timeout: number, { context, origin }: Delivery = {}): Promise<Invocation> {
     const invocation: Invocation = {
       about,
+      origin,
       startedAt: this.#time.now,
       messages: event.Records?.map(({ body }) => JSON.parse(body)) ?? [],
       troubled: new Set(),
@@ -72,7 +82,7 @@ export class Instance {
       };
       this.#end = end;
       for (const step of this.#waiting.splice(0)) this.#time.after(0, () => this.whenRunning(step));
-      this.handler(event).then(
+      this.handler(event, context).then(
         (answer) => end('answered', answer),
         () => end('threw'),
       );

@@ -1,16 +1,19 @@
 import { QUEUE_SHAPE, SWEEP_EVENT } from '../../../lambda/outbox/queue-shape.ts';
 import { wireAdmin } from '../../../lambda/wiring/admin.ts';
 import { wireDirective } from '../../../lambda/wiring/directive.ts';
+import { wireForwarder } from '../../../lambda/wiring/forwarder.ts';
 import { wireIngest } from '../../../lambda/wiring/ingest.ts';
 import { wireReporter } from '../../../lambda/wiring/reporter.ts';
 import { toEnvironment } from '../../../lambda/wiring/settings.ts';
 import { SECOND } from '../engine/scheduler.ts';
 import type { World } from '../world.ts';
-import { Instance, type Invocation } from './instance.ts';
+import { Forwarding } from './forwarding.ts';
+import { type Delivery, Instance, type Invocation } from './instance.ts';
 
 const KINDS = {
   admin: { wire: wireAdmin, timeout: 300 * SECOND },
   directive: { wire: wireDirective, timeout: 8 * SECOND },
+  forwarder: { wire: wireForwarder, timeout: 8 * SECOND },
   ingest: { wire: wireIngest, timeout: 25 * SECOND },
   reporter: { wire: wireReporter, timeout: QUEUE_SHAPE.reporterTimeout * SECOND },
 };
@@ -21,28 +24,36 @@ export class Lambdas {
   /** Of the reporter's invocations by the queue. */
   onBatch = (_startedAt: number): void => {};
   #world: World;
+  #forwarding: Forwarding;
   #idle = new Map<string, Instance[]>();
   #polls = new Set<number>();
 
   constructor(world: World) {
     this.#world = world;
+    this.#forwarding = new Forwarding(world);
     world.queue.onVisible = (time) => this.#pollAt(time);
     void this.#sweepForEver();
   }
 
-  async invoke(
+  /** The home region is North America's. Any other has a forwarder. */
+  invoke(lambda: keyof typeof KINDS, event: unknown, about: string, region = 'NA'): Promise<Invocation> {
+    return region === 'NA' ? this.run(lambda, event, about) : this.#forwarding.send(event, about, region);
+  }
+
+  async run(
     lambda: keyof typeof KINDS,
     event: unknown,
     about: string,
-    region = 'NA',
+    delivery: Delivery = {},
   ): Promise<Invocation> {
+    const { region = 'NA' } = delivery;
     const { dice, history, options, routines } = this.#world;
     const idle = this.#idle.get(lambda + region) ?? [];
     this.#idle.set(lambda + region, idle);
     const instance = idle.splice(dice.between(0, idle.length - 1), 1)[0] ?? this.#start(lambda, region);
-    const invocation = await instance.invoke(event, about, KINDS[lambda].timeout);
+    const invocation = await instance.invoke(event, about, KINDS[lambda].timeout, delivery);
     if (invocation.ending === 'timed out') history.note(about, `  ${lambda} timed out`);
-    if (instance.state === 'dead') routines.noteDeath(invocation);
+    if (instance.state === 'dead' && lambda !== 'forwarder') routines.noteDeath(invocation);
     if (dice.chance(options.retiredShare)) history.count('instances frozen for good');
     else if (instance.state === 'frozen') idle.push(instance);
     return invocation;
@@ -52,10 +63,11 @@ export class Lambdas {
     const { time, network, settings, judge } = this.#world;
     const instance = new Instance(lambda, time);
     instance.handler = KINDS[lambda].wire({
-      env: toEnvironment(lambda, { ...settings, ALEXA_REGION: region }),
+      env: toEnvironment(lambda, { ...settings, HOME_ALIAS: 'directive:live', ALEXA_REGION: region }),
       clock: instance.clock,
       http: network.http(instance),
       aws: network.aws(instance),
+      invokeHome: this.#forwarding.invokerFor(instance),
       write: (line) => judge.readLog(line),
     });
     return instance;

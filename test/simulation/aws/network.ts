@@ -17,7 +17,7 @@ export interface Call {
 // As the SDK is set up in lambda/platform/aws.
 const ATTEMPTS = 3;
 const ATTEMPT_TIMEOUT = 2 * SECOND;
-const AWS = ['dynamodb', 'sqs', 'secrets'];
+const AWS = ['dynamodb', 'sqs', 'secrets', 'lambda'];
 
 /** Carries the Lambdas' calls, with their delays and their faults. */
 export class Network {
@@ -81,6 +81,11 @@ export class Network {
         }
       },
     });
+  }
+
+  /** A forwarder's call to the home region, which nothing repeats. */
+  invoke(instance: Instance, deadline: number, serve: (call: Call) => unknown) {
+    return this.#carry(instance, 'lambda', this.#world.weather.faultFor('lambda'), deadline, serve);
   }
 
   #runAws(service: Service, command, call: Call): object {

@@ -7,6 +7,7 @@ export const SERVICES = [
   'sqs',
   'secrets',
   'iot',
+  'lambda',
   'lwa',
   'login',
   'webhook',

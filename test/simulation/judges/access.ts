@@ -36,8 +36,9 @@ export class AccessJudge {
 
   /** A command may land before or after its directive is answered, so either half completes the check. */
   noteDirective(invocation: Invocation, half: Directive): void {
-    const { asked, commanded } = { ...this.#directives.get(invocation), ...half };
-    this.#directives.set(invocation, { asked, commanded });
+    const called = invocation.origin ?? invocation;
+    const { asked, commanded } = { ...this.#directives.get(called), ...half };
+    this.#directives.set(called, { asked, commanded });
     if (!asked || !commanded) return;
     const [{ userId, at }, { actorId, device }] = [asked, commanded];
     this.#require(NO_DIRECTIVE, userId, device, at, 'commanded it');
