@@ -26,5 +26,5 @@ export function localShadows(props: Props): DeviceCloudSettings {
     endpoint,
     topicPrefix: prefixIn(props),
     ...parseShadowSettings(settings),
-  } as never;
+  };
 }

@@ -4,7 +4,7 @@ import { Problem } from '../lambda/state-api/problem.ts';
 import { ALEXA_REGIONS, type AlexaRegion } from '../protocol/alexa/regions.ts';
 import { InvalidInput, parseInput } from '../protocol/invalid-input.ts';
 import type { Account } from './amazon/accounts.ts';
-import { devicesSeenBy, type ReportLog } from './amazon/observations.ts';
+import { devicesSeenBy, ReportLog } from './amazon/observations.ts';
 import { json, jsonOf, type Reply, type Request } from './http/messages.ts';
 import type { System } from './system.ts';
 
@@ -21,7 +21,7 @@ const linkSchema = z.strictObject({
   linkedEvent: z.optional(z.enum(['before', 'after'])),
 });
 
-export function systemRoutes(system: System, reports: ReportLog): Routes {
+export function systemRoutes(system: System, reports = new ReportLog()): Routes {
   return new Map<string, Route>([
     [
       'POST /alexa',
