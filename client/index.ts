@@ -15,6 +15,7 @@ export type {
   Command,
   Device,
   DeviceEvent,
+  DevicePatch,
   Member,
   Notice,
   Outcome,

@@ -48,6 +48,19 @@ export type Device = z.input<typeof deviceSchema> & {
   shadow?: Partial<DeviceShadow> | false;
 };
 
+type Patch<T> = T extends readonly unknown[]
+  ? T
+  : T extends object
+    ? { [K in keyof T]?: Patch<T[K]> | null }
+    : T;
+
+/**
+ * Changes to a device's definition. Objects merge, `null` removes a member, and a list replaces the whole list.
+ *
+ * @see https://www.rfc-editor.org/rfc/rfc7396
+ */
+export type DevicePatch = Patch<Device> & { state?: never; readings?: never };
+
 /** A device as the state API stores it: with the boilerplate filled in, and with its state. */
 export type StoredDevice = z.output<typeof deviceAnswerSchema> & { shadow?: DeviceShadow | false };
 

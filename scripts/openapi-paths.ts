@@ -19,6 +19,7 @@ export const answer = (description: string, name?: SchemaName, type?: string): o
 });
 const problem = (description: string): object => answer(description, 'Problem', PROBLEM);
 const NO_DEVICE = problem('This user has no such device.');
+const OTHER_OWNER = problem('The device is exclusive, and a later request has given it to another user.');
 const APP_LINKING_OFF = problem('The prop `appLinking` is not set.');
 
 export const SHARED_RESPONSES = {
@@ -112,7 +113,17 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
     operationId: 'putDevice',
     summary: 'Add or replace a device',
     requestBody: taking('Device'),
-    responses: { 200: answer('Replaced.', 'PutAnswer'), 201: answer('Added.', 'PutAnswer') },
+    responses: {
+      200: answer('Replaced.', 'PutAnswer'),
+      201: answer('Added.', 'PutAnswer'),
+      409: OTHER_OWNER,
+    },
+  },
+  [`PATCH ${DEVICE}`]: {
+    operationId: 'patchDevice',
+    summary: "Change part of a device's definition, and leave its state alone",
+    requestBody: { required: true, content: bodyOf('DevicePatch', 'application/merge-patch+json') },
+    responses: { 200: answer('Changed.', 'PutAnswer'), 404: NO_DEVICE, 409: OTHER_OWNER },
   },
   [`DELETE ${DEVICE}`]: {
     operationId: 'deleteDevice',

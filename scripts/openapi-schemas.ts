@@ -16,11 +16,19 @@ const deviceErrors = Object.values(ERROR_TYPES)
 const deviceError = z.looseObject({ type: z.enum(deviceErrors), message: z.optional(z.string()) });
 const problem = z.partial(api.problemSchema, { status: true });
 const discoveredDevice = z.extend(z.omit(deviceBody(), { shadow: true }), { deviceId: z.string() });
+const MERGED = ['additionalAttributes', 'relationships', 'cookie', 'limits'];
+const patchable = Object.entries(deviceBody().shape)
+  .filter(([name]) => name !== 'state' && name !== 'readings')
+  .map(([name, schema]) => [name, z.nullish(MERGED.includes(name) ? z.looseObject({}) : schema)]);
 
 const SCHEMAS = {
   Device: [
     z.extend(deviceBody(), { shadow: z.optional(z.union([deviceShadowSchema(), z.literal(false)])) }),
     "Alexa's discovery endpoint, with the boilerplate optional. `KnownCapability` and `KnownState` describe its parts.",
+  ],
+  DevicePatch: [
+    z.looseObject(Object.fromEntries(patchable)),
+    'A JSON Merge Patch (RFC 7396) of the stored device, with no `state` or `readings`. `null` removes a member.',
   ],
   StoredDevice: [api.deviceAnswerSchema, 'A completed device with its state. PUT takes it as it is.'],
   PutAnswer: [

@@ -11,6 +11,7 @@ import type {
   Command,
   Device,
   DeviceEvent,
+  DevicePatch,
   Member,
   Outcome,
   Receipt,
@@ -47,6 +48,7 @@ export class StateClient {
    *
    * @returns The completed device, whether its user has linked Alexa, and any warnings about its definition.
    * @throws StateApiError with status 400 for an invalid device. `problem.errors` names each field at fault.
+   * Status 409 means that a later request has given an `exclusive` device to another user.
    */
   async putDevice(
     userId: string,
@@ -54,6 +56,20 @@ export class StateClient {
     device: Device,
   ): Promise<StoredDevice & { linked: boolean; warnings?: Warning[] }> {
     return this.#transport.call({ method: 'PUT', path: devicePath(userId, deviceId), body: device });
+  }
+
+  /**
+   * Changes part of a device's definition, such as its name, and leaves its state alone.
+   *
+   * @returns The same as `putDevice`.
+   * @throws StateApiError as `putDevice` does, or with status 404 if the user has no such device.
+   */
+  async patchDevice(
+    userId: string,
+    deviceId: string,
+    patch: DevicePatch,
+  ): Promise<StoredDevice & { linked: boolean; warnings?: Warning[] }> {
+    return this.#transport.call({ method: 'PATCH', path: devicePath(userId, deviceId), body: patch });
   }
 
   /**

@@ -32,7 +32,7 @@ export interface StateClientOptions {
 }
 
 export interface Call {
-  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  readonly method: 'GET' | 'PUT' | 'PATCH' | 'POST' | 'DELETE';
   readonly path: string;
   readonly query?: string;
   readonly body?: unknown;
@@ -94,7 +94,7 @@ export class Transport {
     const stage = this.#url.pathname.replace(/(\/v1)?\/*$/, '');
     const request = { method, path: stage + path, query, body: JSON.stringify(body) };
     const headers = {
-      'content-type': 'application/json',
+      'content-type': method === 'PATCH' ? 'application/merge-patch+json' : 'application/json',
       'user-agent': 'cdk-alexa-smart-home',
       ...(await this.#authorize(request)),
     };

@@ -1,5 +1,6 @@
 import type { Grant } from '../grants/grant.ts';
 import type { Item } from '../platform/aws/item.ts';
+import { HUB_CURSOR } from './hubs/connectivity.ts';
 import type { DeviceRecord, SharedEntry } from './record.ts';
 
 // A cursor is the sequence number of the last change of one device that has been delivered to one grant.
@@ -39,6 +40,10 @@ export function cursorOf(
 export function hasUndelivered(stored: StoredDevice, grant: Grant): boolean {
   return hasChangedSince(stored, cursorOf(stored, grant));
 }
+
+/** Whether the device has a change that has yet to be passed on between a hub and its devices. */
+export const hasHubChange = ({ cursors, document }: StoredDevice): boolean =>
+  (document.hubSequence ?? 0) > (cursors.get(HUB_CURSOR) ?? 0);
 
 /** A sequence number before every change, a device's first state included. */
 export const EVERYTHING = -1;

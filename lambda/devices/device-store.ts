@@ -6,6 +6,7 @@ import type { Table, Write } from '../platform/aws/table.ts';
 import type { Clock } from '../platform/clock.ts';
 import { DEVICE_PREFIX, deviceKey, userPartition } from '../platform/keys.ts';
 import { cursorOf, grantOfCursor, SHARED_CURSOR_SUFFIX, type StoredDevice } from './cursors.ts';
+import { HUB_CURSOR, withHubSequence } from './hubs/connectivity.ts';
 import { prune } from './journal.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD } from './record.ts';
 import { fromStored, toStored } from './stored-form.ts';
@@ -55,6 +56,10 @@ export class DeviceStore {
     return item && decodeItem(item);
   }
 
+  async has(address: DeviceAddress): Promise<boolean> {
+    return Boolean((await this.read(address))?.document.device);
+  }
+
   /** All of a user's device items, those of removed devices included. */
   async list(userId: string): Promise<StoredDevice[]> {
     return (await this.#deps.table.list<DeviceRecord>(userPartition(userId), DEVICE_PREFIX)).map(decodeItem);
@@ -71,7 +76,12 @@ export class DeviceStore {
       result = transition(record, now);
       return result.record === record
         ? undefined
-        : prunedWrite(result.record, current?.cursors ?? new Map(), commit, now);
+        : prunedWrite(
+            withHubSequence(record, result.record, now),
+            current?.cursors ?? new Map(),
+            commit,
+            now,
+          );
     };
     const stored = await this.#update(commit, seen, change);
     return { ...result, stored };
@@ -113,7 +123,7 @@ export class DeviceStore {
 const decodeItem = (item: StoredDevice): StoredDevice => ({ ...item, document: fromStored(item.document) });
 
 const expiryOf = (record: DeviceRecord, now: number): number | undefined =>
-  record.device || activeEntry(record) ? undefined : now + KEEP_REMOVED_FOR;
+  record.device || activeEntry(record) || record.namedAt ? undefined : now + KEEP_REMOVED_FOR;
 
 function prunedWrite(
   record: DeviceRecord,
@@ -129,7 +139,7 @@ function prunedWrite(
   // The cursors of grants that are gone are removed. A recent one stays: its grant may be newer than our list.
   const removeCursors = [...cursors]
     .filter(([name, value]) => now - value > HOUR && !grants.some(({ id }) => id === grantOfCursor(name)))
-    .map(([name]) => name);
+    .flatMap(([name]) => (name === HUB_CURSOR ? [] : name));
   return {
     document: prune(record, deliveredToAll, now),
     expiresAt: expiryOf(record, now),

@@ -1,7 +1,9 @@
 import type { Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import { applyUpdate } from './awaited-commands.ts';
+import { hasHubChange } from './cursors.ts';
 import type { Commit, Committed, DeviceStore } from './device-store.ts';
+import { withHubSequence } from './hubs/connectivity.ts';
 import type { StateUpdate } from './merge.ts';
 import { NO_RECORD } from './record.ts';
 import type { JobOptions, ReportJobs } from './report-jobs.ts';
@@ -40,7 +42,7 @@ export class DeviceUpdater {
     const { changeId, grants } = commit;
     const result = await devices.write(commit).catch(async (error: unknown) => {
       // A write that seems to have failed may have taken effect, and a needless report job is harmless.
-      await this.#queueForAll(commit).catch((failure: unknown) =>
+      await this.#queueForAll(commit, commit.seen?.document.namedAt !== undefined).catch((failure: unknown) =>
         telemetry.warn('Could not queue a report job', { changeId, error: describeError(failure) }),
       );
       throw error;
@@ -50,6 +52,7 @@ export class DeviceUpdater {
     await Promise.all([
       stored && jobs.queueUndelivered(commit, stored, grants, deadline),
       jobs.relay(commit, { id: `change-${record.reportableSequence}`, deadline }),
+      this.#queueHubReview(commit, result, deadline),
     ]);
     return result;
   }
@@ -65,18 +68,29 @@ export class DeviceUpdater {
    */
   async applyWithoutRetry(target: Addressed, update: StateUpdate, deadline: number): Promise<Committed> {
     const commit = commitOf(target, update);
-    const { changed } = commit.transition(target.seen?.document ?? NO_RECORD, this.#deps.clock.now());
+    const [before, now] = [target.seen?.document ?? NO_RECORD, this.#deps.clock.now()];
+    const { changed, record } = commit.transition(before, now);
     if (changed.length === 0) return this.commit(commit, deadline);
     const [result] = await Promise.all([
       this.#deps.devices.write(commit),
-      this.#queueForAll(commit, { update, deadline }),
+      this.#queueForAll(commit, withHubSequence(before, record, now) !== record, { update, deadline }),
     ]);
+    await this.#queueHubReview(commit, result, deadline);
     return result;
   }
 
-  async #queueForAll(commit: Commit, options?: JobOptions): Promise<void> {
+  async #queueHubReview(commit: Commit, { stored }: Committed, deadline?: number): Promise<void> {
+    if (stored && hasHubChange(stored))
+      await this.#deps.jobs.reviewHubs(commit, { id: `change-${stored.document.hubSequence}`, deadline });
+  }
+
+  async #queueForAll(commit: Commit, isHubChange: boolean, options?: JobOptions): Promise<void> {
     const { jobs } = this.#deps;
-    await Promise.all([jobs.queue(commit, commit.grants, options), jobs.relay(commit, options)]);
+    await Promise.all([
+      jobs.queue(commit, commit.grants, options),
+      jobs.relay(commit, options),
+      isHubChange && jobs.reviewHubs(commit, options),
+    ]);
   }
 }
 

@@ -4,7 +4,7 @@ import type { Json } from '../../protocol/json.ts';
 
 /** One source's newest reading of a property, as the item stores it. */
 export interface StoredReading {
-  readonly source: 'post' | 'definition' | 'command';
+  readonly source: 'post' | 'definition' | 'command' | 'hub';
   readonly value: Json;
   /** When the source says that the property had this value. */
   readonly observedAt: number;
@@ -63,6 +63,8 @@ export interface SharedEntry {
   readonly endpointId: string;
   /** Endpoint ids of entries that an earlier release replaced on this item before Alexa had their DeleteReport. */
   readonly formerIds?: readonly string[];
+  /** The member's endpoint id for each related device, where it is not the owner's. `null` if they do not have it. */
+  readonly related?: readonly (readonly [ownersId: string, membersId: string | null])[];
   /** When the entry got its endpoint id. */
   readonly takenAt: number;
   /** The start of the share period, as of the entry's last change. */
@@ -99,6 +101,20 @@ export interface DeviceRecord extends Snapshot {
   readonly reportableSequence: number;
   /** The last reported change that has been pruned from the journal. */
   readonly forgottenSequence: number;
+  /** The date of the request that made each of the device's claims. A PATCH changes `definedAt`, but not these. */
+  readonly claimDates?: Readonly<Record<string, number>>;
+  /**
+   * Present if other devices name this one as their hub: the latest of their `hubSequence`s. The item then stays, even
+   * with no device.
+   */
+  readonly namedAt?: number;
+  /** The last change that matters between a hub and its devices. */
+  readonly hubSequence?: number;
+  /**
+   * Whether a hub that connects the device is offline, as of this `hubSequence`. Storing the number makes each review
+   * write, so that an earlier review's write cannot land afterwards.
+   */
+  readonly hubs?: { readonly isOffline: boolean; readonly sequence: number };
   /** The shared-device entry, under its stored name. Use `entryOf`, `activeEntry` and `withEntry`. */
   readonly seat?: SharedEntry;
 }

@@ -1,4 +1,6 @@
 import type { Device, State } from '../../protocol/alexa/device.ts';
+import type { StateDates } from '../../protocol/alexa/state-dates.ts';
+import { sameJson } from '../../protocol/json.ts';
 import { audienceOf } from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
@@ -39,6 +41,16 @@ const dated = (result: Transition, definedAt: number): Transition => ({
   record: { ...result.record, definedAt, datedSequence: result.record.definedSequence },
 });
 
+/** Notes the date of these claims, and forgets that of any which the device no longer has. */
+function withClaims(result: Transition, made: readonly Claim[], date: number, all = made): Transition {
+  const { record } = result;
+  const dates = all.map((claim) => [claim, made.includes(claim) ? date : record.claimDates?.[claim]]);
+  return {
+    ...result,
+    record: { ...record, claimDates: all.length > 0 ? Object.fromEntries(dates) : undefined },
+  };
+}
+
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly updater: DeviceUpdater;
@@ -60,13 +72,13 @@ export class Registry {
   /**
    * Adds or replaces a device.
    *
-   * @param time When `state` was true. If it is after the target's `knownAt`, it is a guess, and any post beats it.
+   * @param time When `state` was true, unless `dates` says. If it is after the target's `knownAt`, it is a guess, and any post beats it.
    * @throws TooManyDevices if the user's quota is full.
    * @throws OwnedByAnother if the device is exclusive, and a later request has given it to another user.
    */
   async put(
     target: Target,
-    { device: given, state }: { device: Device; state: State },
+    { device: given, state, dates }: { device: Device; state: State; dates?: StateDates },
     time: number,
   ): Promise<DeviceRecord> {
     const { owners } = this.#deps;
@@ -80,16 +92,51 @@ export class Registry {
       : await this.#deps.sharedEntries.reservedId(userId, seen);
     const device = underKnownId(given, undefined, reservedId);
     if (!isOvertaken) await this.#takeOver(target, claims, time);
-    const [known, assumed] = time > target.knownAt ? [[], state] : [state, []];
-    const readings = readingsOf(known, { from: 'definition', time, orderedAt: time });
+    const dateOf = (key: string): number | undefined =>
+      dates?.has(key) ? dates.get(key) : time > knownAt ? undefined : time;
+    const assumed = [...state].filter(([key]) => dateOf(key) === undefined);
+    const readings = [...state].flatMap(([key, value]) => {
+      const at = Math.min(dateOf(key) ?? 0, time);
+      return at > 0 ? readingsOf([[key, value]], { from: 'definition', time: at, orderedAt: at }) : [];
+    });
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;
     const record = await this.#commit(target, (current, now) =>
       isNewerThan(current, target.knownAt)
         ? applyState(current, update, now)
-        : dated(define(current, device, update, now, assumed), time),
+        : withClaims(
+            dated(define(current, device, update, now, current.device ? [] : assumed), time),
+            claims,
+            time,
+          ),
     );
     if (!record.device) await owners.requireFree(claims, userId, knownAt);
     return record;
+  }
+
+  /**
+   * Replaces the definition that the target has `seen`, and leaves the state alone. It makes only the claims that are
+   * new, so a seller's edit cannot take a device back from its buyer.
+   *
+   * @returns `undefined`, with the device unchanged, if another request has changed the definition since.
+   * @throws OwnedByAnother as `put` does.
+   */
+  async amend(target: Target, device: Device): Promise<DeviceRecord | undefined> {
+    const { deviceId, seen, knownAt, changeId } = target;
+    const [before, claims] = [claimsOf(deviceId, seen?.document.device), claimsOf(deviceId, device)];
+    const added = claims.filter((claim) => !before.includes(claim));
+    const date = Math.max(knownAt, seen?.document.definedAt ?? 0);
+    if (!sameJson(before, claims)) await this.#takeOver(target, added, date);
+    const update = { readings: [], cause: 'PHYSICAL_INTERACTION', changeId } as const;
+    let isStale = false;
+    const record = await this.#commit(target, (current, now) => {
+      isStale = current.definedSequence !== seen?.document.definedSequence;
+      // Another user who has taken a new claim since then has changed only the item's date.
+      isStale ||= added.length > 0 && current.definedAt !== seen?.document.definedAt;
+      if (isStale) return unchanged(current);
+      const defined = dated(define(current, device, update, now), Math.max(date, current.definedAt ?? 0));
+      return withClaims(defined, added, date, claims);
+    });
+    return isStale ? undefined : record;
   }
 
   /** Removes a device, and takes it out of every share. It succeeds for a device that is gone already. */
@@ -130,7 +177,7 @@ export class Registry {
       );
       // The removal is dated just after the former owner's PUT. A later date could hide the item from their erasure.
       await this.#commitRemoval(target, (current, now) => {
-        if (isNewerThan(current, owner.date)) return unchanged(current);
+        if ((current.claimDates?.[claim] ?? 0) > owner.date) return unchanged(current);
         if (claimsOf(deviceId, current.device).includes(claim))
           return dated(remove(current, changeId, now), date + 1);
         // That PUT may still be on its way, and the date keeps it out.

@@ -32,6 +32,13 @@ export interface RelayMessage extends Message, Pick<ReportJob, 'update'> {
   };
 }
 
+/** Has the reporter bring a user's devices into line with their hubs. */
+export interface HubMessage extends Message, Pick<ReportJob, 'update'> {
+  readonly kind: 'hubs';
+  /** The device that changed. It is not in `deviceId`, so that all of a user's reviews are one message group. */
+  readonly changedId?: string;
+}
+
 /** One of a user's own devices, or with `isShared` the shared device on the same item. */
 type Reported = DeviceAddress & Pick<ReportJob, 'isShared' | 'changeId'>;
 
@@ -116,6 +123,22 @@ export class ReportJobs {
       }),
     );
     return this.#send(messages, { at, deadline });
+  }
+
+  /** Queues a review of the user's hubs, for a change of this device. */
+  reviewHubs(
+    { userId, deviceId: changedId, changeId }: Reported,
+    { id = randomUUID(), update, deadline }: JobOptions = {},
+  ): Promise<void> {
+    const message: HubMessage = {
+      kind: 'hubs',
+      id: `${id} ${changedId}`,
+      userId,
+      changedId,
+      changeId,
+      update,
+    };
+    return this.#send([message], { deadline });
   }
 
   #send(messages: readonly Message[], { at, deadline }: JobOptions): Promise<void> {

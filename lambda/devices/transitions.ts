@@ -3,6 +3,7 @@ import { alternateEndpointId, isEndpointId } from '../../protocol/alexa/endpoint
 import { propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
+import { behindOfflineHub, CONNECTIVITY, ownReadings } from './hubs/connectivity.ts';
 import { append, nextSequence } from './journal.ts';
 import { mergeReading, readingsOf, type StateUpdate, toStoredReading } from './merge.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD, type Sample, type StoredReading } from './record.ts';
@@ -25,7 +26,13 @@ export function applyState(record: DeviceRecord, update: StateUpdate, now: numbe
   const { device } = record;
   if (!device) return unchanged(record);
   const sequence = nextSequence(record, now);
-  const { samples, changed, ignored } = merge(device, record.samples, update, sequence);
+  const { samples, changed, ignored } = merge(
+    device,
+    record.samples,
+    update,
+    sequence,
+    record.hubs?.isOffline,
+  );
   if (changed.length === 0) {
     const isSame = JSON.stringify(samples) === JSON.stringify(record.samples);
     return { record: isSame ? record : { ...record, samples }, changed, ignored };
@@ -39,6 +46,17 @@ export function applyState(record: DeviceRecord, update: StateUpdate, now: numbe
   const report = keys.length > 0 ? { keys, cause: update.cause } : undefined;
   const entry = { sequence, changeId: update.changeId, report };
   return { record: append(record, { device, samples }, entry), changed, ignored };
+}
+
+/** Notes the state of the device's hubs, and changes its connectivity to match. */
+export function followHubs(
+  record: DeviceRecord,
+  hubs: DeviceRecord['hubs'],
+  changeId: string,
+  now: number,
+): Transition {
+  const noted = sameJson(record.hubs, hubs) ? record : { ...record, hubs };
+  return applyState(noted, { readings: [], cause: 'PERIODIC_POLL', changeId }, now);
 }
 
 /**
@@ -70,8 +88,14 @@ export function define(
   const assumed = readingsOf([...defaults, ...undated], { from: 'definition', time: now, orderedAt: 0 });
   // A new device's first state is not reported. A re-added device's is, as Alexa may still have its old state.
   const firstSequence = record.sequence === 0 ? 0 : sequence;
-  const samples = merge(device, kept, { ...update, readings: assumed }, firstSequence).samples.map(
-    (sample) => (kept.some(({ key }) => key === sample.key) ? sample : { ...sample, observedAt: 0 }),
+  const samples = merge(
+    device,
+    kept,
+    { ...update, readings: assumed },
+    firstSequence,
+    record.hubs?.isOffline,
+  ).samples.map((sample) =>
+    kept.some(({ key }) => key === sample.key) ? sample : { ...sample, observedAt: 0 },
   );
   if (record.device) return applyState(append(record, { device, samples }, entry), update, now);
 
@@ -83,7 +107,7 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
   if (!record.device) return unchanged(record);
   const entry = { sequence: nextSequence(record, now), changeId, report: 'definition' } as const;
   const removedAs = [...new Set([...(record.removedAs ?? []), record.device.endpoint.endpointId])];
-  return unchanged({ ...append(record, { device: null, samples: [] }, entry), removedAs });
+  return unchanged({ ...append(record, { device: null, samples: [] }, entry), removedAs, hubs: undefined });
 }
 
 /**
@@ -128,6 +152,7 @@ function merge(
   stored: readonly Sample[],
   { readings, sent, cause }: StateUpdate,
   sequence: number,
+  isHubOffline = false,
 ): { samples: Sample[]; changed: string[]; ignored: string[] } {
   const slots = propertiesOf(device);
   const samples = new Map(stored.map((sample) => [sample.key, sample]));
@@ -136,19 +161,25 @@ function merge(
   const take = (key: string, added: StoredReading | undefined, sentAt?: number): boolean => {
     const old = samples.get(key);
     const before: Sample = old ?? { key, ...UNKNOWN, cause };
-    const after = { ...before, ...mergeReading(before, added, sentAt) };
-    const { value, observedAt } = after;
+    const own = mergeReading(ownReadings(before), added, sentAt);
+    const after = { ...before, ...(isHubOffline && key === CONNECTIVITY ? behindOfflineHub(own) : own) };
+    const { value } = after;
     if (sameJson(before.value, value) && (old || !added)) samples.set(key, after);
     else {
       // A time of sample never goes back, in case Alexa discards what looks older.
-      const changedAt = Math.max(observedAt, before.changedAt);
+      const isByHub = before.source === 'hub' || after.source === 'hub';
+      const changedAt = Math.max(isByHub ? sequence : own.observedAt, before.changedAt);
       const remembered =
         value !== null && slots.get(key)?.worthRemembering(value) ? value : before.remembered;
       samples.set(key, { ...after, changedAt, sequence, cause, remembered });
       changed.add(key);
     }
-    return after.source === added?.source && observedAt <= added.observedAt && sameJson(value, added.value);
+    return (
+      own.source === added?.source && own.observedAt <= added.observedAt && sameJson(own.value, added.value)
+    );
   };
+  const connectivity = samples.get(CONNECTIVITY);
+  if (connectivity && isHubOffline !== (connectivity.source === 'hub')) take(CONNECTIVITY, undefined);
   for (const key of sent?.keys ?? []) if (slots.has(key)) take(key, undefined, sent?.at);
   // The device may have been replaced since a reading was checked.
   const ignored = readings

@@ -3,7 +3,8 @@ import type { ReportedProperty } from '../../protocol/alexa/messages.ts';
 import { propertiesOf } from '../../protocol/alexa/properties.ts';
 import { formatTime } from '../../protocol/alexa/time.ts';
 import type { JsonObject } from '../../protocol/json.ts';
-import { type Sample, type Snapshot, sampleOf } from './record.ts';
+import { ownReadings } from './hubs/connectivity.ts';
+import { type Sample, type Snapshot, type StoredReading, sampleOf } from './record.ts';
 
 /** The known properties in Alexa's form: all of them, or those that `pick` takes. */
 export function reportedProperties(
@@ -33,9 +34,21 @@ export function knownState(snapshot: Snapshot): KnownState {
   };
 }
 
-/** The known values in the state API's form. */
-export function stateObject({ samples }: Snapshot): JsonObject {
-  return Object.fromEntries(
-    samples.filter(({ value }) => value !== null).map(({ key, value }) => [key, value]),
-  );
+const ownKnown = ({ samples }: Snapshot): (StoredReading & Pick<Sample, 'key'>)[] =>
+  samples
+    .map((sample) => ({ ...ownReadings(sample), key: sample.key }))
+    .filter(({ value }) => value !== null);
+
+/** The device's own known values, whatever the state of its hub, in the state API's form. */
+export function stateObject(snapshot: Snapshot): JsonObject {
+  return Object.fromEntries(ownKnown(snapshot).map(({ key, value }) => [key, value]));
+}
+
+/** The same values, each with a date at which it beats nothing that the original would not. A default has no date. */
+export function readingsObject(snapshot: Snapshot): JsonObject {
+  const readings = ownKnown(snapshot).map(({ key, value, observedAt, orderedAt }) => {
+    const time = Math.min(observedAt, orderedAt);
+    return [key, { value, time: time > 0 ? formatTime(time) : undefined }];
+  });
+  return Object.fromEntries(readings);
 }

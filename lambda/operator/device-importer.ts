@@ -6,6 +6,7 @@ import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { sameJson } from '../../protocol/json.ts';
 import { definitionIn } from '../devices/definition.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
+import { warningsOnRelated } from '../devices/hubs/relationships.ts';
 import { claimsOf } from '../devices/ownership/claims.ts';
 import { OwnedByAnother, type Owners } from '../devices/ownership/owners.ts';
 import { type DeviceRecord, NO_RECORD } from '../devices/record.ts';
@@ -71,7 +72,7 @@ export class DeviceImporter {
 
   async #importOne(
     entry: DeviceEntry,
-    { dryRun, asOf }: DeviceImportRequest,
+    { dryRun, asOf, entries }: DeviceImportRequest,
     changeId: string,
   ): Promise<DeviceOutcome> {
     const { devices, registry, owners, links, shadows, clock } = this.#deps;
@@ -94,9 +95,15 @@ export class DeviceImporter {
       device = underKnownId(definition.device, stored);
       if (!sameJson(stored.device, device)) verdict = verdictOn(stored, device, knownAt);
     }
+    const missing = await warningsOnRelated(
+      device,
+      async (id) =>
+        entries.some((each) => each.userId === userId && each.deviceId === id) ||
+        devices.has({ userId, deviceId: id }),
+    );
     return {
       verdict,
-      warnings: [...warningOnId(entry.body, device), ...warnings].map(
+      warnings: [...warningOnId(entry.body, device), ...missing, ...warnings].map(
         ({ field, message }) => `${field}: ${message}`,
       ),
     };

@@ -22,7 +22,7 @@ export interface InspectedValue {
   readonly value: Json;
   /** Absent for a default. */
   readonly time?: string;
-  readonly source: 'post' | 'definition' | 'command' | 'default';
+  readonly source: 'post' | 'definition' | 'command' | 'hub' | 'default';
   /** False if Alexa learns it only by asking. */
   readonly proactivelyReported: boolean;
 }

@@ -2,7 +2,7 @@ import type { HouseholdMessage } from '../devices/households/share-store.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
 import type { OwnerMessage } from '../devices/ownership/owners.ts';
-import type { RelayMessage, ReportJob } from '../devices/report-jobs.ts';
+import type { HubMessage, RelayMessage, ReportJob } from '../devices/report-jobs.ts';
 import type { ShadowMessage } from '../devices/shadows/messages.ts';
 import type { TokensMessage } from '../grants/refresher.ts';
 import type {
@@ -16,6 +16,7 @@ import type {
 import { handleDeviceJob } from './device-job.ts';
 import { finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
 import { trimGrants } from './grant-trimmer.ts';
+import { reviewHubs } from './hub-review.ts';
 import { reviewLinks } from './link-review.ts';
 import { notify } from './notifier.ts';
 import { reviewOwner } from './owner-review.ts';
@@ -36,6 +37,7 @@ type Known =
   | RelayMessage
   | HouseholdMessage
   | OwnerMessage
+  | HubMessage
   | ShadowMessage
   | NoticeMessage
   | EraseMessage
@@ -71,6 +73,8 @@ export function messageRouter(deps: Services): HandleMessage {
         return relay(deps, message);
       case 'household':
         return deps.households.review({ ownerId: message.ownerId, memberId: message.userId }, message.id);
+      case 'hubs':
+        return reviewHubs(deps, message);
       case 'owner':
         return reviewOwner(deps, message);
       case 'take-back':

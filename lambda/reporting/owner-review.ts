@@ -34,7 +34,8 @@ export async function reviewOwner(
       return;
     }
     // An item that only kept a slow PUT out may be that of a user who has been erased.
-    if (seen?.document.sequence === 0 && !entryOf(seen.document)) await table.delete(seen);
+    if (seen?.document.sequence === 0 && !entryOf(seen.document) && !seen.document.namedAt)
+      await table.delete(seen);
     gone.push(claimant);
   });
   if (gone.length > 0 || claimants.length === 0) await owners.forget(claim, gone);

@@ -2,6 +2,7 @@ import { DAY, SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import { hasUndelivered, type StoredDevice } from '../devices/cursors.ts';
 import { addressOf } from '../devices/device-store.ts';
+import { hubOf } from '../devices/hubs/relationships.ts';
 import { isNewerThan, isPresent } from '../devices/registry.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
 import { ERASED_WITHIN, type Grant, resyncTimeOf, withResync } from '../grants/grant.ts';
@@ -64,7 +65,12 @@ export async function eraseUser(
   // An item can hold an own device and a shared-device entry. It stays if either came after the deletion.
   const kept = new Set(all.filter(cameAfterDeletion).map(({ key }) => key.sort));
   const unused = earlier.filter(({ key, asShared }) => !asShared && !kept.has(key.sort));
-  await forEachConcurrently([...unused, ...earlierReceipts], (item) => table.delete(item));
+  await forEachConcurrently([...unused, ...earlierReceipts], async (item) => {
+    if (!(await table.delete(item))) throw new RetryLater('An item was written while it was being erased');
+  });
+  // A device that came after the deletion may name a hub whose item has just gone.
+  if (all.some((stored) => kept.has(stored.key.sort) && hubOf(stored.document.device)))
+    await outbox.send([{ kind: 'hubs', id, userId }]);
   await quota.deleteIfUnusedSince(userId, queuedAt);
   const left = await links.update(userId, (current) => {
     const { deletedAt = 0 } = current;

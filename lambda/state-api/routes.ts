@@ -5,7 +5,7 @@ import type { Pair } from '../devices/households/share.ts';
 import { appLinksOf } from './operations/app-link.ts';
 import { postBatch } from './operations/batch.ts';
 import { type Context, parseId } from './operations/context.ts';
-import { deleteDevice, getDevice, listDevices, putDevice } from './operations/devices.ts';
+import { deleteDevice, getDevice, listDevices, patchDevice, putDevice } from './operations/devices.ts';
 import { postEvent } from './operations/events.ts';
 import { deleteMember, listMembers, putMember } from './operations/members.ts';
 import { postOutcome } from './operations/outcomes.ts';
@@ -82,6 +82,7 @@ export const ROUTES: Readonly<Record<string, Readonly<Record<string, Operation>>
       const { created, device } = await putDevice(call.context, addressOf(call), call.body());
       return { status: created ? 201 : 200, body: device };
     },
+    PATCH: answering(200, (call) => patchDevice(call.context, addressOf(call), call.body())),
     DELETE: answering(204, (call) => deleteDevice(call.context, addressOf(call))),
   },
   [`${DEVICE}/state`]: {

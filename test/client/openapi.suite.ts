@@ -153,6 +153,11 @@ export function openApiSuite(rig) {
     await user.discover();
     await client.putDevice(userId, 'lamp', await client.getDevice(userId, 'lamp'));
     await client.putDevice(userId, 'bell', DOORBELL);
+    await client.patchDevice(userId, 'bell', {
+      friendlyName: 'Gate',
+      cookie: { old: null },
+      exclusive: true,
+    });
     await client.listDevices(userId);
     await client.postEvent(userId, 'bell', { name: 'DoorbellPress' });
     await client.postState(userId, 'lamp', { state: { brightness: 1 }, cause: 'APP_INTERACTION' });

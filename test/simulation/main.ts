@@ -1,4 +1,5 @@
 import { MINUTE } from './engine/scheduler.ts';
+import { DeviceLife } from './stories/device-life.ts';
 import { Everyday } from './stories/everyday.ts';
 import { Lasting } from './stories/lasting.ts';
 import { OUTAGE_OPTIONS, Outage } from './stories/outage.ts';
@@ -23,6 +24,10 @@ const STORIES = {
       structuredClone({ ...OUTAGE_OPTIONS, tokenLife: 2 * MINUTE, retiredShare: 0.5 }),
     );
     return { world, story: new SingleFault(world, seed) };
+  },
+  'device-life': (seed: number) => {
+    const world = new World(seed, { hasHouseholds: true, usesPull: false });
+    return { world, story: new DeviceLife(world) };
   },
   lasting: (seed: number) => {
     const world = new World(seed, OUTAGE_OPTIONS);

@@ -13,6 +13,7 @@ export const SEEDS_OF = {
   everyday: 1000,
   'single-fault': SINGLE_FAULT_SEEDS,
   lasting: LASTING_SEEDS,
+  'device-life': 300,
   outage: 2,
 };
 

@@ -1,15 +1,24 @@
 import type { Device } from '../../../protocol/alexa/device.ts';
+import { sameJson } from '../../../protocol/json.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
 import { hasUndelivered, type StoredDevice } from '../cursors.ts';
 import { type DeviceStore, deviceIdOf } from '../device-store.ts';
+import { relatedTo } from '../hubs/relationships.ts';
 import { activeEntry, entryOf, NO_RECORD, type SharedEntry, withEntry } from '../record.ts';
-import { underId } from '../transitions.ts';
 import { type Pair, sharedSince } from './share.ts';
 import type { ShareStore } from './share-store.ts';
-import { type Access, aliasOf, entryView, isEntryOf, isOutdated, sourceOf } from './shared-entry.ts';
+import {
+  type Access,
+  aliasOf,
+  asSeenThrough,
+  entryView,
+  isEntryOf,
+  isOutdated,
+  sourceOf,
+} from './shared-entry.ts';
 
 interface Dependencies {
   readonly devices: DeviceStore;
@@ -73,7 +82,7 @@ export class SharedEntries {
       for (const entry of entries) {
         const device = entry.ownerId === ownerId && owned.get(entry.deviceId);
         if (device && sharedSince(share, entry.deviceId) !== undefined)
-          found.set(entry, underId(device, entry.endpointId));
+          found.set(entry, asSeenThrough(entry, device));
       }
     });
     return [
@@ -115,7 +124,9 @@ export class SharedEntries {
       devices.annotate({ userId: memberId, deviceId: deviceIdOf(item) }, item, (record) => {
         const entry = entryOf(record);
         const isTheirs = entry?.hasEnded && entry.ownerId === ownerId;
-        return isTheirs ? withEntry(record, { ...entry, ownerId: '', deviceId: '' }) : undefined;
+        return isTheirs
+          ? withEntry(record, { ...entry, ownerId: '', deviceId: '', related: undefined })
+          : undefined;
       }),
     );
   }
@@ -137,14 +148,37 @@ export class SharedEntries {
    * @returns The member's views of the device, those of ended entries included.
    * @throws If other writers keep changing the entry.
    */
-  async settle(memberId: string, source: DeviceAddress): Promise<StoredDevice[]> {
+  settle(memberId: string, source: DeviceAddress): Promise<StoredDevice[]> {
+    return this.#settle(memberId, source, (device) => this.#relatedIds(memberId, source.userId, device));
+  }
+
+  /** Settles the related devices' entries first, so that their ids are known. Their own relationships are left alone. */
+  async #relatedIds(
+    memberId: string,
+    ownerId: string,
+    device: Device,
+  ): Promise<Pick<SharedEntry, 'related'>> {
+    const related: [string, string | null][] = [];
+    for (const { endpointId, deviceId } of relatedTo(device)) {
+      const views = deviceId === undefined ? [] : await this.#settle(memberId, { userId: ownerId, deviceId });
+      const membersId = views.find(({ document }) => document.device)?.asShared?.entry.endpointId ?? null;
+      if (membersId !== endpointId) related.push([endpointId, membersId]);
+    }
+    return { related: related.length > 0 ? related : undefined };
+  }
+
+  async #settle(
+    memberId: string,
+    source: DeviceAddress,
+    translate?: (device: Device) => Promise<Pick<SharedEntry, 'related'>>,
+  ): Promise<StoredDevice[]> {
     for (let moves = 0; moves < MOST_MOVES; moves++) {
       // The items are read before the share. A write that finds its item unchanged then never undoes a newer decision.
       const items = await Promise.all(
         [source.deviceId, aliasOf(source)].map((deviceId) => this.#item({ userId: memberId, deviceId })),
       );
       const access = await this.access(memberId, source);
-      const move = await this.#nextMove(items, source, access);
+      const move = await this.#nextMove(items, source, access, access && (await translate?.(access.device)));
       if (!move)
         return items.flatMap(({ stored, entry }) =>
           stored && isEntryOf(entry, source)
@@ -165,7 +199,12 @@ export class SharedEntries {
     return { ...address, stored, entry: stored && entryOf(stored.document) };
   }
 
-  async #nextMove(items: MemberItem[], source: DeviceAddress, access?: Access): Promise<Move | undefined> {
+  async #nextMove(
+    items: MemberItem[],
+    source: DeviceAddress,
+    access?: Access,
+    ids?: Pick<SharedEntry, 'related'>,
+  ): Promise<Move | undefined> {
     const active = items
       .flatMap((item) =>
         isEntryOf(item.entry, source) && !item.entry.hasEnded ? { item, entry: item.entry } : [],
@@ -177,10 +216,13 @@ export class SharedEntries {
     if (surplus) return { ...surplus, entry: { ...surplus.entry, hasEnded: true } };
     if (!access) return undefined;
 
-    const basis = { sharedAt: access.sharedAt, sourceSequence: access.stored.document.sequence };
+    const basis = { sharedAt: access.sharedAt, sourceSequence: access.stored.document.sequence, ...ids };
     const [kept] = active;
-    if (kept)
-      return isOutdated(kept.entry, access) ? { ...kept, entry: { ...kept.entry, ...basis } } : undefined;
+    if (kept) {
+      const entry = { ...kept.entry, ...basis };
+      const isCurrent = !isOutdated(kept.entry, access) && sameJson(entry.related, kept.entry.related);
+      return isCurrent ? undefined : { ...kept, entry };
+    }
     for (const item of items) {
       const isAlias = item.deviceId !== source.deviceId;
       const endpointId = isAlias ? item.deviceId : access.device.endpoint.endpointId;

@@ -27,6 +27,18 @@ export const isEntryOf = (
 export const aliasOf = ({ userId, deviceId }: DeviceAddress): string =>
   `shared-${digest(userId, deviceId).slice(0, 22)}`;
 
+/** The device as the member knows it: under their endpoint ids, and related to no device that they lack. */
+export function asSeenThrough({ endpointId, related }: SharedEntry, device: Device): Device {
+  if (!related) return underId(device, endpointId);
+  const ids = new Map(related);
+  const kept = Object.entries(device.endpoint.relationships ?? {}).flatMap(([relation, other]) => {
+    const id = ids.get(String(other.endpointId));
+    return id === null ? [] : [[relation, { ...other, endpointId: id ?? other.endpointId }]];
+  });
+  const relationships = kept.length > 0 ? Object.fromEntries(kept) : undefined;
+  return { ...device, endpoint: { ...device.endpoint, endpointId, relationships } };
+}
+
 /** The id of a share period: one unbroken time for which one device is shared. An event or an answer belongs to one. */
 export const sharePeriodOf = ({ userId, deviceId }: DeviceAddress, sharedAt: number): string =>
   digest(userId, deviceId, sharedAt);
@@ -51,7 +63,7 @@ export function isOutdated(entry: SharedEntry, { stored: { document }, sharedAt 
 export function entryView(item: StoredDevice, entry: SharedEntry, source?: DeviceRecord): StoredDevice {
   const { endpointId, formerIds = [], sequence: start } = entry;
   const record = source ?? NO_RECORD;
-  const seen = (device: Device | null): Device | null => device && underId(device, endpointId);
+  const seen = (device: Device | null): Device | null => device && asSeenThrough(entry, device);
   const document: DeviceRecord = {
     device: seen(record.device),
     samples: record.samples.map((sample) =>

@@ -1,9 +1,13 @@
-import { warningOnId } from '../../../protocol/alexa/parse-device.ts';
+import type { Device } from '../../../protocol/alexa/device.ts';
+import { type Definition, warningOnId } from '../../../protocol/alexa/parse-device.ts';
 import { firstThatFit } from '../../../protocol/fit.ts';
+import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import { isObject, type JsonObject } from '../../../protocol/json.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
+import { mergePatch } from '../../../protocol/merge-patch.ts';
 import { definitionIn } from '../../devices/definition.ts';
 import { deviceIdOf } from '../../devices/device-store.ts';
+import { warningsOnRelated } from '../../devices/hubs/relationships.ts';
 import { NO_RECORD, type Snapshot } from '../../devices/record.ts';
 import { isPresent } from '../../devices/registry.ts';
 import { stateObject } from '../../devices/views.ts';
@@ -11,22 +15,58 @@ import { type Context, requireDevice, targetOf } from './context.ts';
 
 /** Lambda's answer may have 6 MiB, and holds the body as a string, with every quote escaped. */
 const MAX_PAGE_BYTES = 3_000_000;
+const MOST_TRIES = 20;
 
 export async function putDevice(
   context: Context,
   address: DeviceAddress,
   body: unknown,
 ): Promise<{ created: boolean; device: JsonObject }> {
-  const { registry, shadows, receivedAt, changeId, telemetry } = context;
-  const { warnings, ...definition } = await definitionIn(context, address.deviceId, withoutRemarks(body));
+  const definition = await definitionIn(context, address.deviceId, withoutRemarks(body));
   const target = await targetOf(context, address);
-  const record = await registry.put(target, definition, receivedAt);
-  if (shadows) await (await shadows()).devices.start(address, definition.device, changeId);
-  telemetry.info('Device stored', { ...address, changeId });
-  const idWarning = warningOnId(body, record.device ?? definition.device);
-  const remarks = { linked: target.linked, warnings: [...idWarning, ...warnings] };
-  const device = { ...describe(address.deviceId, record), ...remarks };
-  return { created: !target.seen?.document.device, device };
+  const record = await context.registry.put(target, definition, context.receivedAt);
+  return {
+    created: !target.seen?.document.device,
+    device: await finish(context, target, body, definition, record),
+  };
+}
+
+/** Changes a device's definition by a JSON Merge Patch of what GET gives. It starts over if another request comes first. */
+export async function patchDevice(
+  context: Context,
+  address: DeviceAddress,
+  patch: unknown,
+): Promise<JsonObject> {
+  if (!isObject(patch))
+    throw InvalidInput.at('', 'The body must be a JSON Merge Patch, such as {"friendlyName": "Porch"}');
+  for (const name of ['state', 'readings'])
+    if (name in patch) throw InvalidInput.at(name, 'cannot be patched. POST a change to …/state');
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const target = await targetOf(context, address);
+    const body = mergePatch(bodyOf(address.deviceId, requireDevice(target.seen)), withoutRemarks(patch));
+    const definition = await definitionIn(context, address.deviceId, body);
+    const record = await context.registry.amend(target, definition.device);
+    if (record) return finish(context, target, patch, definition, record);
+  }
+  throw new Error(`A device changed under ${MOST_TRIES} patches in a row`);
+}
+
+/** What follows the write of a definition. Gives the answer. */
+async function finish(
+  { devices, shadows, changeId, telemetry }: Context,
+  { userId, deviceId, linked }: DeviceAddress & { readonly linked: boolean },
+  body: unknown,
+  { device, warnings }: Definition,
+  record: Snapshot,
+): Promise<JsonObject> {
+  if (shadows) await (await shadows()).devices.start({ userId, deviceId }, device, changeId);
+  telemetry.info('Device stored', { userId, deviceId, changeId });
+  const missing = await warningsOnRelated(device, (id) => devices.has({ userId, deviceId: id }));
+  return {
+    ...describe(deviceId, record),
+    linked,
+    warnings: [...warningOnId(body, record.device ?? device), ...missing, ...warnings],
+  };
 }
 
 /** Succeeds for a device that is gone already, so that it can be retried. */
@@ -53,19 +93,19 @@ export async function listDevices({ devices }: Context, userId: string, after = 
 
 /** In the form that PUT takes, so that what is read can be sent back. */
 function describe(deviceId: string, snapshot: Snapshot): JsonObject & { readonly deviceId: string } {
-  const { endpointId, relationships } = snapshot.device?.endpoint ?? {};
+  return {
+    deviceId,
+    ...(snapshot.device && bodyOf(deviceId, snapshot.device)),
+    state: stateObject(snapshot),
+  };
+}
+
+function bodyOf(deviceId: string, { endpoint, limits, exclusive, shadow }: Device): JsonObject {
+  const { endpointId, relationships } = endpoint;
   // An id with a space is kept only where `endpointId` is given.
   const ids = [endpointId, ...Object.values(relationships ?? {}).map((related) => related.endpointId)];
   const explicit = ids.some((id) => String(id).includes(' ')) ? endpointId : undefined;
-  return {
-    deviceId,
-    ...snapshot.device?.endpoint,
-    endpointId: explicit,
-    limits: snapshot.device?.limits,
-    exclusive: snapshot.device?.exclusive,
-    shadow: snapshot.device?.shadow,
-    state: stateObject(snapshot),
-  };
+  return { deviceId, ...endpoint, endpointId: explicit, limits, exclusive, shadow };
 }
 
 // PUT's own answer has these members, and may be sent back too.

@@ -23,6 +23,7 @@ export interface ApiCall {
 const OPERATIONS = new Map<string, ApiCall['operation']>([
   ['GET devices', 'read'],
   ['PUT devices', 'put'],
+  ['PATCH devices', 'put'],
   ['DELETE devices', 'delete'],
   ['POST state', 'state'],
   ['POST events', 'event'],

@@ -61,7 +61,7 @@ function ofStateApi(exchange: Exchange): PartialSummary {
   const { operation, userId, deviceId } = apiCallOf(exchange);
   const words: Record<ApiCall['operation'], readonly [title: string, heading?: string]> = {
     read: ['GET device'],
-    put: ['PUT device'],
+    put: [`${method} device`],
     delete: ['DELETE device'],
     state: ['POST state', valuesIn(dig(request, 'state'))],
     batch: ['POST batch', `Batch of ${listAt(request, 'changes').length}`],

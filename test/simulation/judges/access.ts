@@ -20,6 +20,8 @@ export class AccessJudge {
   /** When each name and each value was first in the table. */
   #storedAt = new Map<string, number>();
   #directives = new WeakMap<Invocation, Directive>();
+  /** For each user's copy of a resold device: the times in which they certainly did not own it. */
+  #losses = new Map<PhysicalDevice, { from: number; to: number }[]>();
 
   constructor(world: World) {
     this.#world = world;
@@ -34,6 +36,17 @@ export class AccessJudge {
     }
   }
 
+  /** Once another user's PUT of the exclusive device has been answered. */
+  noteLoss(device: PhysicalDevice): void {
+    const loss = { from: this.#world.time.now, to: Infinity };
+    this.#losses.set(device, [...(this.#losses.get(device) ?? []), loss]);
+  }
+
+  /** Before the PUT is sent that may give it to this user. */
+  notePurchase(device: PhysicalDevice): void {
+    for (const loss of this.#losses.get(device) ?? []) loss.to = Math.min(loss.to, this.#world.time.now);
+  }
+
   /** A command may land before or after its directive is answered, so either half completes the check. */
   noteDirective(invocation: Invocation, half: Directive): void {
     const called = invocation.origin ?? invocation;
@@ -42,6 +55,8 @@ export class AccessJudge {
     if (!asked || !commanded) return;
     const [{ userId, at }, { actorId, device }] = [asked, commanded];
     this.#require(NO_DIRECTIVE, userId, device, at, 'commanded it');
+    if (this.#losses.get(device)?.some(({ from, to }) => from < at && to === Infinity))
+      this.#world.history.breach('no former owner reaches a device', device.about, `${userId} commanded it`);
     if (actorId !== userId)
       this.#world.history.breach('a command names who spoke', userId, `it names ${actorId}`);
   }

@@ -1,0 +1,50 @@
+import { isObject } from '../../../protocol/json.ts';
+import type { MergedReadings } from '../merge.ts';
+import { type DeviceRecord, type Snapshot, sampleOf } from '../record.ts';
+import { hubOf } from './relationships.ts';
+
+// Hubs: a device is unreachable while a hub that connects it is.
+//
+// Invariant: a hub's outage only covers a device's own readings, which go on merging beneath it. A change that matters
+// to other devices raises the item's `hubSequence` in the same write. The reporter then works out all of that user's
+// devices afresh, from their own readings alone, so a circle of hubs cannot keep itself offline.
+
+export const CONNECTIVITY = 'connectivity';
+
+/** The cursor of the last `hubSequence` that the reporter has acted on. */
+export const HUB_CURSOR = 'hubs';
+
+const isUnreachable = ({ value }: MergedReadings): boolean =>
+  (isObject(value) ? value.value : value) === 'UNREACHABLE';
+
+/** The device's own readings of a property, without its hub's outage. */
+export function ownReadings(stored: MergedReadings): MergedReadings {
+  const [latest, ...rivals] = stored.rivals ?? [];
+  return stored.source === 'hub' && latest ? { ...latest, rivals, pending: stored.pending } : stored;
+}
+
+/** Covers the device's own connectivity with its hub's outage. A release without hubs drops this reading again. */
+export function behindOfflineHub(own: MergedReadings): MergedReadings {
+  if (isUnreachable(own)) return own;
+  const { rivals = [], pending, ...latest } = own;
+  return { ...own, source: 'hub', value: 'UNREACHABLE', rivals: [latest, ...rivals] };
+}
+
+export function isOfflineItself(snapshot: Snapshot): boolean {
+  const sample = sampleOf(snapshot, CONNECTIVITY);
+  return sample !== undefined && isUnreachable(ownReadings(sample));
+}
+
+/** Raises `hubSequence` if the change is one that the reporter must pass on between a hub and its devices. */
+export function withHubSequence(before: DeviceRecord, after: DeviceRecord, now: number): DeviceRecord {
+  const stateOf = (record: DeviceRecord): string =>
+    JSON.stringify([
+      hubOf(record.device),
+      record.namedAt && [record.device?.endpoint.endpointId, isOfflineItself(record)],
+    ]);
+  // Nobody names a device that has stopped being a hub, so nothing follows from that.
+  const isRetired = before.namedAt && !after.namedAt;
+  return isRetired || stateOf(before) === stateOf(after)
+    ? after
+    : { ...after, hubSequence: Math.max(now, (before.hubSequence ?? 0) + 1) };
+}

@@ -1,0 +1,156 @@
+import { expect, test } from '@jest/globals';
+import { DAY, MINUTE, SECOND } from '../../../protocol/durations.ts';
+import { awsError } from '../../../simulator/aws/local-aws.ts';
+import { userPath } from '../../../simulator/home/backend.ts';
+import { keepAnswering } from '../../support/faults.ts';
+import { itemsNaming } from '../../support/items.ts';
+import { pass } from '../../support/passing-time.ts';
+import { changedIn, LAMP, valuesOf } from '../../support/system.ts';
+import { household, rig, share } from './households/support.ts';
+
+const HUB = { friendlyName: 'Hub', displayCategories: ['HUB'], capabilities: ['EndpointHealth'] };
+const behind = (endpointId, device = LAMP) => ({
+  ...device,
+  relationships: { isConnectedBy: { endpointId } },
+});
+
+async function home(devices, options) {
+  const customer = await rig.settledCustomer(options);
+  for (const [id, device] of Object.entries(devices)) await customer.owns(id, device);
+  return customer;
+}
+
+const set = (customer, id, connectivity) => customer.post(id, { connectivity });
+/** What ReportState says, once the reporter has run. */
+async function statusOf(customer, id) {
+  await rig.drain();
+  return valuesOf((await customer.reportState(id)).context.properties).connectivity.value;
+}
+
+export function hubs() {
+  test('its devices are unreachable while it is, and then return to their own value', async () => {
+    const ids = ['lamp', 'dead', 'dying', 'waking'];
+    const user = await home({
+      'hub/1': HUB,
+      apart: LAMP,
+      ...Object.fromEntries(ids.map((id) => [id, behind('hub/1')])),
+    });
+    for (const id of ['dead', 'waking']) await set(user, id, 'UNREACHABLE');
+    await set(user, 'hub/1', 'UNREACHABLE');
+    await user.reports();
+    await set(user, 'dying', 'UNREACHABLE');
+    expect((await set(user, 'waking', 'OK')).body).toMatchObject({ changed: [], ignored: [] });
+    expect(await user.reports()).toEqual([]);
+    const seen = () => [...ids, 'apart'].map((id) => user.alexaSees(id).connectivity?.value ?? 'OK');
+    expect(seen()).toEqual([...ids.map(() => 'UNREACHABLE'), 'OK']);
+    await set(user, 'hub/1', 'OK');
+    await user.reports();
+    expect(seen()).toEqual(['OK', 'UNREACHABLE', 'UNREACHABLE', 'OK', 'OK']);
+  });
+
+  test('the outage and the return are dated when they happen, days after the hub was put', async () => {
+    const user = await home({ hub: HUB, lamp: behind('hub') });
+    for (const value of ['UNREACHABLE', 'OK']) {
+      rig.clock.advance(DAY);
+      const before = rig.clock.now();
+      await set(user, 'hub', value);
+      const report = (await user.reports()).find(({ event }) => event.endpoint.endpointId === 'lamp');
+      expect(changedIn(report)).toEqual({ connectivity: { value } });
+      expect(Date.parse(report.event.payload.change.properties[0].timeOfSample)).toBeGreaterThanOrEqual(
+        before,
+      );
+    }
+  });
+
+  test('a hub that is missing gets a warning, and counts from when it is put until it is deleted', async () => {
+    const user = await home({});
+    expect((await user.put('lamp', behind('hub/1'))).body.warnings).toEqual([
+      {
+        field: 'relationships.isConnectedBy.endpointId',
+        message: 'names hub/1, which this user does not have yet',
+      },
+    ]);
+    expect(await statusOf(user, 'lamp')).toBe('OK');
+    expect((await itemsNaming(user)).find(({ sk }) => sk.S === 'device#hub/1').expiresAt).toBeUndefined();
+    await user.put('hub/1', { ...HUB, state: { connectivity: 'UNREACHABLE' } });
+    expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+    expect((await user.put('lamp', behind('hub/1'))).body.warnings).toEqual([]);
+    await rig.api('DELETE', user.path('hub/1'));
+    expect(await statusOf(user, 'lamp')).toBe('OK');
+  });
+
+  test('a device follows its hub from when it joins until it leaves, and a round trip keeps its own value', async () => {
+    const user = await home({ hub: { ...HUB, state: { connectivity: 'UNREACHABLE' } }, lamp: behind('hub') });
+    expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+    const { relationships: _hub, ...alone } = (await rig.api('GET', user.path('lamp'))).body;
+    await user.put('lamp', alone);
+    expect(await statusOf(user, 'lamp')).toBe('OK');
+  });
+
+  test('an outage passes down a chain of hubs, and a circle does not keep itself offline', async () => {
+    const user = await home({ a: behind('b', HUB), b: behind('a', HUB), lamp: behind('b') });
+    await set(user, 'a', 'UNREACHABLE');
+    expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+    await set(user, 'a', 'OK');
+    for (const id of ['a', 'b', 'lamp']) expect(await statusOf(user, id)).toBe('OK');
+  });
+
+  test("a hub's post that is stored and not queued is passed on by its retry", async () => {
+    const user = await home({ hub: HUB, lamp: behind('hub') });
+    keepAnswering(rig.system.aws.service, awsError(400, 'SimulatedOutage'), 'changedId');
+    expect((await set(user, 'hub', 'UNREACHABLE')).status).toBe(503);
+    rig.mend();
+    expect(await statusOf(user, 'lamp')).toBe('OK');
+    await set(user, 'hub', 'UNREACHABLE');
+    expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+  });
+
+  test('a hub that carries out a command brings its devices back', async () => {
+    const user = await home({ hub: LAMP, lamp: behind('hub') });
+    await set(user, 'hub', 'UNREACHABLE');
+    expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+    rig.clock.advance(10 * SECOND);
+    await user.say('hub', 'PowerController.TurnOn');
+    expect(await statusOf(user, 'lamp')).toBe('OK');
+  });
+
+  test('other changes, of a hub or of its devices, queue only their reports', async () => {
+    const user = await home({ hub: LAMP, lamp: behind('hub') });
+    rig.clock.advance(DAY);
+    for (const brightness of [1, 2]) for (const id of ['hub', 'lamp']) await user.post(id, { brightness });
+    await set(user, 'lamp', 'UNREACHABLE');
+    expect(rig.system.aws.queue.messages).toHaveLength(5);
+  });
+
+  test('erasing the user leaves no item, not even for a hub that never came', async () => {
+    const user = await home(
+      { hub: HUB, lamp: behind('hub'), fan: behind('none') },
+      { userId: 'erased-hubs' },
+    );
+    await rig.api('DELETE', userPath(user.userId));
+    await pass(rig, 2 * MINUTE, { step: 20 * SECOND });
+    expect(await itemsNaming(user)).toEqual([]);
+  });
+
+  test("a member knows the hub under the member's id for it, or not at all, and sees its outage", async () => {
+    const { owner, member } = await household({ lamp: behind('hub'), hub: HUB }, { deviceIds: ['lamp'] });
+    await member.owns('hub', HUB);
+    const hubIds = async () => {
+      await rig.drain();
+      const reported = member.account.view.devices.get('lamp').endpoint;
+      const { endpoints } = (await member.discover()).event.payload;
+      const discovered = endpoints.find(({ endpointId }) => endpointId === 'lamp');
+      return [reported, discovered].map(({ relationships }) => relationships?.isConnectedBy.endpointId);
+    };
+    const [absent, alias] = [[undefined, undefined], Array(2).fill(expect.stringMatching(/^shared-/))];
+    expect(await hubIds()).toEqual(absent);
+    await set(owner, 'hub', 'UNREACHABLE');
+    expect(await statusOf(member, 'lamp')).toBe('UNREACHABLE');
+    await share(owner, member);
+    expect(await hubIds()).toEqual(alias);
+    await rig.api('DELETE', owner.path('hub'));
+    expect(await hubIds()).toEqual(absent);
+    await owner.put('hub', HUB);
+    expect(await hubIds()).toEqual(alias);
+  });
+}

@@ -1,0 +1,8 @@
+import { describe } from '@jest/globals';
+import { patches } from './edits.suite.ts';
+import { hubs } from './hubs.suite.ts';
+import { resale } from './resale.suite.ts';
+
+describe('an exclusive device', resale);
+describe('PATCH', patches);
+describe('a hub', hubs);
