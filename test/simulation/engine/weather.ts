@@ -111,7 +111,8 @@ export class Weather {
     const { now } = this.#time;
     if (!this.#dice.chance(this.veryLateShare))
       return this.#dice.between(Math.min(deadline, now + LATEST_EFFECT), now + LATEST_EFFECT);
-    this.veryLate.add(service);
+    // A forwarded call says when it left, so however late it lands, it excuses nothing.
+    if (service !== 'lambda') this.veryLate.add(service);
     this.#history.count('faults: very late');
     return now + this.#dice.between(31 * SECOND, LATEST_OF_ALL);
   }
