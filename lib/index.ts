@@ -17,6 +17,7 @@ export type {
   DirectiveCapacity,
   IamAuth,
   IotDeviceCloud,
+  LambdaDeviceCloud,
   ReporterCapacity,
   SmartHomeSkillProps,
   StateApiOptions,

@@ -136,7 +136,7 @@ export class SmartHomeSkill extends Construct {
         topicPrefix: cloud.topicPrefix,
         ingest: this.ingestFunction,
       });
-      home.add(iotAlarmRules(iot.failures));
+      home.add(iotAlarmRules(iot));
     }
     const served = regions.map((region) =>
       region === localRegion

@@ -16,7 +16,9 @@ import { LWA_CLIENT, SimulatedLwa } from './amazon/lwa.ts';
 import { proxyEvent, replyOf } from './aws/api-gateway.ts';
 import { EventSource } from './aws/event-source.ts';
 import { applyRules, RuleInvocations } from './aws/iot/rule-engine.ts';
+import type { LambdaHandler } from './aws/lambda-api.ts';
 import { LocalAws } from './aws/local-aws.ts';
+import { MAKER_FUNCTION_ARN, watchedHandler } from './aws/maker-lambda.ts';
 import { accountsIn, keyRingIn } from './data-dir.ts';
 import { Backend } from './home/backend.ts';
 import { LOGIN_CLIENT_ID, SimulatedLogin } from './home/login.ts';
@@ -32,6 +34,8 @@ export interface SystemOptions extends Partial<Neighbours> {
   /** Further secrets by id, or other values for the system's own. */
   readonly secrets?: Readonly<Record<string, string>>;
   readonly settings?: Partial<AllSettings>;
+  /** The handler of the maker's Lambda, which then is the device cloud. */
+  readonly handler?: LambdaHandler;
   readonly dataDir?: string;
   /** A running AWS endpoint to use in place of the embedded engines. The system closes it. */
   readonly aws?: LocalAws;
@@ -89,7 +93,7 @@ export class System {
       connectAws: options.connectAws,
       settings: this.#settings(),
     });
-    aws.functionNamed = (name) => (name === this.lambdas.settings.HOME_ALIAS ? this.lambdas.home : undefined);
+    aws.functionNamed = (name) => this.#functionNamed(name);
     this.eventSource = new EventSource(aws.queue, this.lambdas.reporter);
     this.topicRules = new RuleInvocations(clock, this.lambdas.ingest);
     this.#stopRules = applyRules(
@@ -155,13 +159,21 @@ export class System {
     ];
   }
 
+  #functionNamed(name: string): LambdaHandler | undefined {
+    const { HOME_ALIAS, DEVICE_CLOUD } = this.lambdas.settings;
+    const { handler } = this.options;
+    if (name === HOME_ALIAS) return this.lambdas.home;
+    const isMakers = DEVICE_CLOUD.kind === 'lambda' && name === DEVICE_CLOUD.functionArn;
+    return isMakers && handler ? watchedHandler(handler, this.activity, this.clock) : undefined;
+  }
+
   #rules(): TopicRule[] {
     const cloud = this.lambdas.settings.DEVICE_CLOUD;
     return 'topicPrefix' in cloud ? topicRules(cloud) : [];
   }
 
   #settings(): AllSettings {
-    const { webhookUrl, lwaUrl, gatewayUrl, identity, settings } = this.options;
+    const { webhookUrl, lwaUrl, gatewayUrl, identity, handler, settings } = this.options;
     const neighbours: Neighbours = {
       webhookUrl: webhookUrl ?? `${this.home.service.url}/webhook`,
       lwaUrl: lwaUrl ?? this.lwa.url,
@@ -171,7 +183,12 @@ export class System {
       },
     };
     const APP_LINKING = localAppLinking(this.appLinking.service.url);
-    return { ...localSettings(this.aws.queue.url, neighbours), APP_LINKING, ...settings };
+    return {
+      ...localSettings(this.aws.queue.url, neighbours),
+      APP_LINKING,
+      ...(handler && { DEVICE_CLOUD: { kind: 'lambda', functionArn: MAKER_FUNCTION_ARN } }),
+      ...settings,
+    };
   }
 
   async #directive(event: unknown, region: AlexaRegion): Promise<AnswerToAlexa> {

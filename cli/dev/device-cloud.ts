@@ -7,11 +7,13 @@ import { readJsonFile } from '../json-file.ts';
 import { printable } from '../printing.ts';
 import { UsageError } from '../usage-error.ts';
 import { DEFAULT_MQTT_PORT, type DeviceCloudFlags, type DeviceCloudKind } from './flags.ts';
+import { loadHandler } from './handler-file.ts';
 
 /** The flags that only some kinds take. */
 const KINDS_OF: readonly (readonly [keyof DeviceCloudFlags, string, readonly DeviceCloudKind[]])[] = [
   ['deviceCloudUrl', '--device-cloud-url', ['webhook']],
   ['webhookSecret', '--webhook-secret', ['webhook']],
+  ['handler', '--handler', ['lambda']],
   ['shadow', '--shadow', ['shadow']],
   ['mqttPort', '--mqtt-port', ['shadow', 'iot']],
   ['topicPrefix', '--topic-prefix', ['shadow', 'iot']],
@@ -25,6 +27,7 @@ export async function deviceCloudOptions(flags: DeviceCloudFlags): Promise<Runne
       throw new UsageError(`${flag} needs --device-cloud ${kinds.join(' or ')}`);
   }
   if (kind === 'webhook') return {};
+  if (kind === 'lambda') return { handler: await loadHandler(flags.handler) };
   return { settings: { DEVICE_CLOUD: await iotSettings(flags) }, mqtt: { port, onRefusal } };
 }
 

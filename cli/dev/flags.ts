@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
-const DEVICE_CLOUDS = ['webhook', 'shadow', 'iot'] as const;
+const DEVICE_CLOUDS = ['webhook', 'lambda', 'shadow', 'iot'] as const;
 export type DeviceCloudKind = (typeof DEVICE_CLOUDS)[number];
 
 export const DEFAULT_MQTT_PORT = 1883;
@@ -9,6 +9,7 @@ export interface DeviceCloudFlags {
   readonly deviceCloud?: DeviceCloudKind;
   readonly deviceCloudUrl?: string;
   readonly webhookSecret?: string;
+  readonly handler?: string;
   readonly shadow?: string;
   readonly mqttPort?: number;
   readonly topicPrefix?: string;
@@ -39,6 +40,7 @@ export function addDeviceCloudFlags(command: Command): Command {
         DEVICE_CLOUDS,
       ),
     )
+    .option('--handler <file>', 'for lambda: the module that exports your handler', parseText)
     .option('--shadow <file>', 'for shadow: JSON such as {"keys": {…}}, as in the construct', parseText)
     .option(
       '--mqtt-port <number>',

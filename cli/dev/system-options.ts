@@ -14,7 +14,8 @@ const INTROSPECTION_SECRET = 'introspection';
 /** @param cloud What `deviceCloudOptions` gave. */
 export function systemOptions(flags: DevFlags, env: Environment, cloud: RunnerOptions = {}): RunnerOptions {
   const { dataDir, deviceCloudUrl, lwaUrl, gatewayUrl, pullDiscovery = false } = flags;
-  if (pullDiscovery && !deviceCloudUrl) throw new UsageError('--pull-discovery needs --device-cloud-url');
+  if (pullDiscovery && !deviceCloudUrl && !cloud.handler)
+    throw new UsageError('--pull-discovery needs --device-cloud-url or --handler');
   const key = webhookKey(flags.webhookSecret ?? DEFAULT_WEBHOOK_SECRET);
   if (!key) throw new UsageError('--webhook-secret must be whsec_ followed by base64');
   const introspection = credentialsIn(env, 'INTROSPECTION');

@@ -11,15 +11,26 @@ export function wireDeviceCloud(
   shadows?: LoadShadows,
 ): DeviceCloud {
   if (settings.kind === 'webhook') return new Webhook({ ...platform, ...settings });
-  // Loaded on demand, so that a deployment with a webhook never reads IoT's part of the SDK.
+  // The other kinds are loaded on demand, so that a deployment with a webhook never reads them.
+  if (settings.kind === 'lambda') {
+    const lambda = once(async () => {
+      const { MakerLambda } = await import('../devices/cloud/lambda.ts');
+      return new MakerLambda({ ...platform, ...settings });
+    });
+    return { ...onDemand(lambda), discover: async (...asked) => (await lambda()).discover(...asked) };
+  }
   const iot = once(async (): Promise<DeviceCloud> => {
     if (shadows) return (await shadows()).cloud;
     const { IotCore } = await import('../devices/cloud/iot.ts');
     return new IotCore({ ...platform, ...settings });
   });
+  return onDemand(iot);
+}
+
+function onDemand(load: () => Promise<DeviceCloud>): DeviceCloud {
   return {
-    command: async (...sent) => (await iot()).command(...sent),
-    notify: async (notice, deadline) => (await iot()).notify(notice, deadline),
-    prepare: async () => void (await iot()),
+    command: async (...sent) => (await load()).command(...sent),
+    notify: async (notice, deadline) => (await load()).notify(notice, deadline),
+    prepare: async () => void (await load()),
   };
 }

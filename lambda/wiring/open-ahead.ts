@@ -19,7 +19,7 @@ export function openingForCommand(
 ): DirectiveHandler {
   return opening(handler, () => {
     if (cloud.kind === 'webhook') openAhead?.(cloud.url);
-    else aws.openAhead?.('iot', { host: cloud.endpoint });
+    else if ('endpoint' in cloud) aws.openAhead?.('iot', { host: cloud.endpoint });
     aws.openAhead?.('sqs');
   });
 }

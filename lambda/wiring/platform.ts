@@ -10,7 +10,7 @@ import type { Host } from './host.ts';
 import type { Settings } from './settings.ts';
 
 /** What every Lambda has. */
-export interface Platform extends Pick<Host, 'clock' | 'http' | 'openAhead'> {
+export interface Platform extends Pick<Host, 'env' | 'clock' | 'http' | 'openAhead'> {
   readonly amazonHttp: HttpClient;
   readonly aws: ConnectAws;
   readonly dynamodb: Documents;
@@ -27,6 +27,7 @@ export function wirePlatform(
   const aws = host.aws ?? connectWith(settings.HOME_REGION, env, clock);
   const dynamodb = documentClient(aws);
   return {
+    env,
     clock,
     http,
     openAhead,

@@ -15,6 +15,7 @@ const text = z.string().check(z.minLength(1));
 
 const deviceCloud = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('webhook'), url: text, secretId: text }),
+  z.object({ kind: z.literal('lambda'), functionArn: text }),
   z.object({ kind: z.literal('iot'), endpoint: text, topicPrefix: text }),
   z.object({
     kind: z.literal('shadow'),
@@ -96,9 +97,15 @@ export function toEnvironment<Name extends LambdaName>(
   settings: Settings<Name>,
   toJson: (value: unknown) => string = JSON.stringify,
 ): Record<string, string> {
+  // The ingest and admin Lambdas need the device cloud only for shadows. If the ingest Lambda named the maker's
+  // function, and that function the state API, CloudFormation would find a cycle.
+  const isNeedless = (name: string, value: unknown): boolean =>
+    name === 'DEVICE_CLOUD' &&
+    (lambda === 'ingest' || lambda === 'admin') &&
+    (value as DeviceCloudSettings).kind !== 'shadow';
   return Object.fromEntries(
     Object.entries(settings)
-      .filter(([name, value]) => name in SETTINGS[lambda] && value !== undefined)
+      .filter(([name, value]) => name in SETTINGS[lambda] && value !== undefined && !isNeedless(name, value))
       .map(([name, value]) => [name, typeof value === 'string' ? value : toJson(value)]),
   );
 }

@@ -24,7 +24,7 @@ export interface Deployment {
   readonly props: SmartHomeSkillProps;
   readonly settings: SharedSettings;
   readonly arns: Readonly<Record<'grantsTable' | 'devicesTable' | 'queue' | 'homeAlias', string>>;
-  /** The start of every IoT topic's ARN. Absent when commands go to a webhook. */
+  /** The start of every IoT topic's ARN. Absent when commands go to a webhook or a Lambda. */
   readonly topicArnPrefix?: string;
   readonly secrets: Secrets;
   readonly identitySecrets: readonly SecretReference[];
@@ -79,7 +79,7 @@ export function describeDeployment(
       DEVICE_DEFAULTS: props.deviceDefaults,
       IDENTITY: identitySettings(props.identityServers, props.neverUnlink),
       DEVICE_CLOUD: cloud,
-      PULL_DISCOVERY: props.deviceCloud.kind === 'webhook' && props.deviceCloud.pullDiscovery === true,
+      PULL_DISCOVERY: 'pullDiscovery' in props.deviceCloud && props.deviceCloud.pullDiscovery === true,
       APP_LINKING: appLinkingSettings(props, secrets),
       API_AUTH: secrets.apiKey ? { kind: 'apiKey', secretId: secrets.apiKey.id } : { kind: 'iam' },
     },
@@ -90,6 +90,7 @@ function deviceCloudSettings(cloud: DeviceCloud, { webhook }: Secrets): DeviceCl
   if (cloud.kind === 'iot') {
     return { kind: 'iot', endpoint: cloud.endpoint, topicPrefix: cloud.topicPrefix ?? DEFAULT_TOPIC_PREFIX };
   }
+  if (cloud.kind === 'lambda') return { kind: 'lambda', functionArn: cloud.handler.functionArn };
   if (!webhook) throw new Error('A webhook needs its signing secret');
   return { kind: 'webhook', url: cloud.url, secretId: webhook.id };
 }

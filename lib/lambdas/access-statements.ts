@@ -27,6 +27,7 @@ export function accessStatements(lambda: LambdaName, deployment: Deployment): Po
 
 function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> {
   const { arns, secrets, topicArnPrefix } = deployment;
+  const cloud = deployment.settings.DEVICE_CLOUD;
   const topics = (below: string): Target[] =>
     topicArnPrefix ? [{ arnPattern: `${topicArnPrefix}/${below}` }] : [];
   return {
@@ -36,6 +37,7 @@ function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> 
     lwaSecret: [secrets.lwa],
     keyRingSecret: [secrets.keyRing],
     webhookSecret: secrets.webhook ? [secrets.webhook] : [],
+    makerFunction: 'functionArn' in cloud ? [{ arnPattern: cloud.functionArn }] : [],
     apiKeySecret: secrets.apiKey ? [secrets.apiKey] : [],
     appLinkingSecret: secrets.appLinking ? [secrets.appLinking] : [],
     identitySecrets: deployment.identitySecrets,

@@ -7,6 +7,7 @@ export type Resource =
   | 'lwaSecret'
   | 'keyRingSecret'
   | 'webhookSecret'
+  | 'makerFunction'
   | 'apiKeySecret'
   | 'appLinkingSecret'
   | 'identitySecrets'
@@ -19,6 +20,7 @@ export type Access = Readonly<Partial<Record<Resource, readonly string[]>>>;
 const table = (...calls: string[]): string[] => calls.map((call) => `dynamodb:${call}`);
 const queue = (...calls: string[]): string[] => calls.map((call) => `sqs:${call}`);
 const READ = ['secretsmanager:GetSecretValue'];
+const INVOKE = ['lambda:InvokeFunction'];
 const PUBLISH = ['iot:Publish'];
 
 /** The IAM actions that each Lambda uses. The tests fail if one is missing, or is granted and never used. */
@@ -30,10 +32,11 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     lwaSecret: READ,
     keyRingSecret: READ,
     webhookSecret: READ,
+    makerFunction: INVOKE,
     identitySecrets: READ,
     commandTopics: PUBLISH,
   },
-  forwarder: { homeAlias: ['lambda:InvokeFunction'] },
+  forwarder: { homeAlias: INVOKE },
   ingest: {
     devicesTable: table('GetItem', 'UpdateItem', 'Query'),
     grantsTable: table('GetItem', 'UpdateItem'),
@@ -48,6 +51,7 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     lwaSecret: READ,
     keyRingSecret: READ,
     webhookSecret: READ,
+    makerFunction: INVOKE,
     noticeTopics: PUBLISH,
   },
   admin: {

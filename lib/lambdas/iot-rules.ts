@@ -1,7 +1,8 @@
-import { Duration, Stack, Validations } from 'aws-cdk-lib';
+import { Annotations, Duration, Stack, Validations } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { CfnTopicRule } from 'aws-cdk-lib/aws-iot';
 import { EventInvokeConfig, type IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import type { Deployment } from '../home/deployment.ts';
@@ -24,11 +25,17 @@ interface IotRulesProps {
 export class IotRules extends Construct {
   /** The on-failure destination. Lambda tries a message three times in about three minutes, and would then drop it. */
   readonly failures: Queue;
+  /** Where a rule notes each message that it could not hand to the ingest Lambda. */
+  readonly errors: ILogGroup;
+  readonly #topicPrefix: string;
 
   constructor(scope: Construct, id: string, { deployment, topicPrefix, ingest }: IotRulesProps) {
     super(scope, id);
     const iot = new ServicePrincipal('iot.amazonaws.com');
     const errors = skillLogGroup(this, deployment, 'iot-rules');
+    this.errors = errors;
+    this.#topicPrefix = topicPrefix;
+    this.#warnOfSharedPrefix();
     const role = new Role(this, 'Role', { assumedBy: iot });
     errors.grant(role, 'logs:CreateLogStream', 'logs:DescribeLogStreams', 'logs:PutLogEvents');
 
@@ -64,5 +71,25 @@ export class IotRules extends Construct {
       function: ingest,
       onFailure: { bind: () => ({ destination: this.failures.queueArn }) },
     });
+  }
+
+  /** Topics belong to an account and region, so each deployment's rules would take the other's messages too. */
+  #warnOfSharedPrefix(): void {
+    const { environment } = Stack.of(this);
+    const other = this.node.root.node
+      .findAll()
+      .find(
+        (each) =>
+          each !== this &&
+          each instanceof IotRules &&
+          each.#topicPrefix === this.#topicPrefix &&
+          Stack.of(each).environment === environment,
+      );
+    if (!other) return;
+    Annotations.of(this).addWarningV2(
+      'cdk-alexa-smart-home:sharedTopicPrefix',
+      `${other.node.scope?.node.path} has the topic prefix "${this.#topicPrefix}" too, in the same account and region. ` +
+        "Each deployment would get the other's messages. Give one of them another deviceCloud.topicPrefix.",
+    );
   }
 }

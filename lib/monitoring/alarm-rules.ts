@@ -1,6 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
-import { type IMetric, Stats } from 'aws-cdk-lib/aws-cloudwatch';
+import { type IMetric, Metric, Stats } from 'aws-cdk-lib/aws-cloudwatch';
+import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Storage } from '../home/storage.ts';
 import { PERIOD, type RegionMetrics } from './metrics.ts';
@@ -167,8 +168,19 @@ export function homeRules(
   };
 }
 
-export function iotAlarmRules(failures: IQueue): AlarmRules {
+export function iotAlarmRules({ failures, errors }: { failures: IQueue; errors: ILogGroup }): AlarmRules {
   return {
+    IotRuleErrors: {
+      // CDK's `metricIncomingLogEvents` names another metric, and no log group.
+      metric: new Metric({
+        namespace: 'AWS/Logs',
+        metricName: 'IncomingLogEvents',
+        dimensionsMap: { LogGroupName: errors.logGroupName },
+        statistic: Stats.SUM,
+        period: PERIOD,
+      }),
+      meaning: "A topic rule could not hand a device's message to the ingest Lambda, so the message is lost.",
+    },
     IotMessagesFailed: {
       metric: failures.metricApproximateNumberOfMessagesVisible({ period: PERIOD }),
       meaning: "Devices' messages could not be stored, and wait for a replay.",

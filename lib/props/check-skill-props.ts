@@ -41,13 +41,20 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
         pullDiscovery: z.optional(z.boolean()),
       }),
       z.strictObject({
+        kind: z.literal('lambda'),
+        handler: field.lambdaFunction,
+        pullDiscovery: z.optional(z.boolean()),
+      }),
+      z.strictObject({
         kind: z.literal('iot'),
         endpoint: field.iotEndpoint,
         topicPrefix: z.optional(field.topicPrefix),
-        pullDiscovery: z.optional(z.never('needs a webhook, since nothing answers on an IoT topic')),
+        pullDiscovery: z.optional(
+          z.never('needs a webhook or a Lambda, since nothing answers on an IoT topic'),
+        ),
       }),
     ],
-    "must be { kind: 'webhook', url } or { kind: 'iot', endpoint }",
+    "must be { kind: 'webhook', url }, { kind: 'lambda', handler } or { kind: 'iot', endpoint }",
   ),
   deviceDefaults: z.strictObject({
     manufacturerName: field.label,

@@ -2,7 +2,7 @@ import { Annotations, Aws, type IResolvable, Reference, Stack, Tokenization } fr
 import { CfnUserPool, CfnUserPoolClient } from 'aws-cdk-lib/aws-cognito';
 import { CfnSecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Construct } from 'constructs';
-import { isSecret } from './fields.ts';
+import { isFunction, isSecret } from './fields.ts';
 import { leavesOf } from './leaves.ts';
 import { secretIdOf } from './secret-reference.ts';
 import type { SmartHomeSkillProps } from './skill-props.ts';
@@ -22,7 +22,7 @@ const USED_ABROAD = /^(skillId|alarmEmails)\b/;
 export function deployTimeFields(props: SmartHomeSkillProps): string[] {
   if (props.settingsRevision !== undefined) return [];
   return leavesOf({ ...props, stateApi: undefined, appLinking: undefined }).flatMap(([field, value]) => {
-    const text = isSecret(value) ? secretIdOf(value) : value;
+    const text = textOf(value);
     return typeof text !== 'string' || Tokenization.reverseString(text).tokens.every(isStable) ? [] : field;
   });
 }
@@ -42,6 +42,12 @@ export function warnOfStaleValues(
       'provisioned concurrency. Set settingsRevision, and change it whenever such a value changes. Deploy it before ' +
       'you switch provisioned concurrency on or off. See "Deploy-time values" in docs/construct.md.',
   );
+}
+
+/** What a Lambda's environment holds for a prop. */
+function textOf(value: unknown): unknown {
+  if (isSecret(value)) return secretIdOf(value);
+  return isFunction(value) ? value.functionArn : value;
 }
 
 /** Whether the token's value can change only with a logical id or a name, which changes the template too. */

@@ -1,4 +1,5 @@
 import { Token } from 'aws-cdk-lib';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
 import * as z from 'zod/mini';
@@ -72,6 +73,15 @@ export const settingsRevision = z
 export function isSecret(value: unknown): value is ISecret {
   return Construct.isConstruct(value) && 'secretArn' in value;
 }
+
+export function isFunction(value: unknown): value is IFunction {
+  return Construct.isConstruct(value) && 'functionArn' in value;
+}
+
+export const lambdaFunction = z.custom<IFunction>(
+  isFunction,
+  'must be a Lambda function, such as Function.fromFunctionArn(…), and not its name or ARN',
+);
 
 export const secret = z.custom<ISecret>(
   isSecret,

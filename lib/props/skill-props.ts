@@ -1,3 +1,4 @@
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
@@ -123,7 +124,7 @@ export interface SmartHomeSkillProps {
 }
 
 /** The service of yours that carries out commands. */
-export type DeviceCloud = WebhookDeviceCloud | IotDeviceCloud;
+export type DeviceCloud = WebhookDeviceCloud | LambdaDeviceCloud | IotDeviceCloud;
 
 /** Commands are posted to your backend, signed as Standard Webhooks specifies. */
 export interface WebhookDeviceCloud {
@@ -141,6 +142,21 @@ export interface WebhookDeviceCloud {
 
   /**
    * Asks the webhook for a user's devices at each discovery, so that you need not push them ahead.
+   *
+   * @default false
+   */
+  readonly pullDiscovery?: boolean;
+}
+
+/** A Lambda function of yours gets the webhook's messages by invocation, with no address and no secret. */
+export interface LambdaDeviceCloud {
+  readonly kind: 'lambda';
+
+  /** A function, alias or version. One in another account must allow the directive and reporter Lambdas to invoke it. */
+  readonly handler: IFunction;
+
+  /**
+   * Asks the function for a user's devices at each discovery, so that you need not push them ahead.
    *
    * @default false
    */

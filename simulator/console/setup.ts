@@ -2,8 +2,8 @@ import type { SystemOptions } from '../system.ts';
 import type { Setup } from './protocol.ts';
 
 /** Whether the maker's own devices or backend take the commands, in place of the virtual home. */
-export const hasOwnDevices = ({ webhookUrl, settings }: SystemOptions): boolean =>
-  Boolean(webhookUrl || settings?.DEVICE_CLOUD);
+export const hasOwnDevices = ({ webhookUrl, handler, settings }: SystemOptions): boolean =>
+  Boolean(webhookUrl || handler || settings?.DEVICE_CLOUD);
 
 export function setupOf(options: SystemOptions): Setup {
   const { webhookUrl, lwaUrl, gatewayUrl, identity } = options;

@@ -96,6 +96,33 @@ export function publishedSuite(rig) {
     expect(stdout.trim().split('\n')).toEqual(promised);
   });
 
+  test("the docs' EventBridge target keeps the newest change, and logs one for an unknown device", async () => {
+    const user = await (await rig.customer()).owns('lamp');
+    write('alexa.ts', blocksOf(page('client'), 'ts')[0].split('await')[0]);
+    write(
+      'rule.js',
+      `import { handler } from './changes.ts';
+      for (const detail of JSON.parse(process.argv[2])) await handler({ detail });`,
+    );
+    await bundle(join(folder, 'rule.js'), 'rule.js');
+    rig.clock.advance(10_000);
+    const details = [
+      ['lamp', true, 1],
+      ['gone', true, 1],
+      ['lamp', false, 2],
+    ].map(([deviceId, on, age]) => ({
+      userId: user.userId,
+      deviceId,
+      on,
+      at: new Date(rig.clock.now() - age),
+    }));
+    const { stderr } = await node([join(folder, 'out/rule.js'), JSON.stringify(details)], {
+      STATE_API_URL: rig.system.api.url,
+    });
+    expect(stderr).toContain('gone');
+    expect((await user.stored('lamp')).powerState).toBe('ON');
+  });
+
   test('the example gives a customer of the local runner a lamp, switches it and reports it', async () => {
     await bundle(EXAMPLE, 'server.js');
     const runner = new Runner();

@@ -4,7 +4,7 @@ import { ACCESS } from '../../lib/lambdas/access.ts';
 import { TABLES } from '../../simulator/aws/tables.ts';
 import { deniedCalls } from '../support/access.ts';
 import { Rig } from '../support/rig.ts';
-import { variant } from './support/apps.ts';
+import { MAKER_FUNCTION, variant } from './support/apps.ts';
 import { allows, refusedCalls, requestsOf } from './support/iam.ts';
 import { ACCOUNT } from './support/template.ts';
 import { deploy, tour } from './support/tour.ts';
@@ -34,6 +34,7 @@ export function codeAndTemplateSuite() {
   describe.each([
     ['three regions', 'FE'],
     ['API key, in Frankfurt', 'EU'],
+    ['Lambda', 'NA'],
     ['IoT', 'NA'],
   ])('the handlers, deployed as "%s" and called from %s', (name, region) => {
     const rig = new Rig();
@@ -46,7 +47,7 @@ export function codeAndTemplateSuite() {
       const isToured = ({ name, Environment }) =>
         name !== 'forwarder' || Environment.Variables.ALEXA_REGION === region;
       lambdas.push(...stacks.flatMap((stack) => stack.lambdas).filter(isToured));
-      await rig.start();
+      await rig.start({ handler: name === 'Lambda' ? async () => {} : undefined });
       await deploy(rig, home, lambdas);
       await tour(rig, region);
     }, 120_000);
@@ -86,6 +87,7 @@ export function codeAndTemplateSuite() {
       const { built, home } = variant(name);
       const isOff = (lambda, setting) =>
         (setting === 'APP_LINKING' && !built.appLinkingSecret) ||
+        (setting === 'DEVICE_CLOUD' && ['ingest', 'admin'].includes(lambda) && !/shadow/i.test(name)) ||
         (setting === 'ALEXA_REGION' && lambda === 'directive' && home.region === 'eu-central-1');
       const read = Object.entries(SETTINGS)
         .filter(([lambda]) => lambda !== 'forwarder' || region !== 'NA')
@@ -135,6 +137,7 @@ export function codeAndTemplateSuite() {
       appLinkingSecret: ['API key, in Frankfurt', secret('Acme/app-linking')],
       identitySecrets: ['API key, in Frankfurt', secret('login/alexa-secret')],
       homeAlias: ['API key, in Frankfurt', `arn:aws:lambda:${FRANKFURT}:function:Acme-directive:live`],
+      makerFunction: ['Lambda', MAKER_FUNCTION],
       commandTopics: ['IoT', `arn:aws:iot:us-east-1:${ACCOUNT}:topic/alexa/user/lamp/commands`],
       noticeTopics: ['IoT', `arn:aws:iot:us-east-1:${ACCOUNT}:topic/alexa/user/notices`],
     };

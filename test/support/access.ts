@@ -26,6 +26,7 @@ function resourceOf({ caller, service, resource }, settings) {
     [settings.QUEUE_URL, 'queue'],
     [settings.LWA_SECRET, 'lwaSecret'],
     [settings.KEY_RING_SECRET, 'keyRingSecret'],
+    [settings.DEVICE_CLOUD.functionArn, 'makerFunction'],
     [settings.DEVICE_CLOUD.secretId, 'webhookSecret'],
   ]).get(resource);
   if (known || service !== 'secretsmanager') return known ?? resource;

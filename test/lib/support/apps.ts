@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { App, Stack, Validations } from 'aws-cdk-lib';
 import { Key } from 'aws-cdk-lib/aws-kms';
+import { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { SETTINGS } from '../../../lambda/wiring/settings.ts';
@@ -13,6 +14,7 @@ import { ACCOUNT, Template } from './template.ts';
 export const SKILL_ID = 'amzn1.ask.skill.11111111-2222-4333-8444-555555555555';
 export const LINKING = { vendorId: 'M2ACME', loginDomain: 'acme-login' };
 export const APP_REDIRECT = 'https://app.example.com/alexa';
+export const MAKER_FUNCTION = `arn:aws:lambda:us-east-1:${ACCOUNT}:function:devices:live`;
 export const PROPS = {
   skillId: SKILL_ID,
   identityServers: [{ kind: 'jwt', issuer: 'https://login.example.com', clientIds: ['alexa'] }],
@@ -107,6 +109,12 @@ const VARIANTS = {
           reporterCapacity: { reservedConcurrency: 10 },
         }),
     ),
+
+  Lambda: () =>
+    synthesize('us-east-1', (stack) => {
+      const handler = LambdaFunction.fromFunctionArn(stack, 'Devices', MAKER_FUNCTION);
+      return new SmartHomeSkill(stack, 'Skill', { ...PROPS, deviceCloud: { kind: 'lambda', handler } });
+    }),
 
   IoT: () =>
     synthesize(

@@ -53,7 +53,8 @@ export function requestsOf({ service, action, resource }, { Environment }, secre
   const place = `arn:aws:${service}:${HOME_REGION}:${ACCOUNT}`;
   const request = (arn) => ({ action: `${service}:${action}`, arn });
   if (service === 'dynamodb') return [request(`${place}:table/${resource}`)];
-  if (service === 'lambda') return [request(`${place}:function:${resource}`)];
+  if (service === 'lambda')
+    return [request(resource.startsWith('arn:') ? resource : `${place}:function:${resource}`)];
   if (service === 'iot') return [request(`${place}:topic/${resource}`)];
   if (service === 'sqs')
     return [request(QUEUE_URL.replace(/^https:\/\/sqs\.([^.]+)[^/]+\/(\d+)\//, 'arn:aws:sqs:$1:$2:'))];

@@ -34,14 +34,16 @@ export async function deploy(rig, home, lambdas) {
 
 /** Starts the local Lambdas anew with the settings of a template's, and gives those settings. */
 export function configure({ system: { lambdas: local }, cloud }, lambdas) {
-  const settings = Object.assign(
-    {},
-    ...lambdas.map(({ name, Environment }) => readSettings(name, Environment.Variables)),
+  const settings = Object.fromEntries(
+    lambdas
+      .flatMap(({ name, Environment }) => Object.entries(readSettings(name, Environment.Variables)))
+      .filter(([, value]) => value !== undefined),
   );
   const { QUEUE_URL, LWA_URL, GATEWAY_URLS, IDENTITY } = local.settings;
   const { credentialsSecretId } = settings.IDENTITY.servers[0];
   local.redeploy({
     ...settings,
+    APP_LINKING: settings.APP_LINKING,
     ALEXA_REGION: lambdas.find(({ name }) => name === 'directive').Environment.Variables.ALEXA_REGION,
     QUEUE_URL,
     LWA_URL,
