@@ -69,7 +69,10 @@ export class Delivery {
       const result = this.grant?.suspension && !this.isUrgent ? undefined : await this.#attempt(report);
       if (result) return result;
     } catch (error) {
-      const isLasting = (this.#isProbe && this.grant?.suspension) || clock.now() - queuedAt > RETRIED_FOR;
+      // A probe gets one try, and so does a trigger for a grant that has been failing for hours.
+      const reason = this.grant?.suspension?.reason;
+      const isLastTry = reason && (this.#isProbe || reason === 'KEEPS_FAILING');
+      const isLasting = isLastTry || clock.now() - queuedAt > RETRIED_FOR;
       if (!(error instanceof ServiceFailure && isLasting)) throw error;
       this.grant = await suspensions.suspend({ userId, grantId }, 'KEEPS_FAILING');
     }

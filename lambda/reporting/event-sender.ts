@@ -40,19 +40,21 @@ export async function sendEvent(
   // A failure to update the receipt is ignored: a retry would send the message twice. A record that a suspended grant
   // could not take is scheduled for after the grant's next probe.
   if (result !== 'stopped') await table.advanceCursor(job.receipt, cursor, clock.now()).catch(() => false);
-  else if (job.kind === 'record' && probeAt)
-    await outbox.sendAt(Math.max(probeAt, clock.now()) + RESYNC_DELAY, { ...job, id: randomUUID() });
+  else if (job.kind === 'record' && probeAt) {
+    const waiting = { ...job, id: randomUUID(), since: job.since ?? job.queuedAt };
+    await outbox.sendAt(Math.max(probeAt, clock.now()) + RESYNC_DELAY, waiting);
+  }
 }
 
 /**
  * For a job whose grant has ended. A resync does not repeat events or answers, so one that no grant has received goes
- * to the grants that were linked after it was queued.
+ * to the grants that were linked after it was first queued.
  */
 export async function passToNewerGrants(deps: Services, job: Queued<EventMessage>): Promise<void> {
   const { links, table, outbox } = deps;
   const [userLinks, receipt] = await Promise.all([links.read(job.userId), table.get(job.receipt)]);
   const newer = liveGrants(userLinks).filter(
-    ({ linkedAt }) => linkedAt > job.queuedAt && !receipt?.cursors.size,
+    ({ linkedAt }) => linkedAt > (job.since ?? job.queuedAt) && !receipt?.cursors.size,
   );
-  await outbox.send(newer.map(({ id }) => ({ ...job, grantId: id })));
+  await outbox.send(newer.map(({ id }) => ({ ...job, grantId: id, since: undefined })));
 }

@@ -90,7 +90,7 @@ function definitionReports(
 
 /**
  * One ChangeReport with all known values. A trigger goes in the payload only if it `mayFire`, and otherwise in the
- * context. Alexa refuses an empty payload, so `connectivity` fills it, or failing that, all reported values.
+ * context. Alexa refuses an empty payload, so `connectivity` fills it, or else other values, and triggers last.
  *
  * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-changereport
  */
@@ -103,6 +103,7 @@ function stateReport(
   const choices: ((sample: Sample, slot: PropertySlot) => boolean)[] = [
     (sample, slot) => slot.proactivelyReported && isChanged(sample) && (mayFire(sample) || !slot.isTrigger),
     (_sample, slot) => slot.namespace === 'Alexa.EndpointHealth',
+    (_sample, slot) => slot.proactivelyReported && !slot.isTrigger,
     (_sample, slot) => slot.proactivelyReported,
   ];
   const inPayload = choices.find((choice) => reportedProperties(snapshot, choice).length > 0);

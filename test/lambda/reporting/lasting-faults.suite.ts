@@ -1,11 +1,12 @@
 import { expect, test } from '@jest/globals';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { gatewayError } from '../../../simulator/amazon/gateway.ts';
+import { DOORBELL } from '../../support/devices.ts';
 import { keepAnswering } from '../../support/faults.ts';
 import { pass } from '../../support/passing-time.ts';
-import { LAMP } from '../../support/system.ts';
+import { LAMP, nameOf } from '../../support/system.ts';
 import { ownerOf } from './support/homes.ts';
-import { gateway, rig } from './support/system.ts';
+import { gateway, refreshes, rig, sent } from './support/system.ts';
 
 const COARSELY = { step: 10 * MINUTE };
 
@@ -30,6 +31,22 @@ export function lastingFaults() {
     rig.mend();
     await pass(rig, 7 * HOUR, COARSELY);
     expect(customer.alexaSees('lamp').powerState).toBe('ON');
+  });
+
+  test('a trigger for a grant that keeps failing is tried once, and arrives once the grant works', async () => {
+    const customer = await ownerOf({ lamp: LAMP, bell: DOORBELL });
+    const press = () => rig.api('POST', customer.path('bell', '/events'), { name: 'DoorbellPress' });
+    keepAnswering(gateway(), gatewayError(401, 'INVALID_ACCESS_TOKEN_EXCEPTION'));
+    await customer.post('lamp', { powerState: 'ON' });
+    await pass(rig, DAY, { step: 2 * HOUR });
+    const before = { posts: sent().length, refreshes: refreshes() };
+    await press();
+    await pass(rig, MINUTE, { step: 5 * SECOND });
+    // One refresh is for the expired token, and one for the 401.
+    expect([sent().length - before.posts, refreshes() - before.refreshes]).toEqual([2, 2]);
+    rig.mend();
+    await press();
+    expect((await customer.reports()).map(nameOf)).toEqual(['DoorbellPress']);
   });
 
   test.each([401, 403])('a notice that the webhook answers with %i is retried', async (status) => {

@@ -4,8 +4,8 @@ import { called } from '../../protocol/alexa/support/case.ts';
 import { keepAnswering } from '../../support/faults.ts';
 import { pass } from '../../support/passing-time.ts';
 import { nameOf } from '../../support/system.ts';
-import { deviceWith, ownerOf } from './support/homes.ts';
-import { gateway, rig } from './support/system.ts';
+import { deviceWith, ownerOf, refuse } from './support/homes.ts';
+import { DISABLED, gateway, relink, rig } from './support/system.ts';
 
 const RECORDS = {
   MeasurementsReport: {
@@ -58,6 +58,17 @@ export function records() {
       await post(customer, { time: new Date(rig.clock.now() - 10 * MINUTE).toISOString() });
       await rig.settle();
       expect((await customer.reports()).map(nameOf)).toEqual([name]);
+    });
+
+    test('waits for a suspended grant, and reaches the link that replaces it', async () => {
+      const customer = await owner();
+      refuse(customer, DISABLED);
+      await post(customer);
+      await pass(rig, MINUTE, { step: MINUTE });
+      rig.mend();
+      await relink(customer);
+      await pass(rig, 10 * MINUTE, { step: 2 * MINUTE });
+      expect((await customer.reports()).map(nameOf).filter((each) => each === name)).toEqual([name]);
     });
 
     test('waits out an outage of an hour, and so does the next one', async () => {

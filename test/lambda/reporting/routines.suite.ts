@@ -6,7 +6,7 @@ import { answerWith, failAws, keepAnswering } from '../../support/faults.ts';
 import { pass, watch } from '../../support/passing-time.ts';
 import { LAMP, nameOf } from '../../support/system.ts';
 import { comeToRest, deviceWith, linked, ownerOf, refuse } from './support/homes.ts';
-import { DISABLED, gateway, rig, statuses, THROTTLED } from './support/system.ts';
+import { DISABLED, gateway, relink, rig, statuses, THROTTLED } from './support/system.ts';
 
 const PROMPTLY = 15 * SECOND;
 const OPENED = 'DETECTED PHYSICAL_INTERACTION';
@@ -143,6 +143,16 @@ export function routines() {
     rig.clock.advance(61 * SECOND);
     await rig.settle();
     await expectTrueViewAndNoRoutine(customer);
+  });
+
+  test('a resync has no contact as a change while `connectivity` is unknown, if any other value can be', async () => {
+    const state = { contact: 'DETECTED', powerState: 'ON' };
+    const customer = await ownerOf({ window: deviceWith(['ContactSensor', 'PowerController'], state) });
+    await customer.post('window', { connectivity: null });
+    await relink(customer);
+    await pass(rig, 2 * MINUTE, { step: 30 * SECOND });
+    expect(changesIn(await customer.reports()).map(({ name }) => name)).toEqual(['powerState']);
+    expect(customer.alexaSees('window').detectionState).toBe('DETECTED');
   });
 
   test("a resync has no contact, motion or announced value as a change, and Alexa's view ends true", async () => {
