@@ -2,16 +2,18 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { forEachConcurrently } from '../../lambda/platform/concurrency.ts';
-import { PLANTED_FAULTS } from './planted-faults.ts';
+import { PLANTED_FAULTS, UNCAUGHT_FAULTS } from './planted-faults.ts';
 import { buildSimulation, SEEDS_OF, seedsFrom } from './simulate.ts';
 
 // npm run test:planted [-- PATTERN OF NAMES]: plants each fault in a copy of the source, and runs seeds until one breaks.
 // It shows something only while `npm run test:faults` passes, over the same seeds.
 
 const MOST_SEEDS = Number(process.env.MOST_SEEDS ?? Infinity);
-const chosen = Object.entries(PLANTED_FAULTS).filter(([name]) =>
-  new RegExp(process.argv.slice(2).join(' ')).test(name),
+const pattern = process.argv.slice(2).join(' ');
+const chosen = Object.entries({ ...PLANTED_FAULTS, ...(pattern && UNCAUGHT_FAULTS) }).filter(([name]) =>
+  new RegExp(pattern).test(name),
 );
+if (!pattern) for (const name of Object.keys(UNCAUGHT_FAULTS)) console.log(`${name}: listed as uncaught`);
 let missed = 0;
 
 await forEachConcurrently(

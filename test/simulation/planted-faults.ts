@@ -217,3 +217,20 @@ export const PLANTED_FAULTS: Record<
     'outage',
   ],
 };
+
+/**
+ * Faults that the simulation is not known to catch. Each is a race that a test in test/lambda/devices/households holds.
+ * `test:planted` lists them, and plants one only if a pattern names it.
+ */
+export const UNCAUGHT_FAULTS: typeof PLANTED_FAULTS = {
+  'sharing: the share is read before the device': [
+    'devices/households/shared-entries.ts',
+    'undefined : { stored, device, sharedAt };',
+    'undefined : { stored: (await this.#deps.devices.read(source)) ?? stored, device, sharedAt };',
+  ],
+  'sharing: a change that lands behind a new shared-device entry is missed': [
+    'devices/households/shared-entry.ts',
+    'sequence > entry.sourceSequence && sequence <= entry.sequence',
+    'sequence < 0',
+  ],
+};

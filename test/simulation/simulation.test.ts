@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { PLANTED_FAULTS } from './planted-faults.ts';
+import { PLANTED_FAULTS, UNCAUGHT_FAULTS } from './planted-faults.ts';
 import { buildSimulation, describeBreach, seedsFrom, sumOfCounts } from './simulate.ts';
 
 const SEEDS = seedsFrom(1, 24);
@@ -40,6 +40,9 @@ describe('the simulation', () => {
   });
 });
 
-test.each(Object.entries(PLANTED_FAULTS))('there is one place to plant: %s', (_name, [file, text]) => {
-  expect(readFileSync(`lambda/${file}`, 'utf8').split(text)).toHaveLength(2);
-});
+test.each(Object.entries({ ...PLANTED_FAULTS, ...UNCAUGHT_FAULTS }))(
+  'there is one place to plant: %s',
+  (_name, [file, text]) => {
+    expect(readFileSync(`lambda/${file}`, 'utf8').split(text)).toHaveLength(2);
+  },
+);
