@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { CertifyFlags } from './certify/setup.ts';
-import { parsePort, parseUrl } from './dev/flags.ts';
+import { addDeviceCloudFlags, parsePort, parseUrl } from './dev/flags.ts';
 import { type ProcessContext, thisProcess } from './process-context.ts';
 
 const HELP = `
@@ -12,19 +12,19 @@ Environment:
 
 Exit code: 0 if no check fails, 1 if any fails, 2 if the checks could not run.
 
-Example:
+Examples:
+  alexa-smart-home certify devices.jsonl --device-cloud shadow --shadow shadow.json
   alexa-smart-home certify devices.jsonl --device-cloud-url http://localhost:3000/alexa --webhook-secret "$WEBHOOK_SECRET"`;
 
 export function addCertifyCommand(program: Command, context: ProcessContext = thisProcess): void {
-  program
-    .command('certify')
-    .summary('check your webhook with the directives that your devices declare')
+  addDeviceCloudFlags(program.command('certify'))
+    .summary('check your backend or firmware with the directives that your devices declare')
     .description(
-      'Behave like Alexa towards your webhook, through the real handlers, and report each rule that it must keep. ' +
+      'Behave like Alexa towards your device cloud, through the real handlers, and report each rule that it must keep. ' +
         'It moves real devices, and puts them back.',
     )
     .argument('<file>', 'the devices, as JSON Lines or JSON; - is standard input')
-    .requiredOption('--device-cloud-url <url>', 'your webhook', parseUrl)
+    .option('--device-cloud-url <url>', 'your webhook', parseUrl)
     .option('--webhook-secret <whsec_…>', 'the secret that signs calls to it')
     .option(
       '--port <number>',

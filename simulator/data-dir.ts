@@ -5,6 +5,7 @@ import { FORMAT_VERSION } from '../lambda/platform/format.ts';
 import { isObject, tryParseJson } from '../protocol/json.ts';
 import { noteOnJson } from '../protocol/json-fault.ts';
 import { Accounts, type SavedAccount } from './amazon/accounts.ts';
+import type { IotBroker } from './aws/iot/broker.ts';
 import { writeWhole } from './aws/queue-ledger.ts';
 import { BadDataDir } from './bad-data-dir.ts';
 
@@ -31,6 +32,25 @@ export function accountsIn(folder: string | undefined): Accounts {
   return new Accounts(accounts as SavedAccount[], (all) =>
     writeWhole(path, JSON.stringify({ v, accounts: all })),
   );
+}
+
+/** The simulated AWS IoT must go on with its numbers, or the stack would take each message after a restart for a late one. */
+export function keepIotIn(folder: string, broker: IotBroker): void {
+  const path = join(folder, 'iot.json');
+  const { documents, deleted } = broker.shadows;
+  const maps = Object.entries<Map<string, unknown>>({ documents, deleted, clients: broker.presence.latest });
+  const saved = existsSync(path) ? readObject(path) : undefined;
+  for (const [name, map] of saved ? maps : []) {
+    const entries = saved?.[name];
+    if (saved?.v !== FORMAT_VERSION || !isObject(entries))
+      throw new BadDataDir(`${path} is not in a format that this release reads`);
+    for (const [key, value] of Object.entries(entries)) map.set(key, value);
+  }
+  broker.subscribe('$aws/#', ({ topic }) => {
+    if (!/^\$aws\/events\/|\/(update|delete)\/accepted$/.test(topic)) return;
+    const members = Object.fromEntries(maps.map(([name, map]) => [name, Object.fromEntries(map)]));
+    writeWhole(path, JSON.stringify({ v: FORMAT_VERSION, ...members }));
+  });
 }
 
 function readObject(path: string): Readonly<Record<string, unknown>> {

@@ -1,5 +1,6 @@
 import { jsonOrText } from './activity.ts';
 import type { MqttServer } from './aws/iot/mqtt-server.ts';
+import { keepIotIn } from './data-dir.ts';
 import { dig } from './dig.ts';
 import type { System } from './system.ts';
 
@@ -12,7 +13,9 @@ export interface MqttOptions extends Partial<Pick<MqttServer, 'onRefusal'>> {
 const IS_EXCHANGE = /^(?!\$)|^\$aws\/events\/|\/update\/(accepted|rejected)$/;
 
 /** Lets MQTT clients reach the system's AWS IoT, whose messages become exchanges from now on. */
-export async function serveMqtt({ aws, activity, clock }: System, options: MqttOptions): Promise<MqttServer> {
+export async function serveMqtt(system: System, options: MqttOptions): Promise<MqttServer> {
+  const { aws, activity, clock } = system;
+  if (system.options.dataDir) keepIotIn(system.options.dataDir, aws.iot);
   aws.iot.watch(({ topic, payload }) => {
     if (!IS_EXCHANGE.test(topic)) return;
     const [now, request] = [clock.now(), jsonOrText(payload.toString())];

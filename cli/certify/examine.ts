@@ -7,8 +7,10 @@ import type { Command, Notice } from '../../protocol/maker/webhook.ts';
 import type { Exchange } from '../../simulator/activity.ts';
 import type { Account } from '../../simulator/amazon/accounts.ts';
 import { dig } from '../../simulator/dig.ts';
+import { printable } from '../printing.ts';
 import type { Progress } from '../progress.ts';
 import { UsageError } from '../usage-error.ts';
+import { type Absence, awaitDevices } from './arrival.ts';
 import type { Harness } from './harness.ts';
 import { Plan, type Skipped, switchesOff, titleOf } from './plan.ts';
 import { FORGERIES, type Forgery, type ProbeAnswer, probe } from './probe.ts';
@@ -16,9 +18,10 @@ import { riskOf } from './risk.ts';
 import { type Setup, usersIn } from './setup.ts';
 import { succeeded, type Trial, tryDirective, wasUnanswered } from './trial.ts';
 
-/** Everything that was observed of the webhook, for the rules to judge. */
+/** Everything that was observed of the device cloud, for the rules to judge. */
 export interface Evidence {
-  readonly unknownType: ProbeAnswer;
+  /** Only a webhook is probed. */
+  readonly unknownType?: ProbeAnswer;
   /** The webhook call that carried each user's `linked` notice, if there was one. */
   readonly notices: readonly (Exchange | undefined)[];
   readonly trials: readonly Trial[];
@@ -31,6 +34,12 @@ export interface Evidence {
   /** What the maker's backend sent to the state API. */
   readonly posts: readonly Exchange[];
   readonly stateApi: { readonly url: string; readonly wasNamed: boolean };
+  /** The messages at the MQTT broker. */
+  readonly messages: readonly Exchange[];
+  readonly absent: readonly Absence[];
+  readonly refusals: readonly string[];
+  /** What devices said of their state or events, and the ingest Lambda could not use. */
+  readonly dropped: readonly string[];
 }
 
 interface Dependencies {
@@ -62,15 +71,18 @@ export class Examination {
   async run(): Promise<Evidence> {
     const { setup, harness, interrupted } = this.#deps;
     const users = usersIn(setup.entries);
-    const unknownType = await probe(setup, harness.system.clock, {
-      type: 'a-type-of-a-later-version',
-      userId: users[0],
-    });
-    if (unknownType.failure?.kind === 'connection')
+    const unknownType =
+      setup.webhook &&
+      (await probe(setup.webhook, harness.system.clock, {
+        type: 'a-type-of-a-later-version',
+        userId: users[0],
+      }));
+    if (unknownType?.failure?.kind === 'connection')
       throw new UsageError(
         `${unknownType.failure.message}. Check --device-cloud-url, and that the webhook is up`,
       );
 
+    const absent = harness.mqtt ? await this.#awaitDevices() : [];
     const notices: Evidence['notices'][number][] = [];
     for (const userId of users) {
       const { account, notice } = await this.#link(userId);
@@ -80,10 +92,11 @@ export class Examination {
         );
       notices.push(notice);
       for (const entry of setup.entries)
-        if (entry.userId === userId && !interrupted.aborted) await this.#testDevice(entry, account);
+        if (entry.userId === userId && !interrupted.aborted) await this.#testDevice(entry, account, absent);
       if (interrupted.aborted) throw new UsageError('interrupted');
     }
-    requireAnyAccepted(unknownType, notices, this.#trials);
+    await harness.system.topicRules.idle();
+    if (unknownType) requireAnyAccepted(unknownType, notices, this.#trials);
     const posts = harness.exchanges.filter(({ channel }) => channel === 'state-api');
     return {
       unknownType,
@@ -93,7 +106,23 @@ export class Examination {
       forgeries: await this.#forge(notices),
       posts,
       stateApi: { url: harness.stateApiUrl, wasNamed: Boolean(setup.port) },
+      messages: harness.exchanges.filter(({ channel }) => channel === 'iot'),
+      absent,
+      refusals: harness.refusals,
+      // A dropped outcome is the fault of its trial.
+      dropped: [...harness.dropped].flatMap(([what, why]) =>
+        what.includes('/outcomes/') ? [] : `${what}: ${why}`,
+      ),
     };
+  }
+
+  async #awaitDevices(): Promise<Absence[]> {
+    const { setup, harness, interrupted } = this.#deps;
+    const absent = await awaitDevices(harness, setup, interrupted);
+    if (interrupted.aborted) throw new UsageError('interrupted');
+    if (absent.length > 0 && absent.length === setup.entries.length)
+      throw new UsageError(printable(`No device is there: ${absent[0]?.reason} at ${harness.mqtt?.url}`));
+    return absent;
   }
 
   async #link(userId: string): Promise<{ account: Account; notice?: Exchange }> {
@@ -101,16 +130,27 @@ export class Examination {
     const { alexa, login, clock } = harness.system;
     const { account, answer } = await alexa.link(login.signIn(userId));
     if (!account) throw new Error(`The simulated link failed with ${answer.event.payload.type}`);
+    // Nothing acknowledges a notice on a topic.
+    if (harness.mqtt) return { account };
     const isNotice = ({ channel, request }: Exchange): boolean =>
       channel === 'webhook' && dig(request, 'type') === 'linked' && dig(request, 'userId') === userId;
     return { account, notice: await harness.waitFor(isNotice, clock.now() + NOTICE_TIMEOUT) };
   }
 
-  async #testDevice({ userId, deviceId }: DeviceAddress, account: Account): Promise<void> {
+  async #testDevice(
+    { userId, deviceId }: DeviceAddress,
+    account: Account,
+    absent: readonly Absence[],
+  ): Promise<void> {
     const { setup, harness, progress, interrupted } = this.#deps;
     const found = await harness.snapshotOf({ userId, deviceId });
-    if (!found?.device) {
-      this.#skipped.push({ deviceId, title: 'all', reason: 'your backend deleted it' });
+    const isAbsent = absent.some((each) => each.userId === userId && each.deviceId === deviceId);
+    if (!found?.device || isAbsent) {
+      this.#skipped.push({
+        deviceId,
+        title: 'all',
+        reason: isAbsent ? 'it was not there' : 'your backend deleted it',
+      });
       return;
     }
     const subject = { userId, deviceId, account, device: found.device };
@@ -149,8 +189,7 @@ export class Examination {
         continue;
       }
       const trial = await send(directive);
-      for (const key of [...plan.keysMovedBy(directive), ...Object.keys(trial.command?.desired ?? {})])
-        moved.add(key);
+      for (const key of [...plan.keysMovedBy(directive), ...Object.keys(trial.desired)]) moved.add(key);
       hasGivenUp = wasUnanswered(trial);
     }
 
@@ -162,6 +201,7 @@ export class Examination {
 
   async #forge(notices: Evidence['notices']): Promise<Evidence['forgeries']> {
     const { setup, harness } = this.#deps;
+    if (!setup.webhook) return [];
     const { clock } = harness.system;
     const command = this.#repeatable;
     const notice = notices.find((each) => each?.status && each.status < 300)?.request as Notice | undefined;
@@ -177,7 +217,7 @@ export class Examination {
     const forgeries: Evidence['forgeries'][number][] = [];
     for (const forgery of FORGERIES) {
       const message = fresh();
-      if (message) forgeries.push({ forgery, ...(await probe(setup, clock, message, forgery)) });
+      if (message) forgeries.push({ forgery, ...(await probe(setup.webhook, clock, message, forgery)) });
     }
     return forgeries;
   }

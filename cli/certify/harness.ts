@@ -6,21 +6,29 @@ import { wirePlatform } from '../../lambda/wiring/platform.ts';
 import { tryParseJson } from '../../protocol/json.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { Exchange } from '../../simulator/activity.ts';
+import type { MqttServer } from '../../simulator/aws/iot/mqtt-server.ts';
 import { dig } from '../../simulator/dig.ts';
 import { Service } from '../../simulator/http/service.ts';
+import { serveMqtt } from '../../simulator/mqtt.ts';
 import { System } from '../../simulator/system.ts';
+import { portProblem } from '../dev/device-cloud.ts';
 import { printable } from '../printing.ts';
 import { UsageError } from '../usage-error.ts';
 import type { Setup } from './setup.ts';
 
 const DEFAULT_PORT = 4300;
 
-/** Runs the real handlers on this machine against the maker's webhook, and records every exchange. */
+/** Runs the real handlers on this machine against the maker's device cloud, and records every exchange. */
 export class Harness {
   readonly exchanges: Exchange[] = [];
   /** The reason that the log gave for the last failed directive. */
   lastRefusal = '';
+  /** Why the ingest Lambda dropped messages, by topic, and values of shadows, by device and key. */
+  readonly dropped = new Map<string, string>();
+  /** The messages for which AWS IoT would disconnect a client. */
+  readonly refusals: string[] = [];
   system!: System;
+  mqtt: MqttServer | undefined;
   readonly #stateApi = new Service((request) => this.system.stateApi(request));
   readonly #clock: Clock;
   #storage: DeviceStorage | undefined;
@@ -32,18 +40,19 @@ export class Harness {
   static async use<T>(setup: Setup, clock: Clock, work: (harness: Harness) => Promise<T>): Promise<T> {
     // Silence the AWS SDK's warning that its later versions need a newer Node: the SDK's version is pinned.
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+    const { cloud, webhook } = setup;
     const harness = new Harness(clock);
     harness.system = await System.start({
+      ...cloud,
+      ...(webhook && { webhookUrl: webhook.url, webhookSecret: `whsec_${webhook.key.toString('base64')}` }),
       clock,
-      webhookUrl: setup.deviceCloudUrl,
-      webhookSecret: `whsec_${setup.key.toString('base64')}`,
       log: (_lambda, line) => harness.#read(tryParseJson(line)),
     });
     try {
       await harness.#open(setup);
       return await work(harness);
     } finally {
-      await harness.#stateApi.close();
+      await Promise.all([harness.#stateApi.close(), harness.mqtt?.close()]);
       await harness.system.stop();
     }
   }
@@ -74,7 +83,7 @@ export class Harness {
     return found;
   }
 
-  async #open({ entries, port = DEFAULT_PORT }: Setup): Promise<void> {
+  async #open({ entries, cloud, port = DEFAULT_PORT }: Setup): Promise<void> {
     const { activity, eventSource, lambdas } = this.system;
     for (let done = 0; done < entries.length; done += DEVICE_BATCH_SIZE) {
       const batch = entries.slice(done, done + DEVICE_BATCH_SIZE);
@@ -93,11 +102,23 @@ export class Harness {
       );
     });
     activity.subscribe((exchange) => this.exchanges.push(exchange));
+    if (cloud.mqtt) await this.#openMqtt(cloud.mqtt.port);
     eventSource.start();
   }
 
+  async #openMqtt(port: number): Promise<void> {
+    const onRefusal = (clientId: string, topic: string, reason: string): void =>
+      void this.refusals.push(`${clientId} was disconnected for publishing to ${topic}: ${reason}`);
+    this.mqtt = await serveMqtt(this.system, { port, onRefusal }).catch((error: NodeJS.ErrnoException) => {
+      throw error.syscall === 'listen' ? portProblem(error, '--mqtt-port') : error;
+    });
+  }
+
   #read(line: unknown): void {
-    if (dig(line, 'message') === 'Directive refused')
-      this.lastRefusal = String(dig(line, 'reason')).replace(/^\w+: /, '');
+    const [message, reason] = [dig(line, 'message'), String(dig(line, 'reason')).replace(/^\w+: /, '')];
+    if (message === 'Directive refused') this.lastRefusal = reason;
+    if (message === 'IoT message dropped') this.dropped.set(String(dig(line, 'topic')), reason);
+    if (message === 'Shadow value dropped')
+      this.dropped.set(`${dig(line, 'deviceId')} ${dig(line, 'key')}`, reason);
   }
 }

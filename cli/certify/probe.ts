@@ -4,7 +4,7 @@ import type { Clock } from '../../lambda/platform/clock.ts';
 import { HttpClient, HttpFailure } from '../../lambda/platform/http.ts';
 import { MINUTE, SECOND } from '../../protocol/durations.ts';
 import { jsonOrText } from '../../simulator/activity.ts';
-import type { Setup } from './setup.ts';
+import type { SignedWebhook } from './setup.ts';
 
 export const FORGERIES = ['wrong', 'missing', 'stale'] as const;
 export type Forgery = (typeof FORGERIES)[number];
@@ -23,7 +23,7 @@ const MAX_ANSWER_BYTES = 256 * 1024;
 
 /** Sends the webhook what the handlers never would: an unknown type, or a signature that is no good. */
 export async function probe(
-  { deviceCloudUrl: url, key }: Setup,
+  { url, key }: SignedWebhook,
   clock: Clock,
   message: { readonly type: string; readonly id?: string; readonly userId?: string },
   forgery?: Forgery,

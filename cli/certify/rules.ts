@@ -5,7 +5,7 @@ import { answerForm, directives, lateOutcomes, payloads, responseTime, state } f
 import { notices, signature, unknownType } from './checks/messages.ts';
 import type { Evidence } from './examine.ts';
 
-interface Rule {
+export interface Rule {
   readonly rule: string;
   readonly consequence: string;
   readonly fix: string;
@@ -14,7 +14,7 @@ interface Rule {
 }
 
 /** In the order of the report. */
-export const RULES: Readonly<Record<string, Rule>> = {
+export const RULES = {
   signature: {
     rule: 'A wrong, missing or stale signature is refused',
     consequence: "Whoever finds the webhook's address can work every customer's devices.",
@@ -65,7 +65,7 @@ export const RULES: Readonly<Record<string, Rule>> = {
   'late-outcomes': {
     rule: 'A 202 is followed by its outcome: by the deadline, or later for a lock',
     consequence: 'Alexa says that the device is not responding, although it moved.',
-    fix: 'Post the outcome to /v1/users/{userId}/devices/{deviceId}/commands/{id}.',
+    fix: 'Post the outcome to /v1/users/{userId}/devices/{deviceId}/commands/{id}. After "completeOn": "state", post the desired state.',
     byHand:
       'If your backend answers 202, point it at the state API of this run, and name its port with --port.',
     judge: lateOutcomes,
@@ -76,10 +76,10 @@ export const RULES: Readonly<Record<string, Rule>> = {
     fix: 'Answer when the device has taken the command, not when it has finished moving.',
     judge: responseTime,
   },
-};
+} satisfies Record<string, Rule>;
 
-export function checksOf(evidence: Evidence): Check[] {
-  return Object.entries(RULES).map(([id, { rule, consequence, fix, byHand, judge }]) => {
+export function checksOf(evidence: Evidence, rules: Readonly<Record<string, Rule>>): Check[] {
+  return Object.entries(rules).map(([id, { rule, consequence, fix, byHand, judge }]) => {
     const { status, saw } = judge(evidence);
     const remedy = { consequence, fix: { Fix: fix } };
     const advice = { pass: {}, unknown: { byHand }, warn: remedy, fail: remedy }[status];

@@ -4,10 +4,13 @@ import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { SECOND } from '../../protocol/durations.ts';
 import type { JsonObject } from '../../protocol/json.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
+import { ShadowMapping } from '../../protocol/maker/shadow/mapping.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
 import type { Exchange } from '../../simulator/activity.ts';
 import type { Account } from '../../simulator/amazon/accounts.ts';
 import type { EndpointDirective } from '../../simulator/amazon/directives.ts';
+import { shadowTopic } from '../../simulator/aws/iot/shadows.ts';
+import { iotTrafficOf } from '../../simulator/console/timeline/iot-traffic.ts';
 import { dig } from '../../simulator/dig.ts';
 import type { Harness } from './harness.ts';
 import { titleOf } from './plan.ts';
@@ -23,10 +26,15 @@ export interface Trial {
   readonly title: string;
   readonly device: Device;
   readonly before: JsonObject;
-  /** Absent if the handlers refused the directive themselves. */
+  /** The state that the device was asked for. */
+  readonly desired: JsonObject;
+  /** Absent if the handlers refused the directive themselves, or a shadow served it. */
   readonly command?: Command;
+  /** The call or message that carried `command`. */
   readonly call?: Exchange;
-  /** The webhook promised a late outcome. */
+  /** For a command that the device's state ends. `endedAt` is absent if it never did. */
+  readonly byState?: { readonly startedAt: number; readonly endedAt?: number; readonly shadow?: ShadowTrace };
+  /** An outcome is due: the webhook promised one, or the command went to a topic. */
   readonly isLate: boolean;
   /** The first outcome that was posted. */
   readonly outcome?: Exchange;
@@ -36,6 +44,12 @@ export interface Trial {
   readonly answer: AlexaMessage;
   /** The type of error that Alexa got, and the reason in the log. */
   readonly error?: { readonly type: string; readonly reason: string };
+}
+
+/** What was written to a shadow's `desired`, and its `reported` afterwards. */
+interface ShadowTrace {
+  readonly desired: unknown;
+  readonly reported: unknown;
 }
 
 /** How long a lock may take, once Alexa has been told to wait. */
@@ -54,36 +68,93 @@ export async function tryDirective(
   const snapshot = await harness.snapshotOf(subject);
   const start = harness.exchanges.length;
   const answer = await alexa.send(account, directive);
-  const { header, payload } = answer.event;
-  const error =
-    header.name === 'ErrorResponse' ? { type: String(payload.type), reason: harness.lastRefusal } : undefined;
-  const call = harness.exchanges
-    .slice(start)
-    .find(({ channel, request }) => channel === 'webhook' && dig(request, 'type') === 'command');
+  const during = harness.exchanges.slice(start);
+  const call = during.find(
+    ({ channel, request }) =>
+      (channel === 'webhook' || channel === 'iot') && dig(request, 'type') === 'command',
+  );
   const command = call?.request as Command | undefined;
-  const isLate = call?.status === 202 && !dig(call.response, 'error');
-  const timeout = header.name === 'DeferredResponse' ? DEFERRED_TIMEOUT : SECOND;
-  const outcome = isLate
-    ? await harness.waitFor(
-        (each) => isOutcome(each) && each.url.endsWith(`/${command?.id}`),
-        clock.now() + timeout,
-      )
-    : undefined;
+  const write = writeTo(device, during);
+  const isAccepted = call?.channel === 'iot' || (call?.status === 202 && !dig(call.response, 'error'));
+  const opener = write ?? (isAccepted && dig(call?.response, 'completeOn') === 'state' ? call : undefined);
+  const isLate = isAccepted && !opener;
+  const outcome = isLate ? await outcomeOf(harness, command, answer) : undefined;
+  const final = opener ? await finalAnswer(harness, answer) : answer;
+  const endedAt = final && !errorIn(final) ? clock.now() : undefined;
+  const isJammed = opener && final?.context?.properties.some(({ value }) => value === 'JAMMED');
+  const errorType = isJammed ? 'JAMMED' : final && errorIn(final);
+  const { shadow, desired = command?.desired ?? {} } = write ? shadowAfter(harness, device, write) : {};
   return {
     title: `${deviceId} ${titleOf(directive)}`,
     device,
     before: snapshot ? stateObject(snapshot) : {},
+    desired,
     command,
     call,
+    byState: opener && { startedAt: opener.startedAt, endedAt, shadow },
     isLate,
     outcome,
-    body: isLate ? outcome?.request : call?.response,
+    body: isLate ? outcome?.request : opener ? undefined : call?.response,
     answer,
-    error,
+    error: errorType ? { type: errorType, reason: harness.lastRefusal } : undefined,
   };
 }
 
-export function succeeded({ error, isLate, outcome, body }: Trial): boolean {
+export const isDeferred = ({ event }: AlexaMessage): boolean => event.header.name === 'DeferredResponse';
+
+const errorIn = ({ event }: AlexaMessage): string | undefined =>
+  event.header.name === 'ErrorResponse' ? String(event.payload.type) : undefined;
+
+/** A message on a topic gets no answer, so it is given the one that the state API would have given. */
+async function outcomeOf(
+  harness: Harness,
+  command: Command | undefined,
+  answer: AlexaMessage,
+): Promise<Exchange | undefined> {
+  const { clock, topicRules } = harness.system;
+  const outcome = await harness.waitFor(
+    (each) => (isOutcome(each) || each.channel === 'iot') && each.url.endsWith(`/${command?.id}`),
+    clock.now() + (isDeferred(answer) ? DEFERRED_TIMEOUT : SECOND),
+  );
+  if (outcome?.channel !== 'iot') return outcome;
+  await topicRules.idle();
+  const detail = harness.dropped.get(outcome.url);
+  return { ...outcome, status: detail ? 400 : 202, response: { detail } };
+}
+
+/** Gives `undefined` if nothing follows a DeferredResponse in time. */
+async function finalAnswer(harness: Harness, answer: AlexaMessage): Promise<AlexaMessage | undefined> {
+  if (!isDeferred(answer)) return answer;
+  const { correlationToken } = answer.event.header;
+  const sent = await harness.waitFor(
+    ({ channel, request }) =>
+      channel === 'gateway' && dig(request, 'event', 'header', 'correlationToken') === correlationToken,
+    harness.system.clock.now() + DEFERRED_TIMEOUT,
+  );
+  return sent?.request as AlexaMessage | undefined;
+}
+
+function writeTo({ shadow }: Device, exchanges: readonly Exchange[]): Exchange | undefined {
+  const topic = shadow && `${shadowTopic(shadow)}/update/accepted`;
+  return exchanges.find((each) => each.url === topic && iotTrafficOf(each).kind === 'desired');
+}
+
+function shadowAfter(
+  { system }: Harness,
+  device: Device,
+  write: Exchange,
+): { shadow?: ShadowTrace; desired?: JsonObject } {
+  const cloud = system.lambdas.settings.DEVICE_CLOUD;
+  if (cloud.kind !== 'shadow' || !device.shadow) return {};
+  const desired = dig(write.request, 'state', 'desired');
+  return {
+    shadow: { desired, reported: system.aws.iot.shadows.peek(device.shadow)?.state.reported },
+    desired: Object.fromEntries(new ShadowMapping(device, cloud).read(desired).state),
+  };
+}
+
+export function succeeded({ error, isLate, outcome, body, byState }: Trial): boolean {
+  if (byState && !byState.endedAt) return false;
   return !error && !dig(body, 'error') && (!isLate || outcome?.status === 202);
 }
 
@@ -91,5 +162,5 @@ export function succeeded({ error, isLate, outcome, body }: Trial): boolean {
  * Whether the device gave no answer. It is then sent no more test directives, as each would wait 6 s and show
  * nothing new.
  */
-export const wasUnanswered = ({ call, isLate, outcome }: Trial): boolean =>
-  call !== undefined && (call.status === undefined || (isLate && !outcome));
+export const wasUnanswered = ({ call, isLate, outcome, byState }: Trial): boolean =>
+  byState ? !byState.endedAt : call !== undefined && (call.status === undefined || (isLate && !outcome));

@@ -3,7 +3,7 @@ import { SECOND } from '../../../protocol/durations.ts';
 import { dig } from '../../../simulator/dig.ts';
 import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
 import type { Evidence } from '../examine.ts';
-import { isOutcome, succeeded, type Trial } from '../trial.ts';
+import { isDeferred, isOutcome, succeeded, type Trial } from '../trial.ts';
 import { type Fault, faultOf } from './faults.ts';
 
 // The checks on real commands. Each reports the faults that belong to it, or else how many answers it checked.
@@ -13,9 +13,9 @@ const SLOW = 3 * SECOND;
 const MAX_QUOTED = 3;
 const NOTHING_SENT = unknown('No command was answered.');
 
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
+export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
-function listed(sentences: readonly string[], max = MAX_QUOTED): string {
+export function listed(sentences: readonly string[], max = MAX_QUOTED): string {
   const distinct = [...new Set(sentences)].map((each) => each.replace(/\.?$/, '.'));
   const more = distinct.length > max ? [`And ${distinct.length - max} more.`] : [];
   return [...distinct.slice(0, max), ...more].join(' ');
@@ -45,7 +45,9 @@ export function directives({ trials, skipped }: Evidence): Finding {
 }
 
 export function answerForm({ trials }: Evidence): Finding {
-  const answered = trials.filter(({ call }) => call?.status).length;
+  const answered = trials.filter(({ call, outcome }) =>
+    call?.channel === 'iot' ? outcome : call?.status,
+  ).length;
   return (
     faultsUnder('answer-form', trials) ??
     (answered > 0 ? pass(`${count(answered, 'answer')} had a proper form.`) : NOTHING_SENT)
@@ -78,7 +80,7 @@ export function payloads({ trials }: Evidence): Finding {
 }
 
 export function lateOutcomes({ trials, posts, stateApi }: Evidence): Finding {
-  const late = trials.filter(({ isLate }) => isLate).length;
+  const late = trials.filter(({ isLate, byState }) => isLate || byState).length;
   if (late === 0) return unknown('No command was answered with 202.');
   if (posts.length === 0 && !stateApi.wasNamed)
     return unknown(
@@ -87,9 +89,16 @@ export function lateOutcomes({ trials, posts, stateApi }: Evidence): Finding {
   return faultsUnder('late-outcomes', trials) ?? pass(`${count(late, 'outcome')} followed a 202 in time.`);
 }
 
+/** Over MQTT nothing but the result shows that a device took the command. A lock may take its time over that. */
+function timeOf({ call, outcome, byState, answer }: Trial): number[] {
+  if (call?.channel === 'webhook') return call.status ? [call.endedAt - call.startedAt] : [];
+  const [from, to] = byState ? [byState.startedAt, byState.endedAt] : [call?.startedAt, outcome?.startedAt];
+  return from && to && !isDeferred(answer) ? [to - from] : [];
+}
+
 export function responseTime({ trials }: Evidence): Finding {
   const times = trials
-    .flatMap(({ title, call }) => (call?.status ? [{ title, took: call.endedAt - call.startedAt }] : []))
+    .flatMap((trial) => timeOf(trial).map((took) => ({ title: trial.title, took })))
     .sort((a, b) => a.took - b.took);
   const [median, slowest] = [times[Math.floor(times.length / 2)], times.at(-1)];
   const found = faultsUnder('response-time', trials);

@@ -3,7 +3,7 @@ import { parseState } from '../../../protocol/alexa/properties.ts';
 import { SECOND } from '../../../protocol/durations.ts';
 import { isObject, type JsonObject, sameJson } from '../../../protocol/json.ts';
 import { dig } from '../../../simulator/dig.ts';
-import { DEFERRED_TIMEOUT, type Trial } from '../trial.ts';
+import { DEFERRED_TIMEOUT, isDeferred, type Trial } from '../trial.ts';
 import { faultInMedia } from './media.ts';
 
 /** What went wrong with a directive, and the one check that reports it. */
@@ -18,6 +18,7 @@ export interface Fault {
  * only warns.
  */
 const DENIALS = /^(INVALID_|NO_SUCH_ENDPOINT|INTERNAL_ERROR|UNSUPPORTED_)|OUT_OF_RANGE$/;
+const MAX_QUOTED_JSON = 300;
 
 const failed = (check: Fault['check'], saw: string): Fault => ({ check, status: 'fail', saw });
 
@@ -27,6 +28,9 @@ const failed = (check: Fault['check'], saw: string): Fault => ({ check, status: 
  */
 export function faultOf(trial: Trial): Fault | undefined {
   const { call, command, body, error, isLate } = trial;
+  if (trial.byState) return faultInStateAfter(trial, trial.byState);
+  // A shadow that agrees already is not written to.
+  if (!call && !error) return undefined;
   if (!call || !command)
     return { check: 'directives', status: 'warn', saw: `it was not passed on: ${error?.reason}` };
   if (call.status === undefined)
@@ -34,7 +38,7 @@ export function faultOf(trial: Trial): Fault | undefined {
       ? failed('response-time', 'there was no answer by the deadline')
       : failed('answer-form', String(call.response));
   const lateFault = isLate ? faultInOutcome(trial) : undefined;
-  if (lateFault) return failed('late-outcomes', lateFault);
+  if (lateFault) return failed(call.channel === 'iot' ? 'directives' : 'late-outcomes', lateFault);
 
   const state = dig(body, 'state');
   const stateFault = Boolean(state) && messageOf(() => parseState(trial.device, state));
@@ -56,28 +60,52 @@ export function faultOf(trial: Trial): Fault | undefined {
   );
 }
 
-function faultInOutcome({ outcome, call, answer, command }: Trial): string | undefined {
-  const isDeferred = answer.event.header.name === 'DeferredResponse';
+const timeAllowed = ({ answer }: Trial): string =>
+  isDeferred(answer) ? `within ${DEFERRED_TIMEOUT / SECOND} s` : 'by the deadline';
+
+function faultInStateAfter(
+  trial: Trial,
+  { endedAt, shadow }: NonNullable<Trial['byState']>,
+): Fault | undefined {
+  const { error, desired } = trial;
+  if (endedAt) return error && { check: 'directives', status: 'warn', saw: `Alexa got ${error.type}` };
+  if (!shadow)
+    return failed(
+      'late-outcomes',
+      `no post of ${JSON.stringify(desired)} followed the 202 ${timeAllowed(trial)}`,
+    );
+  const [wanted, reported] = [shadow.desired, shadow.reported].map((each) =>
+    JSON.stringify(each)?.slice(0, MAX_QUOTED_JSON),
+  );
+  return failed(
+    'directives',
+    `reported did not agree with ${wanted} ${timeAllowed(trial)}. It is ${reported}`,
+  );
+}
+
+function faultInOutcome(trial: Trial): string | undefined {
+  const { outcome, call, answer, command } = trial;
   if (!outcome)
-    return `no outcome followed the 202${isDeferred ? ` within ${DEFERRED_TIMEOUT / SECOND} s` : ' by the deadline'}`;
+    return `no outcome followed the ${call?.channel === 'iot' ? 'command' : 202} ${timeAllowed(trial)}`;
   if (outcome.status !== 202) return `its outcome got ${outcome.status}: ${dig(outcome.response, 'detail')}`;
-  const isOverdue = !isDeferred && outcome.startedAt > Date.parse(command?.deadline ?? '');
+  const isOverdue = !isDeferred(answer) && outcome.startedAt > Date.parse(command?.deadline ?? '');
   return isOverdue
     ? `its outcome came after ${outcome.startedAt - (call?.startedAt ?? 0)} ms, past the deadline`
     : undefined;
 }
 
-function faultInError({ body, error }: Trial): Fault {
+function faultInError({ body, error, call }: Trial): Fault {
+  const who = call?.channel === 'iot' ? 'device' : 'webhook';
   const named = String(dig(body, 'error', 'type'))
     .trim()
     .toUpperCase()
     .slice(0, 60);
   if (error?.type === 'INTERNAL_ERROR' && named !== error.type)
-    return failed('answer-form', `the error type ${named} is none that a webhook may give`);
+    return failed('answer-form', `the error type ${named} is none that a ${who} may give`);
   return {
     check: 'directives',
     status: DENIALS.test(named) ? 'fail' : 'warn',
-    saw: `the webhook answered ${named}`,
+    saw: `the ${who} answered ${named}`,
   };
 }
 

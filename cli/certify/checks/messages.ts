@@ -17,7 +17,7 @@ export function signature({ forgeries }: Evidence): Finding {
 }
 
 export function unknownType({ unknownType: answer }: Evidence): Finding {
-  return (isSuccess(answer.status ?? 0) ? pass : fail)(`A message of an unknown type ${got(answer)}.`);
+  return (isSuccess(answer?.status ?? 0) ? pass : fail)(`A message of an unknown type ${got(answer)}.`);
 }
 
 export function notices({ notices: calls }: Evidence): Finding {

@@ -26,15 +26,15 @@ export interface Will {
  */
 export class IotBroker {
   readonly shadows: ShadowService;
+  readonly presence: Presence;
   /** Sees each Publish over HTTPS that was accepted. */
   onPublish: Subscriber | undefined;
-  readonly #presence: Presence;
   readonly #subscriptions = new Set<{ readonly filter: string; readonly subscriber: Subscriber }>();
   readonly #connections = new Map<string, Connection>();
   readonly #undelivered: Publication[] = [];
 
   constructor(clock: Pick<Clock, 'now'>) {
-    this.#presence = new Presence(clock, (topic, event) => this.#deliver(publicationOf(topic, event)));
+    this.presence = new Presence(clock, (topic, event) => this.#deliver(publicationOf(topic, event)));
     this.shadows = new ShadowService(clock, (messages) =>
       this.#deliver(...messages.map(({ topic, payload }) => publicationOf(topic, payload))),
     );
@@ -72,7 +72,7 @@ export class IotBroker {
     const unsubscribers: (() => void)[] = [];
     const send = (topic: string, payload: unknown): string | undefined =>
       this.publish({ ...publicationOf(topic, payload), clientId });
-    const announceEnd = this.#presence.connected(clientId);
+    const announceEnd = this.presence.connected(clientId);
     const connection = {
       isOpen: true,
       publish: (topic: string, payload: unknown): void => {

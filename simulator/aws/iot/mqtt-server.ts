@@ -11,6 +11,9 @@ type KnownClient = Client & { readonly _disconnected: boolean; readonly subscrip
 /** No wildcard matches this topic, so aedes hands a message on it to nobody. */
 const NOWHERE = '$SYS/taken';
 
+const subscribes = (client: Client, topic: string): boolean =>
+  Object.keys((client as KnownClient).subscriptions).some((filter) => matches(filter, topic));
+
 /**
  * MQTT 3.1.1 on loopback, with no TLS and no policies. aedes keeps the sessions, and every message passes through the
  * simulated AWS IoT.
@@ -22,6 +25,7 @@ export class MqttServer {
   readonly #aedes = new Aedes({ maxClientsIdLength: 128 });
   readonly #server: Server;
   readonly #sockets = new Set<Socket>();
+  readonly #clients = new Map<string, Client>();
   readonly #connections = new Map<string, Connection>();
   readonly #reasons = new WeakMap<Client, DisconnectReason>();
   #unsubscribe = (): void => undefined;
@@ -35,15 +39,16 @@ export class MqttServer {
     });
     this.#aedes.authorizePublish = (client, packet, done) => done(client && this.#take(client, packet));
     // aedes lets `#` match the topics below `$aws/`, which AWS does not.
-    this.#aedes.authorizeForward = (client, packet) =>
-      Object.keys((client as KnownClient).subscriptions).some((filter) => matches(filter, packet.topic))
-        ? packet
-        : null;
+    this.#aedes.authorizeForward = (client, packet) => (subscribes(client, packet.topic) ? packet : null);
     this.#reportPresence();
   }
 
   get url(): string {
     return `mqtt://127.0.0.1:${(this.#server.address() as AddressInfo).port}`;
+  }
+
+  hasSubscriber(topic: string): boolean {
+    return [...this.#clients.values()].some((client) => subscribes(client, topic));
   }
 
   async listen(port: number): Promise<this> {
@@ -62,7 +67,7 @@ export class MqttServer {
   }
 
   #reportPresence(): void {
-    const clients = new Map<string, Client>();
+    const clients = this.#clients;
     this.#aedes.authenticate = ({ id }, _name, _password, done) => {
       const earlier = clients.get(id);
       if (earlier) this.#reasons.set(earlier, 'DUPLICATE_CLIENTID');

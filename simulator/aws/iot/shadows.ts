@@ -43,7 +43,7 @@ const MAX_LEVELS = 6;
 const MAX_CLIENT_TOKEN_BYTES = 64;
 const VERSION_OUTLIVES_DELETION_MS = 48 * 3_600_000;
 
-const shadowTopic = ({ thing, name }: ShadowId): string =>
+export const shadowTopic = ({ thing, name }: ShadowId): string =>
   `$aws/things/${thing}/shadow${name === undefined ? '' : `/name/${name}`}`;
 
 /** The request that a message on this topic makes, if any. */
@@ -67,9 +67,10 @@ class Rejection extends Error {
 export class ShadowService {
   /** For each shadow. A test whose clock stands still may raise it. */
   requestsPerSecond = 20;
+  /** Both by the shadow's topic. */
+  readonly documents = new Map<string, ShadowDocument>();
+  readonly deleted = new Map<string, { readonly version: number; readonly at: number }>();
   readonly #clock: Pick<Clock, 'now'>;
-  readonly #documents = new Map<string, ShadowDocument>();
-  readonly #deleted = new Map<string, { readonly version: number; readonly at: number }>();
   readonly #requests = new Map<string, number>();
   readonly #publish: (messages: readonly ShadowMessage[]) => void;
   #countedSecond = 0;
@@ -82,7 +83,7 @@ export class ShadowService {
 
   /** The stored document, for an observer. It counts as no request. */
   peek(id: ShadowId): ShadowDocument | undefined {
-    return this.#documents.get(shadowTopic(id));
+    return this.documents.get(shadowTopic(id));
   }
 
   /** GetThingShadow. */
@@ -169,8 +170,8 @@ export class ShadowService {
 
   #delete(id: ShadowId): Members {
     const { version } = this.#existing(id);
-    this.#documents.delete(shadowTopic(id));
-    this.#deleted.set(shadowTopic(id), { version, at: this.#clock.now() });
+    this.documents.delete(shadowTopic(id));
+    this.deleted.set(shadowTopic(id), { version, at: this.#clock.now() });
     return { version };
   }
 
@@ -187,7 +188,7 @@ export class ShadowService {
     const version = lastVersion + 1;
     const written = stamped(update, this.#second);
     const current = { state, metadata: metadataOf(state, written, previous?.metadata), version };
-    this.#documents.set(shadowTopic(id), current);
+    this.documents.set(shadowTopic(id), current);
     const delta = deltaOf(state.desired, state.reported);
     return {
       accepted: { state: update, metadata: written, version },
@@ -199,7 +200,7 @@ export class ShadowService {
   }
 
   #versionAtDeletion(id: ShadowId): number {
-    const deleted = this.#deleted.get(shadowTopic(id));
+    const deleted = this.deleted.get(shadowTopic(id));
     return deleted && this.#clock.now() - deleted.at < VERSION_OUTLIVES_DELETION_MS ? deleted.version : 0;
   }
 }

@@ -91,6 +91,12 @@ const BROKEN = [
     on('TurnOn', passing(5900, { status: 202 })),
     'no outcome followed the 202',
   ],
+  [
+    'late-outcomes',
+    'posts no state after it promised that',
+    on('TurnOn', passing(5900, json(202, { completeOn: 'state' }))),
+    'no post of {"powerState":"ON"} followed the 202',
+  ],
   ['response-time', 'hangs', on('TurnOn', passing(6100, never())), 'no answer by the deadline'],
 ];
 
@@ -115,6 +121,18 @@ export function checksSuite(certify) {
       expect(saw[id]).toContain(text);
     },
   );
+
+  test.each([
+    ['UNLOCKED', 'pass'],
+    ['JAMMED', 'warn'],
+  ])('a post of %s ends an Unlock that completes on state', async (lockState, status) => {
+    const quirk = on('Unlock', async (command, { post }) => {
+      await post(command, '/state', { state: { lockState } });
+      return json(202, { completeOn: 'state' });
+    });
+    const { having } = await certify(home('lock-1'), { quirk, args: ['--risky'] });
+    expect([having('fail'), having(status)]).toEqual([[], expect.arrayContaining(['directives'])]);
+  });
 
   test('an honest error and a crash at a bad signature are warnings', async () => {
     const offline = turningOn({ error: { type: 'ENDPOINT_UNREACHABLE' } });

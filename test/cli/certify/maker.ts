@@ -85,13 +85,12 @@ export function useMaker() {
 
   return async function certify(
     entries,
-    { quirk, args = [], isJson = true, port, engines = process.env.TEST_ON_ENGINES } = {},
+    { quirk, cloud, onNote, args = [], isJson = true, port, engines = process.env.TEST_ON_ENGINES } = {},
   ) {
     const devices = Object.fromEntries(entries.map(({ deviceId, state }) => [deviceId, { ...state }]));
     run = { quirk, devices, received: [], obey, post, clock, engines, port: port ?? (await freePort()) };
     const flags = [
-      '--device-cloud-url',
-      webhook.url,
+      ...(cloud ?? ['--device-cloud-url', webhook.url]),
       '--port',
       run.port,
       ...(isJson ? ['--json'] : []),
@@ -99,6 +98,7 @@ export function useMaker() {
     ];
     const result = await runCommand(addCertifyCommand, ['certify', file(jsonLines(entries)), ...flags], {
       clock,
+      ...(onNote && { stderr: { write: (text) => onNote(text, run) } }),
       env: { WEBHOOK_SECRET: SECRET },
       onInterrupt: (listener) => {
         run.interrupt = listener;

@@ -1,7 +1,11 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from '@jest/globals';
 import { topicRules } from '../../../protocol/maker/iot-rules.ts';
 import { IotBroker } from '../../../simulator/aws/iot/broker.ts';
 import { applyRules, RuleInvocations } from '../../../simulator/aws/iot/rule-engine.ts';
+import { keepIotIn } from '../../../simulator/data-dir.ts';
 import { TestClock } from '../../support/clock.ts';
 import { changedIn, useSystem } from '../../support/system.ts';
 
@@ -51,6 +55,24 @@ describe('the broker', () => {
       ['disconnected', 1, 'CLIENT_INITIATED_DISCONNECT'],
       ['connected', 0, undefined],
     ]);
+  });
+
+  test('goes on with its shadows and its numbers from a data folder', () => {
+    const folder = mkdtempSync(join(tmpdir(), 'iot-'));
+    const seen = [{ on: true }, { level: 2 }].map((reported) => {
+      broker = new IotBroker({ now: () => now });
+      keepIotIn(folder, broker);
+      const events = heard('$aws/events/presence/+/+');
+      broker.connect('lamp').publish(`${SHADOW}/update`, { state: { reported } });
+      return { ...events[0], ...broker.shadows.peek({ thing: 'lamp' }) };
+    });
+    rmSync(folder, { recursive: true });
+
+    expect(seen[1]).toMatchObject({
+      versionNumber: 1,
+      version: 2,
+      state: { reported: { on: true, level: 2 } },
+    });
   });
 
   test.each([`${SHADOW}/update/documents`, '$aws/events/presence/connected/lock', 'a/b/c/d/e/f/g/h/i'])(
