@@ -1,13 +1,14 @@
 import * as z from 'zod/mini';
 import { InvalidInput, parseInput } from '../protocol/invalid-input.ts';
 import { webhookKey } from '../protocol/maker/webhook-key.ts';
+import type { LambdaHandler } from '../simulator/aws/lambda-api.ts';
 import { localIot, localShadows } from '../simulator/local-iot.ts';
 import type { RunnerOptions } from '../simulator/runner.ts';
 import type { LocalDeviceCloud, LocalSkillOptions } from './types.ts';
 
 const port = z.optional(z.int().check(z.minimum(0), z.maximum(65_535)));
 const optionsSchema = z.strictObject({
-  deviceCloud: z.optional(z.looseObject({ kind: z.enum(['webhook', 'shadow', 'iot']) })),
+  deviceCloud: z.optional(z.looseObject({ kind: z.enum(['webhook', 'lambda', 'shadow', 'iot']) })),
   port,
   mqttPort: port,
   log: z.optional(z.custom((log) => typeof log === 'function', 'must be a function')),
@@ -21,6 +22,12 @@ export function runnerOptions(options: LocalSkillOptions): RunnerOptions {
 }
 
 function optionsFor(cloud: LocalDeviceCloud, port: number, log: LocalSkillOptions['log']): RunnerOptions {
+  if (cloud.kind === 'lambda') {
+    if (typeof cloud.handler !== 'function')
+      throw InvalidInput.at('deviceCloud.handler', 'must be a function');
+    const handler = cloud.handler as LambdaHandler;
+    return { handler, settings: { PULL_DISCOVERY: cloud.pullDiscovery === true } };
+  }
   if (cloud.kind !== 'webhook') {
     const onRefusal = (clientId: string, topic: string, reason: string): void =>
       log?.(JSON.stringify({ level: 'WARN', message: 'MQTT client disconnected', clientId, topic, reason }));

@@ -12,12 +12,17 @@ interface OnAwsIot {
   readonly topicPrefix?: string;
 }
 
-/** As the construct's `deviceCloud`. A webhook's `secret` is the `whsec_…` text itself. */
+/** As the construct's `deviceCloud`. A webhook's `secret` is the `whsec_…` text itself, and a Lambda's `handler` its code. */
 export type LocalDeviceCloud =
   | {
       readonly kind: 'webhook';
       readonly url: string;
       readonly secret: string;
+      readonly pullDiscovery?: boolean;
+    }
+  | {
+      readonly kind: 'lambda';
+      readonly handler: (message: never, context: never) => unknown;
       readonly pullDiscovery?: boolean;
     }
   | (OnAwsIot & { readonly kind: 'iot' })

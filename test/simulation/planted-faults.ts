@@ -164,6 +164,25 @@ export const PLANTED_FAULTS: Record<
     'Array.of()',
     'single-fault',
   ],
+  'a post from before a command ends it': ['devices/awaited-commands.ts', ' && dateOf(post) >= sentAt', ''],
+  'a post that overtakes the 202 ends nothing': [
+    'directives/control.ts',
+    '(awaited && (await keeper.noteSent(',
+    '(awaited && void (await keeper.noteSent(',
+    'single-fault',
+  ],
+  "a post's retry does not finish the command that it ended": [
+    'state-api/operations/state.ts',
+    'await endAwaited(',
+    'if (committed.changed.length > 0) await endAwaited(',
+    'single-fault',
+  ],
+  'a command that is noted through the queue misses an earlier post': [
+    'reporting/fallback-writes.ts',
+    'await endAwaited(',
+    'void Array.of(',
+    'single-fault',
+  ],
   'posts count in the order in which they are stored': ['devices/merge.ts', 'byTime || byOrder', '0'],
   'a pull undoes a later PUT or DELETE': [
     'devices/registry.ts',
