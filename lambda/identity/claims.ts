@@ -1,35 +1,35 @@
 import { MINUTE } from '../../protocol/durations.ts';
-import type { Claims } from './token.ts';
+import type { Claims, Jwt } from './token.ts';
 import { type Claimed, InconclusiveCheck, quote } from './verdict.ts';
 
 /** How far a login server's clock may differ from ours. */
 export const CLOCK_SKEW = MINUTE;
 
-// The labels by which a token says what it is. Cognito and Ory write `token_use`, Keycloak `typ`, introspection
-// `token_type`, and https://www.rfc-editor.org/rfc/rfc9068#section-2.1 the header's `typ`.
+// The labels by which a token says what it is. Cognito and Ory write `token_use`, Keycloak `typ`, Casdoor
+// `tokenType`, introspection `token_type`, and https://www.rfc-editor.org/rfc/rfc9068#section-2.1 the header's `typ`.
 const ACCESS_TOKEN = /^(access([-_ ]?token)?|bearer|(application\/)?at\+jwt)$/i;
 const OTHER_TOKEN = /^(application\/)?(id|refresh|offline|logout)([-_ ]?token)?(\+jwt)?$/i;
 
+/** The first of these claims that has a value. An empty claim is no claim: Casdoor's access tokens have `"nonce": ""`. */
+const firstGiven = (...values: unknown[]): unknown =>
+  values.find((value) => value !== undefined && value !== null && value !== '');
+
+function labelsOf(claims: Claims, header: Claims): string[] {
+  const labels = [claims.token_use, claims.typ, claims.token_type, claims.tokenType, header.typ];
+  return labels.filter((label) => typeof label === 'string');
+}
+
+const isLabelled = (kind: RegExp, claims: Claims, header: Claims = {}): boolean =>
+  labelsOf(claims, header).some((label) => kind.test(label));
+
 /**
- * Keeps ID tokens and refresh tokens from giving access. Where a token does not say what it is, as with Auth0, an ID token
- * is known by the claims that only it has, or by being addressed to the client and granting nothing.
+ * Keeps ID tokens and refresh tokens from giving access. A token that does not say what it is counts as an ID token if
+ * it has the claims that only those have.
  * @throws InconclusiveCheck If the token is not an access token.
  */
-export function requireAccessToken(
-  claims: Claims,
-  header: Claims = {},
-  clientIds: readonly string[] = [],
-): void {
-  const labels = [claims.token_use, claims.typ, claims.token_type, header.typ].filter(
-    (label) => typeof label === 'string',
-  );
-  const hasIdClaims = (claims.at_hash ?? claims.c_hash ?? claims.nonce) !== undefined;
-  const grantsNothing = (claims.scope ?? claims.scp ?? claims.client_id) === undefined;
-  const looksLikeIdToken = hasIdClaims || (grantsNothing && namesOneOf(claims.aud, clientIds));
-  if (
-    labels.some((label) => OTHER_TOKEN.test(label)) ||
-    (looksLikeIdToken && !labels.some((label) => ACCESS_TOKEN.test(label)))
-  ) {
+export function requireAccessToken(claims: Claims, header: Claims = {}): void {
+  const hasIdClaims = firstGiven(claims.at_hash, claims.c_hash, claims.nonce) !== undefined;
+  if (isLabelled(OTHER_TOKEN, claims, header) || (hasIdClaims && !isLabelled(ACCESS_TOKEN, claims, header))) {
     throw new InconclusiveCheck(
       'not-an-access-token',
       'This is an ID token or a refresh token. Check what the token endpoint returns as access_token',
@@ -37,9 +37,29 @@ export function requireAccessToken(
   }
 }
 
+/**
+ * Keeps out a JWT that is addressed to the client and grants nothing, as Auth0's ID tokens are. Authentik has issued
+ * such access tokens too, and only the server can tell the two apart.
+ * @param answer What introspection says of the token, if the server was asked.
+ * @throws InconclusiveCheck If the token may be an ID token.
+ */
+export function requireScope({ claims, header }: Jwt, clientIds: readonly string[], answer?: Claims): void {
+  // Even an empty scope counts, because an ID token has no such claim.
+  const scope = claims.scope ?? claims.scp ?? firstGiven(claims.client_id, answer?.scope);
+  if (scope !== undefined || isLabelled(ACCESS_TOKEN, claims, header) || !namesOneOf(claims.aud, clientIds))
+    return;
+  const wayOut = answer
+    ? 'Introspection names none either. Check that the skill asks for a scope'
+    : 'If the server issues such access tokens, as Authentik has, check them by introspection';
+  throw new InconclusiveCheck(
+    'not-an-access-token',
+    `The token has no scope, so it cannot be told from an ID token. ${wayOut}`,
+  );
+}
+
 /** The client that a token was issued to. `aud` counts only as a last resort: other clients' tokens may be addressed to ours. */
 const clientIn = (claims: Claims): unknown =>
-  claims.client_id ?? claims.azp ?? claims.cid ?? claims.appid ?? claims.aud;
+  firstGiven(claims.client_id, claims.azp, claims.cid, claims.appid, claims.aud);
 
 /** Whether the token was issued to one of these clients. */
 export const isForClient = (claims: Claims, clientIds: readonly string[]): boolean =>

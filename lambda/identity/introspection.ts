@@ -4,7 +4,15 @@ import { noteOnJson } from '../../protocol/json-fault.ts';
 import { byDeadline } from '../platform/clock.ts';
 import { describeError } from '../platform/telemetry.ts';
 import { type Answer, ask, bodyOf } from './ask.ts';
-import { CLOCK_SKEW, claimedIn, clientIdIn, requireAccessToken, requireClient, subjectIn } from './claims.ts';
+import {
+  CLOCK_SKEW,
+  claimedIn,
+  clientIdIn,
+  requireAccessToken,
+  requireClient,
+  requireScope,
+  subjectIn,
+} from './claims.ts';
 import { type ClientCredentials, formPost } from './client-auth.ts';
 import type { SettingsOf } from './settings.ts';
 import { type Claims, fromSeconds, type Jwt, type Token } from './token.ts';
@@ -44,7 +52,7 @@ export class IntrospectionVerifier implements Verifier {
   }
 
   async verify({ text, jwt }: Token, deadline: number): Promise<Verdict> {
-    if (jwt) requireAccessToken(jwt.claims, jwt.header, this.#settings.clientIds);
+    if (jwt) requireAccessToken(jwt.claims, jwt.header);
     const claims = bodyOf(await this.#introspect(text, deadline), 'introspection endpoint');
     if (claims.active === false && !claims.error) {
       const claimed = claimedIn({ ...jwt?.claims, ...claims }, this.#settings.userClaim);
@@ -67,6 +75,7 @@ export class IntrospectionVerifier implements Verifier {
   #accept(claims: Claims, jwt: Jwt | undefined): Accepted {
     const { clientIds = [], userClaim } = this.#settings;
     requireAccessToken(claims);
+    if (jwt) requireScope(jwt, clientIds, claims);
     if (clientIds.length > 0) requireClient(claims, clientIds);
     // Some servers write 0 for a token with no end.
     const expiresAt = fromSeconds(claims.exp ?? jwt?.claims.exp) || undefined;

@@ -8,6 +8,7 @@ import {
   isForClient,
   requireAccessToken,
   requireClient,
+  requireScope,
   subjectIn,
 } from './claims.ts';
 import type { SettingsOf } from './settings.ts';
@@ -53,7 +54,8 @@ export class JwtVerifier implements Verifier {
     if (!jwt) throw notAJwt();
     const { header, claims } = jwt;
     // These checks come before the signature and the expiry, so that a mistake in our settings unlinks nobody.
-    requireAccessToken(claims, header, this.#settings.clientIds);
+    requireAccessToken(claims, header);
+    requireScope(jwt, this.#settings.clientIds);
     requireClient(claims, this.#settings.clientIds);
 
     const claimed = claimedIn(claims, this.#settings.userClaim);

@@ -71,6 +71,16 @@ describe('user-claim', () => {
     });
   });
 
+  test('names the missing scope of a JWT, and introspection as the way out', async () => {
+    const server = await serverWith();
+    const access_token = await server.sign({ sub: 'tester', aud: 'alexa' });
+    server.tamper = async (ctx, next) => {
+      await next();
+      if (ctx.body?.access_token) ctx.body = { ...ctx.body, access_token };
+    };
+    expect((await runDoctor(server)).check('user-claim').saw).toMatch(/has no scope.*by introspection/);
+  });
+
   test('leaves out a client that introspection does not name, and a key in the address', async () => {
     const server = await serverWith();
     server.tamper = inIntrospection(({ sub }) => ({ active: true, sub }));

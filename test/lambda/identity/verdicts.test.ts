@@ -62,6 +62,7 @@ describe('each mode', () => {
   });
 
   describe('tokens as other products shape them', () => {
+    const CASDOOR = { aud: ['alexa'], azp: 'alexa', scope: 'read', nonce: '' };
     let rsa: Awaited<ReturnType<typeof startOidcServer>>;
     beforeAll(async () => {
       rsa = await startOidcServer({ algorithm: 'RS256' });
@@ -75,6 +76,17 @@ describe('each mode', () => {
         'Keycloak',
         { typ: 'Bearer', aud: 'account', azp: 'alexa', nonce: 'n' },
         { typ: 'ID', aud: 'alexa', azp: 'alexa' },
+      ],
+      ['Casdoor', CASDOOR, { ...CASDOOR, nonce: 'n' }],
+      [
+        'Casdoor with labels',
+        { ...CASDOOR, tokenType: 'access-token' },
+        { ...CASDOOR, tokenType: 'refresh-token' },
+      ],
+      [
+        'A server with empty claims',
+        { client_id: '', azp: 'alexa', scope: 'a', at_hash: null },
+        { client_id: '', aud: 'alexa' },
       ],
       ['Okta', { aud: 'api', cid: 'alexa', scp: ['openid'] }, { aud: 'alexa', at_hash: 'h' }],
     ])("%s's access token works, and its ID token does not", async (_name, access, id) => {
@@ -92,6 +104,15 @@ describe('each mode', () => {
   ])('%s gives an ID token no access', async (mode, server) => {
     await deployAndTrust(mode);
     expect(await outcomeOf((await server.signIn('alice')).id_token)).toBe('INTERNAL_ERROR');
+  });
+
+  test('an access token with no scope is refused with the way out, which works', async () => {
+    const claims = { sub: 'alice', aud: 'alexa', azp: 'alexa' };
+    deploy([jwt()]);
+    await expectInconclusive(await signing.sign(claims), 'not-an-access-token', /no scope.*by introspection/);
+    deploy([introspection()]);
+    opaque.tamper = answering(200, { active: true, ...claims, client_id: 'alexa', scope: 'openid' });
+    expect(await outcomeOf(await opaque.sign(claims))).toBe('alice');
   });
 
   test('introspection gives an ID token no access even if the server calls it active', async () => {
