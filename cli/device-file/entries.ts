@@ -4,8 +4,8 @@ import { toDeviceId } from '../../protocol/alexa/endpoint-id.ts';
 import { isObject, nestsDeeperThan } from '../../protocol/json.ts';
 import { faultInId } from '../../protocol/maker/ids.ts';
 import { MAX_BODY_BYTES, MAX_NESTING } from '../../protocol/maker/limits.ts';
+import { fromJsonText, type Members } from '../import/unwrap.ts';
 import { faultInUserId } from '../import/user-id.ts';
-import { fromJsonText, type Members, unwrapRow } from './unwrap.ts';
 
 /** A device to send, or the verdict that needs no Lambda. */
 export type Candidate = { readonly userId?: string; readonly deviceId?: string } & (
@@ -17,8 +17,6 @@ export type Candidate = { readonly userId?: string; readonly deviceId?: string }
 const LISTS = ['endpoints', 'devices', 'event', 'payload'];
 const DEVICE_MEMBERS = [...Object.keys(deviceBody().shape), 'registration'];
 const TEXT_MEMBERS = ['userId', 'deviceId', 'endpointId', 'friendlyName', 'description', 'manufacturerName'];
-// DynamoDB JSON wraps each value in its type, which doubles the depth.
-const MAX_ROW_NESTING = 2 * MAX_NESTING;
 const TWO_IDS =
   'Its deviceId and endpointId differ. Alexa knows it by endpointId, so leave out deviceId, and use that id in your backend.';
 
@@ -29,19 +27,19 @@ const invalid = (detail: string, userId?: string, deviceId?: string): Candidate[
   { userId, deviceId, verdict: 'invalid', detail },
 ];
 
-/** The devices in one object of the file: a device, a user with their endpoints, or a wrapper of many such. */
-export function candidatesIn(value: unknown): Candidate[] {
-  if (!isObject(value)) return invalid('It is not a JSON object.');
-  if (nestsDeeperThan(value, MAX_ROW_NESTING)) return invalid('It nests too deeply.');
-  const members = Object.entries(unwrapRow(value)).map(withCanonicalName);
+/** Whether an object has any member of a device's row, in any spelling. */
+export const isDeviceRow = (members: Members): boolean =>
+  Object.keys(members).some((name) =>
+    ['userId', ...DEVICE_MEMBERS].includes(SPELLINGS.get(plain(name)) ?? ''),
+  );
+
+/** The devices in one row of the file: a device, or a user with their endpoints. */
+export function candidatesIn(given: Members): Candidate[] {
+  const members = Object.entries(given).map(withCanonicalName);
   const row = Object.fromEntries(members);
   const [twice] = members.find(([name, member]) => SPELLINGS.has(plain(name)) && row[name] !== member) ?? [];
   if (twice) return invalid(`It gives ${twice} twice, in two spellings.`);
   if (nestsDeeperThan(row, MAX_NESTING)) return invalid('It nests too deeply.');
-  if (!['userId', ...DEVICE_MEMBERS].some((name) => name in row)) {
-    const [rows, other] = Object.values(row).filter(Array.isArray);
-    if (rows && !other) return rows.flatMap(candidatesIn);
-  }
 
   const userId = idIn(row.userId);
   if (userId === undefined) return invalid(faultInType('user', row.userId));

@@ -1,9 +1,9 @@
 import { digest } from '../../lambda/platform/digest.ts';
 import { canonicalJson } from '../../protocol/json.ts';
+import { jsonRows } from '../import/json-rows.ts';
 import { streamText } from '../import/text.ts';
 import { UsageError } from '../usage-error.ts';
-import { type Candidate, candidatesIn } from './entries.ts';
-import { jsonObjects } from './json-objects.ts';
+import { type Candidate, candidatesIn, isDeviceRow } from './entries.ts';
 
 export type DeviceLine = Candidate & { readonly line: number };
 
@@ -45,10 +45,10 @@ export async function* readDeviceFile(
 }
 
 async function* linesOf(path: string, encoding: string | undefined): AsyncGenerator<DeviceLine> {
-  for await (const found of jsonObjects(streamText(path, encoding))) {
+  for await (const found of jsonRows(streamText(path, encoding), isDeviceRow)) {
     const { line } = found;
     if ('fault' in found) yield { line, verdict: 'invalid', detail: found.fault };
-    else for (const candidate of candidatesIn(found.value)) yield { line, ...candidate };
+    else for (const candidate of candidatesIn(found.row)) yield { line, ...candidate };
   }
 }
 

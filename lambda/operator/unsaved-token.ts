@@ -9,6 +9,8 @@ export interface ImportedToken {
 
 const PREFIX = 'sealed:';
 
+export const isSealed = (text: string): boolean => text.startsWith(PREFIX);
+
 const ownerFor = (userId: string): TokenOwner => ({ userId, grantId: 'import' });
 
 /** Text that can stand for the token in a file. Only this deployment can open it, and only for this user. */
@@ -23,7 +25,7 @@ export async function readImportedToken(
   userId: string,
   text: string,
 ): Promise<ImportedToken> {
-  if (!text.startsWith(PREFIX)) return { refreshToken: text, firstRefreshDigest: digest(text) };
+  if (!isSealed(text)) return { refreshToken: text, firstRefreshDigest: digest(text) };
   const [keyId = '', data = ''] = text.slice(PREFIX.length).split(':');
   const opened = await keyRing.open({ keyId: decodeURIComponent(keyId), data }, ownerFor(userId));
   return JSON.parse(opened) as ImportedToken;

@@ -17,6 +17,8 @@ interface Layout {
 const DELIMITERS = [',', ';', '\t'];
 const HEADER_WITHIN = 30;
 const NULL = /^(NULL|null|\\N|#N\/A)$/;
+/** Excel keeps leading zeros in a cell such as `="007"`, and mongoexport writes an id as `ObjectId(…)`. */
+const WRAPPED = /^="(.*)"$|^ObjectI[dD]\("?([\da-f]{24})"?\)$/;
 const SPREADSHEET_NUMBER = /^\d([.,]\d+)?E\+\d+$|^\d+[.,]00?$/i;
 
 export function csvRows(text: string, options: FileOptions): Row[] {
@@ -96,8 +98,7 @@ function records(text: string, delimiter: string, linesBefore: number): { line: 
       relax_quotes: true,
       relax_column_count: true,
       on_record: (cells: string[], { lines }) => {
-        // Excel keeps leading zeros if a cell is written as ="007".
-        found.push({ line, cells: cells.map((cell) => trimmed(cell).replace(/^="(.*)"$/, '$1')) });
+        found.push({ line, cells: cells.map((cell) => trimmed(cell).replace(WRAPPED, '$1$2')) });
         line = linesBefore + lines + 1;
         return undefined;
       },

@@ -14,7 +14,7 @@ export interface Row extends Partial<Record<Field, string>> {
 const NAMES: Readonly<Record<Field, readonly RegExp[]>> = {
   user: [/^userid$/, /^(user|customerid|accountid|sub|subject|uid)$/],
   token: [/^(lwa|amazon|alexa)refreshtoken$/, /^refreshtoken$/, /^token$/],
-  region: [/^(alexa|gateway)region$/, /^region$/, /^(gateway(url)?|apiendpoint)$/],
+  region: [/^(alexa|gateway|skill)region$/, /^region$/, /^(gateway(url)?|apiendpoint)$/],
 };
 
 const plain = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');

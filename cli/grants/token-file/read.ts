@@ -1,4 +1,5 @@
 import { type Entry, MAX_TOKEN_LENGTH } from '../../../lambda/operator/contract.ts';
+import { isSealed } from '../../../lambda/operator/unsaved-token.ts';
 import type { AlexaRegion } from '../../../protocol/alexa/regions.ts';
 import { readText } from '../../import/text.ts';
 import { faultInUserId } from '../../import/user-id.ts';
@@ -6,7 +7,7 @@ import { UsageError } from '../../usage-error.ts';
 import type { FileOptions } from '../options.ts';
 import { csvRows } from './csv.ts';
 import { looksLikeToken, type Row } from './fields.ts';
-import { jsonRows } from './json.ts';
+import { rowsInJson, tokenIn } from './json.ts';
 import { parseRegion } from './regions.ts';
 
 /** Either an entry to send, or the verdict that needs no Lambda. `userId` is safe to print. */
@@ -22,7 +23,7 @@ export async function readTokenFile(path: string, options: FileOptions): Promise
   const text = await readText(path, options.encoding);
   if (!text.trim()) throw new UsageError(`${path} is empty`);
   const isJson = /^\s*(\{|\[\s*[{\]])/.test(text.replace(/^\s*(#|\/\/).*$/gm, ''));
-  const rows = isJson ? jsonRows(text, options) : csvRows(text, options);
+  const rows = isJson ? await rowsInJson(text, options) : csvRows(text, options);
 
   if (rows.length === 0) throw new UsageError(`${path} has no rows`);
   const wellFormed = rows.filter(({ fault }) => !fault);
@@ -40,7 +41,8 @@ export async function readTokenFile(path: string, options: FileOptions): Promise
 }
 
 function lineOf(row: Row, fallback: AlexaRegion | undefined, tokens: ReadonlySet<unknown>): Line {
-  const { line, user = '', token = '', fault } = row;
+  const { line, user = '', fault } = row;
+  const token = tokenIn(row.token ?? '');
   const userFault = faultInUser(user, tokens);
   const userId = userFault ? undefined : user;
   const refreshToken = /^Atzr%7C/i.test(token) ? (new URLSearchParams(`t=${token}`).get('t') ?? '') : token;
@@ -61,6 +63,9 @@ function faultInUser(user: string, tokens: ReadonlySet<unknown>): string | undef
 function faultInToken(token: string): string | undefined {
   if (!token) return 'It has no refresh token.';
   if (token.startsWith('Atza|')) return 'This is an access token. A refresh token starts with Atzr.';
+  // Any other value may be a secret of the maker's own, which Amazon must not get.
+  if (!token.startsWith('Atzr|') && !isSealed(token))
+    return 'This is no refresh token of Amazon, which starts with Atzr and a bar. Is it the wrong column?';
   if (token.length > MAX_TOKEN_LENGTH) return 'The refresh token is too long to be one.';
   return /^[!#-~]+$/.test(token)
     ? undefined

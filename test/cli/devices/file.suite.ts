@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { jsonObjects } from '../../../cli/device-file/json-objects.ts';
 import { readDeviceFile } from '../../../cli/device-file/read.ts';
+import { jsonObjects } from '../../../cli/import/json-objects.ts';
 import { jsonLines } from '../support/command-line.ts';
 
 const BODY = { friendlyName: 'Küche {1}', capabilities: ['PowerController'], state: { brightness: 5 } };

@@ -6,6 +6,7 @@ const T = 'Atzr|IwEB-a_1';
 const CSV = `user_id,refresh_token,region\nzoë,${T},EU\n`;
 const ROW = { userId: 'zoë', refreshToken: T, region: 'EU' };
 const JSON_ROW = JSON.stringify(ROW);
+const ANSWER = JSON.stringify({ access_token: 'Atza|x', refresh_token: T });
 const DYNAMO = {
   user_id: { S: 'zoë' },
   grant: { M: { refresh_token: { S: T } } },
@@ -45,12 +46,16 @@ const READABLE = [
   ['nested members', JSON.stringify({ user: { id: 'zoë' }, alexa: { refresh_token: T, region: 'EU' } }), 1],
   ["DynamoDB's export", gzipSync(`${JSON.stringify({ Item: DYNAMO })}\n`), 1],
   ['a DynamoDB scan', JSON.stringify({ Items: [DYNAMO], Count: 1 }, undefined, 4), 1],
+  ['a token in JSON text', JSON.stringify({ userId: 'zoë', token: ANSWER, skillRegion: 'EU' }), 1],
+  ['JSON text in any column', JSON.stringify({ userId: 'zoë', lwa: ANSWER, region: 'EU' }), 1],
+  ['JSON text in a cell', CSV.replace(T, `"${ANSWER.replaceAll('"', '""')}"`), 2],
 ];
 
 const BAD_LINES = [
   [`,${T},EU`, 'no user id'],
   [`${T},zoë,EU`, 'mixed up'],
   ['zoë,Atza|IwEB,EU', 'access token'],
+  ['zoë,eyJIwEB.own.login,EU', 'wrong column'],
   [`zoë,${T} 2,EU`, 'stray character'],
   [`zoë,${T},Mars`, 'must be NA, EU or FE'],
   [`zoë,${T},`, 'no region'],
@@ -98,6 +103,11 @@ export function filesSuite(operator) {
       { entry: { userId: '42' } },
       { verdict: 'invalid' },
     ]);
+  });
+
+  test("mongoexport's CSV gives the bare id", async () => {
+    const id = '5f1d7f3a9c1b2a0012345678';
+    expect(await read(CSV.replace('zoë', `ObjectId(${id})`))).toMatchObject([{ entry: { userId: id } }]);
   });
 
   test('a line that is not JSON says where, and the others are read', async () => {

@@ -13,8 +13,8 @@ const SCALAR_IN_LIST = /^(null|true|false|[-\d][\d.eE+-]*|"[^"]*")\s*(?=[,\]])/;
  * would stop at the first fault. This only finds where each object ends, so it can go on with the next.
  */
 export async function* jsonObjects(
-  pieces: AsyncIterable<string>,
-): AsyncGenerator<Content & { readonly line: number }> {
+  pieces: AsyncIterable<string> | Iterable<string>,
+): AsyncGenerator<Content & { readonly line: number; readonly isListed?: boolean }> {
   const reader = new Reader(pieces);
   let openLists = 0;
   try {
@@ -27,7 +27,11 @@ export async function* jsonObjects(
         const length = await reader.lookAhead(lengthOfObject);
         // The list's closing bracket may be in the skipped text, so stop counting brackets.
         if (!length) openLists = 0;
-        yield { line, ...(length ? parsed(reader, length) : await skipBroken(reader)) };
+        yield {
+          line,
+          isListed: openLists > 0,
+          ...(length ? parsed(reader, length) : await skipBroken(reader)),
+        };
       } else {
         const rest = await reader.restOfLine();
         reader.take((SCALAR_IN_LIST.exec(rest)?.[0] ?? rest).length);

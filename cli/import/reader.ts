@@ -5,11 +5,12 @@ const MAX_LOOKAHEAD = 64 * 1024 * 1024;
 export class Reader {
   line = 1;
   column = 0;
-  readonly #pieces: AsyncIterator<string>;
+  readonly #pieces: AsyncIterator<string> | Iterator<string>;
   #text = '';
 
-  constructor(pieces: AsyncIterable<string>) {
-    this.#pieces = pieces[Symbol.asyncIterator]();
+  constructor(pieces: AsyncIterable<string> | Iterable<string>) {
+    this.#pieces =
+      Symbol.asyncIterator in pieces ? pieces[Symbol.asyncIterator]() : pieces[Symbol.iterator]();
   }
 
   /** Calls `look` on ever more of the text ahead, until it returns a value or the text ends. */
