@@ -1,11 +1,11 @@
 import type { Device } from '../../protocol/alexa/device.ts';
 import { alternateEndpointId, isEndpointId } from '../../protocol/alexa/endpoint-id.ts';
-import { propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
+import { completed, propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
 import { behindOfflineHub, CONNECTIVITY, ownReadings } from './hubs/connectivity.ts';
 import { append, nextSequence } from './journal.ts';
-import { mergeReading, readingsOf, type StateUpdate, toStoredReading } from './merge.ts';
+import { mergeReading, type Reading, readingsOf, type StateUpdate, toStoredReading } from './merge.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD, type Sample, type StoredReading } from './record.ts';
 
 // Every way in which a device's record changes, as pure functions.
@@ -180,12 +180,14 @@ function merge(
   };
   const connectivity = samples.get(CONNECTIVITY);
   if (connectivity && isHubOffline !== (connectivity.source === 'hub')) take(CONNECTIVITY, undefined);
+  const whole = (reading: Reading): StoredReading => {
+    const value = completed(device, reading.key, reading.value, samples.get(reading.key)?.value ?? null);
+    return toStoredReading({ ...reading, value });
+  };
   for (const key of sent?.keys ?? []) if (slots.has(key)) take(key, undefined, sent?.at);
   // The device may have been replaced since a reading was checked.
   const ignored = readings
-    .filter(
-      (reading) => !(fits(device, reading.key, reading.value) && take(reading.key, toStoredReading(reading))),
-    )
+    .filter((reading) => !(fits(device, reading.key, reading.value) && take(reading.key, whole(reading))))
     .map(({ key }) => key);
   return { samples: [...samples.values()], changed: [...changed], ignored };
 }

@@ -60,7 +60,9 @@ export function planCommand(device: Device, directive: Directive, known: KnownSt
   const request = requestFor(capability, reachable, parsed as Record<string, unknown>, known);
   const asked = ownMember(definition.desires, name)?.(request) ?? {};
   const deferrable = definition.deferrable ?? false;
-  if (asked === ASK_THE_DEVICE) return { needsState: true, deferrable };
+  // Alexa expects no state from a capability that is not retrievable, so the device need not give any.
+  if (asked === ASK_THE_DEVICE)
+    return { needsState: capability.properties?.retrievable === true, deferrable };
 
   for (const property of Object.keys(asked))
     if (ownMember(definition.properties, property)) request.need(property);

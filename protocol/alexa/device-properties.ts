@@ -61,9 +61,11 @@ const MAX_MODELS = 200;
 // Building a schema costs far more than using it, and all devices of one model need the same ones.
 const schemasByModel = new LruCache<z.ZodMiniType<Json>>(MAX_MODELS);
 
-const schemaOf = oncePer(({ name, capability, definition, limits }: DeviceProperty): z.ZodMiniType<Json> => {
-  const model = JSON.stringify([name, capability, limits]);
-  const schema = schemasByModel.get(model) ?? definition.value(capability, limits);
-  schemasByModel.set(model, schema);
-  return schema;
-});
+export const schemaOf = oncePer(
+  ({ name, capability, definition, limits }: DeviceProperty): z.ZodMiniType<Json> => {
+    const model = JSON.stringify([name, capability, limits]);
+    const schema = schemasByModel.get(model) ?? definition.value(capability, limits);
+    schemasByModel.set(model, schema);
+    return schema;
+  },
+);

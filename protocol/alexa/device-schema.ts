@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import { DISPLAY_CATEGORIES } from './capabilities/display-categories.ts';
+import { oneOfOrNewer } from './capabilities/extensible.ts';
 import { once } from './capabilities/once.ts';
-import { listOf, oneOf, text, textUpTo } from './capabilities/values.ts';
+import { listOf, text, textUpTo } from './capabilities/values.ts';
 
 export const MAX_CAPABILITIES = 100;
 export const MAX_DESCRIPTION_LENGTH = 128;
@@ -21,7 +22,7 @@ export const deviceBody = once(() => {
       z.refine((name) => !/\p{Cc}/u.test(name), 'must have no control characters'),
     ),
     description: z.optional(textUpTo(MAX_DESCRIPTION_LENGTH)),
-    displayCategories: listOf(oneOf(DISPLAY_CATEGORIES)),
+    displayCategories: listOf(oneOfOrNewer(DISPLAY_CATEGORIES)),
     additionalAttributes: z.optional(
       z.strictObject({
         manufacturer: detail,
@@ -35,8 +36,12 @@ export const deviceBody = once(() => {
     connections: z.optional(
       z.array(
         z.strictObject({
-          type: oneOf(['TCP_IP', 'ZIGBEE', 'ZWAVE', 'UNKNOWN']),
+          type: oneOfOrNewer(['TCP_IP', 'ZIGBEE', 'ZWAVE', 'MATTER', 'UNKNOWN']),
           macAddress: detail,
+          macNetworkInterface: detail,
+          matterDiscriminator: detail,
+          matterProductId: detail,
+          matterVendorId: detail,
           homeId: detail,
           nodeId: detail,
           value: detail,

@@ -84,12 +84,30 @@ export const ERROR_TYPES = {
     'TITLE_DISAMBIGUATION_REQUIRED',
     'TUNER_OCCUPIED',
   ],
-  'Alexa.SmartVision.SnapshotProvider': ['DISABLED_BY_USER'],
+  'Alexa.SmartVision.SnapshotProvider': ['DISABLED_BY_USER', 'SUBSCRIPTION_REQUIRED'],
+  'Alexa.SmartVision.ObjectDetectionSensor': ['SUBSCRIPTION_REQUIRED'],
+  'Alexa.ThermostatController.Schedule': ['INSUFFICIENT_SPACE'],
+  'Alexa.ThermostatController.Configuration': [
+    'CONFIGURATION_UPDATE_NOT_ALLOWED',
+    'COOLING_LOCKOUT_TEMPERATURE_VALUE_OUT_OF_RANGE',
+    'COOLING_STAGES_EXCEEDS_LIMIT',
+    'HEATING_LOCKOUT_TEMPERATURE_VALUE_OUT_OF_RANGE',
+    'HEATING_STAGES_EXCEEDS_LIMIT',
+    'INVALID_AUXILIARY_HEATING_SYSTEM_TYPE',
+    'INVALID_SYSTEM_TYPE',
+    'INVALID_TARGET_STATE',
+    'INVALID_TEMPERATURE_SCALE',
+    'INVALID_TERMINAL_CONNECTION',
+    'MISSING_SETUP_INFORMATION',
+  ],
+  'Alexa.DataController': ['DATA_DELETION_NOT_SUPPORTED', 'DATA_RETRIEVAL_NOT_SUPPORTED'],
 } as const;
 
 /** The namespaces whose errors are not of version 3. */
 export const ERROR_VERSIONS: ReadonlyMap<string, string> = new Map([
   ['Alexa.SmartVision.SnapshotProvider', '1.1'],
+  ['Alexa.SmartVision.ObjectDetectionSensor', '1.0'],
+  ['Alexa.DataController', '1.0'],
 ]);
 
 export type ErrorType = (typeof ERROR_TYPES)[keyof typeof ERROR_TYPES][number];
@@ -104,9 +122,11 @@ export function isLinkingError(type: string): boolean {
   return isCredentialError(type) || type === 'ACCEPT_GRANT_FAILED';
 }
 
-export function namespaceOfError(type: ErrorType): string {
+/** A type that several interfaces have is sent in the directive's namespace, or else in the first that has it. */
+export function namespaceOfError(type: ErrorType, ofDirective?: string): string {
   const namespaces: [string, readonly string[]][] = Object.entries(ERROR_TYPES);
-  return namespaces.find(([, types]) => types.includes(type))?.[0] ?? 'Alexa';
+  const owners = namespaces.filter(([, types]) => types.includes(type)).map(([namespace]) => namespace);
+  return owners.find((namespace) => namespace === ofDirective) ?? owners[0] ?? 'Alexa';
 }
 
 /** An error that the directive handler catches and sends to Alexa as an ErrorResponse. */

@@ -78,7 +78,7 @@ export function copyOf({ event }: AlexaMessage, endpointId: string): AlexaMessag
 
 export function errorResponse(error: AlexaError, to: ReplyAddress): AlexaMessage {
   const payload = { ...error.details, type: error.type, message: error.message };
-  const namespace = namespaceOfError(error.type);
+  const namespace = namespaceOfError(error.type, to.namespace);
   return message(
     { namespace, name: 'ErrorResponse', payloadVersion: ERROR_VERSIONS.get(namespace), payload },
     to,

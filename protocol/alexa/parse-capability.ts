@@ -39,9 +39,28 @@ export function parseCapability(raw: string | Given, field: string, warnings: Is
   }
   const named = { ...given, interface: definition.namespace };
   const parsed = parseWithRepairs(capabilitySchema(definition), named, field, warnings) as Capability;
-  const capability = withProperties(parsed, definition, `${field}.properties.supported`, warnings);
+  const capability = withProperties(
+    definition.hasInstances ? parsed : withoutInstance(parsed, field, warnings),
+    definition,
+    `${field}.properties.supported`,
+    warnings,
+  );
   throwIfAny(definition.faults?.(capability) ?? [], field);
   return capability;
+}
+
+/** Live skills give an `instance` to interfaces that have none. It is left out, as it would become the state key. */
+function withoutInstance(
+  { instance, ...capability }: Capability,
+  field: string,
+  warnings: Issue[],
+): Capability {
+  if (instance !== undefined)
+    warnings.push({
+      field: `${field}.instance`,
+      message: 'was left out, as this interface has no instances',
+    });
+  return capability as Capability;
 }
 
 function checkForeignName({ interface: name, type, version }: Given, field: string): void {

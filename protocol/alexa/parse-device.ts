@@ -8,9 +8,15 @@ import { checkSemantics } from './check-semantics.ts';
 import type { Capability, Device, DeviceDefaults, Endpoint, State } from './device.ts';
 import { declaredProperties, FOREIGN_PROPERTY, MAX_FOREIGN_PROPERTIES } from './device-properties.ts';
 import { deviceBody, type deviceSchema, MAX_CAPABILITIES, MAX_DESCRIPTION_LENGTH } from './device-schema.ts';
-import { isEndpointId, isUsableAsEndpointId, MAX_ENDPOINT_ID_LENGTH, toEndpointId } from './endpoint-id.ts';
+import {
+  alternateEndpointId,
+  isEndpointId,
+  isUsableAsEndpointId,
+  MAX_ENDPOINT_ID_LENGTH,
+  toEndpointId,
+} from './endpoint-id.ts';
 import { parseCapability } from './parse-capability.ts';
-import { parseState } from './properties.ts';
+import { parseState, warningsAboutState } from './properties.ts';
 import { warningsAbout } from './warnings.ts';
 
 type Body = z.output<typeof deviceSchema>;
@@ -76,19 +82,24 @@ export function parseDevice(deviceId: string, body: unknown, defaults: DeviceDef
     ...(exclusive && { exclusive }),
   };
   checkSemantics(device, fieldOf);
-  warnings.push(...warningsAbout(endpoint, fieldOf));
-  return { device, state: parseState(device, state), warnings: warnings.slice(0, MAX_WARNINGS) };
+  const values = parseState(device, state);
+  warnings.push(...warningsAbout(endpoint, fieldOf), ...warningsAboutState(device, values));
+  return { device, state: values, warnings: warnings.slice(0, MAX_WARNINGS) };
 }
 
 /** Warns if the device did not get the `endpointId` that the body asked for. */
 export function warningOnId(body: unknown, { endpoint: { endpointId } }: Device): Issue[] {
   const given = isObject(body) ? body.endpointId : undefined;
   if (!given || given === endpointId) return [];
-  const message =
-    typeof given === 'string' && isUsableAsEndpointId(given)
-      ? `stays ${endpointId}, which Alexa knows. To change it, remove the device first`
-      : `becomes ${endpointId}, so to Alexa this is a new device, in no group or routine`;
-  return [{ field: 'endpointId', message }];
+  return [{ field: 'endpointId', message: whyAnotherId(String(given), endpointId) }];
+}
+
+function whyAnotherId(given: string, endpointId: string): string {
+  if (endpointId === alternateEndpointId(given))
+    return `becomes ${endpointId}, as a device that was shared with this user had the id first`;
+  return isUsableAsEndpointId(given)
+    ? `stays ${endpointId}, under which the device is already stored. To change it, remove the device first`
+    : `becomes ${endpointId}, so to Alexa this is a new device, in no group or routine`;
 }
 
 function endpointIdOf(deviceId: string, body: Body): string {

@@ -1,10 +1,11 @@
-import { InvalidInput } from '../invalid-input.ts';
+import { InvalidInput, type Issue } from '../invalid-input.ts';
 import { isObject, type Json, sameJson } from '../json.ts';
 import { ownMember } from './capabilities/definition.ts';
+import { newerValuesIn } from './capabilities/extensible.ts';
 import { parseEach } from './capabilities/faults.ts';
 import { oncePer } from './capabilities/once.ts';
 import type { Device, PropertySlot, State } from './device.ts';
-import { type DeviceProperty, declaredProperties, parseValue } from './device-properties.ts';
+import { type DeviceProperty, declaredProperties, parseValue, schemaOf } from './device-properties.ts';
 import { isAnnounced } from './interfaces/proactive-notification-source.ts';
 import { INTERFACES } from './interfaces/registry.ts';
 
@@ -32,6 +33,21 @@ export function parseState(device: Device, raw: unknown, field = 'state'): State
       return [key, isUnknown(value) ? null : parseValue(property, value, at)];
     }),
   );
+}
+
+/** Warns of the values in a parsed state that are not known here. */
+export function warningsAboutState(device: Device, state: State): Issue[] {
+  return declaredProperties(device).flatMap((property) =>
+    state.has(property.key)
+      ? newerValuesIn(schemaOf(property), state.get(property.key), `state.${property.key}`)
+      : [],
+  );
+}
+
+/** A value that may have been given in part, such as one band of an equalizer, with the rest from the stored one. */
+export function completed(device: Device, key: string, given: Json, stored: Json): Json {
+  const complete = declaredProperties(device).find((each) => each.key === key)?.definition.completed;
+  return complete && given !== null && stored !== null ? complete(given, stored) : given;
 }
 
 /** Whether a stored value may be kept now that the device has been replaced by `device`. */

@@ -7,12 +7,16 @@ import { isEndpointId } from './endpoint-id.ts';
 export interface ReplyAddress {
   readonly correlationToken?: string;
   readonly endpointId?: string;
+  /** Decides the namespace of an error that several interfaces have. */
+  readonly namespace?: string;
 }
 
 export function replyAddressOf(event: unknown): ReplyAddress {
   const correlationToken = member(event, 'directive', 'header', 'correlationToken');
   const endpointId = member(event, 'directive', 'endpoint', 'endpointId');
+  const namespace = member(event, 'directive', 'header', 'namespace');
   return {
+    namespace: typeof namespace === 'string' ? namespace : undefined,
     correlationToken: typeof correlationToken === 'string' && correlationToken ? correlationToken : undefined,
     endpointId: typeof endpointId === 'string' && isEndpointId(endpointId) ? endpointId : undefined,
   };

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { DISPLAY_CATEGORIES } from '../alexa/capabilities/display-categories.ts';
+import { oneOfOrNewer } from '../alexa/capabilities/extensible.ts';
 import { oneOf } from '../alexa/capabilities/values.ts';
 import { CAUSES } from '../alexa/messages.ts';
 import { ALEXA_REGIONS } from '../alexa/regions.ts';
@@ -41,7 +42,12 @@ export const shareSchema = z.strictObject({
   deviceIds: z.optional(
     z
       .array(id, 'must be a list of device ids. Leave it out to share all devices')
-      .check(z.maxLength(MAX_SHARED_IDS)),
+      .check(
+        z.maxLength(
+          MAX_SHARED_IDS,
+          `must have at most ${MAX_SHARED_IDS} entries, as a user has no more devices`,
+        ),
+      ),
   ),
 });
 
@@ -66,10 +72,11 @@ export const stateAnswerSchema = z.object({
   changed: z.readonly(z.array(z.string())),
   ignored: z.readonly(z.array(z.string())),
   changeId: z.string(),
+  warnings: z.optional(issues),
 });
 /**
  * The answer to a state post: whether the user has linked Alexa, the keys whose values changed, and the keys that
- * were ignored because a newer value is stored.
+ * were ignored because a newer value is stored. `warnings` names any value that went to Alexa unknown.
  */
 export type StateAnswer = z.infer<typeof stateAnswerSchema>;
 
@@ -102,7 +109,7 @@ export const deviceAnswerSchema = z.looseObject({
   friendlyName: z.string(),
   manufacturerName: z.string(),
   description: z.string(),
-  displayCategories: z.array(z.enum(DISPLAY_CATEGORIES)),
+  displayCategories: z.array(oneOfOrNewer(DISPLAY_CATEGORIES)),
   capabilities: z.array(z.looseObject({ interface: z.string(), instance: z.optional(z.string()) })),
   state: jsonObjectSchema,
 });

@@ -87,7 +87,8 @@ export function openApiSuite(rig) {
   test("takes every device of the virtual home, and refuses what the server's definitions refuse", () => {
     const fits = (name, value) => ajv.validate(`file#/components/schemas/${name}`, value);
     expect(CATALOGUE.filter(({ body }) => !fits('Device', body))).toEqual([]);
-    expect(fits('Device', { ...LAMP, displayCategories: ['LAMP'] })).toBe(false);
+    expect(fits('Device', { ...LAMP, displayCategories: [7] })).toBe(false);
+    expect(fits('Device', { ...LAMP, displayCategories: ['HUMIDITY_SENSOR'] })).toBe(true);
     for (const post of [{}, { state: [] }, { state: {}, tiem: 1 }])
       expect(fits('StatePost', post)).toBe(false);
   });

@@ -18,7 +18,7 @@ const TYPED_DEVICES = resolve('test/client/types/typed-devices.ts');
 
 /** Each line must fail to compile. */
 const MISTAKES = [
-  "alexa.putDevice('u', 'd', { friendlyName: 'Lamp', displayCategories: ['LAMP'], capabilities: [] });",
+  "alexa.putDevice('u', 'd', { friendlyName: 'Lamp', displayCategories: 'LIGHT', capabilities: [] });",
   "alexa.putDevice('u', 'd', { displayCategories: ['LIGHT'], capabilities: [] });",
   "alexa.postState('u', 'd', { state: {}, cause: 'MAGIC' });",
   "alexa.postState('u', 'd', { state: {}, tiem: 1 });",

@@ -11,7 +11,8 @@ const UNKNOWN_INTERFACES = `ConsentManagement.ConsentRequiredReporter Cooking.Fo
   Cooking.FoodTemperatureSensor Cooking.TemperatureController Cooking.TemperatureSensor DataController
   DeviceUsage.Estimation DeviceUsage.Meter HumiditySensor InventoryUsageSensor KeypadController
   PlaybackStateReporter ProactiveNotificationSource SimpleEventSource SmartVision.ObjectDetectionSensor
-  SmartVision.SnapshotProvider ThermostatController.HVAC.Components VideoRecorder Custom.Acme.Brewer`
+  SmartVision.SnapshotProvider ThermostatController.Configuration ThermostatController.Schedule
+  ThermostatController.HVAC.Components VideoRecorder Custom.Acme.Brewer`
   .split(/\s+/)
   .map((name) => `Alexa.${name}`);
 const NEWER_ERRORS = `DEVICE_STUCK DO_NOT_DISTURB_MODE ENDPOINT_CONTROL_UNAVAILABLE INSUFFICIENT_RESOURCE

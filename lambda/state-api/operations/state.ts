@@ -1,4 +1,4 @@
-import { parseState } from '../../../protocol/alexa/properties.ts';
+import { parseState, warningsAboutState } from '../../../protocol/alexa/properties.ts';
 import { parseInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { type StateAnswer, type StatePost, statePostSchema } from '../../../protocol/maker/state-api.ts';
@@ -24,7 +24,8 @@ export async function storeState(
   const time = timeOf(post.time, context);
   const stated = statedTime(post.time, context);
   const target = await targetOf(context, address);
-  const state = parseState(requireDevice(target.seen), post.state);
+  const device = requireDevice(target.seen);
+  const state = parseState(device, post.state);
   const readings = readingsOf(state, {
     from: 'post',
     time,
@@ -42,5 +43,6 @@ export async function storeState(
   const { changed, ignored } = committed;
   const answer = { linked: target.linked, changed, ignored, changeId };
   telemetry.info('State accepted', { ...address, ...answer });
-  return answer;
+  const warnings = warningsAboutState(device, state);
+  return warnings.length > 0 ? { ...answer, warnings } : answer;
 }

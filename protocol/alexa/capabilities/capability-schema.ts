@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import type { AlexaInterface, Shape } from './definition.ts';
+import { NOT_A_VERSION, VERSION, versionOrNewer } from './extensible.ts';
 import { once, oncePer } from './once.ts';
 import { resources } from './resources.ts';
 import { semantics } from './semantics.ts';
@@ -37,15 +38,13 @@ export const commonMembers = once(() => {
 export const capabilitySchema = oncePer(
   (definition: AlexaInterface): z.ZodMiniObject<Shape, z.core.$loose> => {
     const { versions = ['3'], hasInstances, discovery } = definition;
-    const version = (raw: unknown): unknown =>
-      typeof raw === 'object' ? raw : (versions.find((each) => Number(each) === Number(raw)) ?? raw);
     const { type, ...common } = commonMembers();
     return z.looseObject({
       type,
       interface: z.string(),
-      instance: hasInstances ? text() : absent('must be left out: this interface has no instances'),
+      instance: hasInstances ? text() : z.optional(text()),
       nonControllable: absent('belongs in properties'),
-      version: z._default(preprocess(version, z.enum(versions)), versions[0]),
+      version: z._default(versionOrNewer(versions), versions[0]),
       ...common,
       ...discovery?.(),
     });
@@ -60,10 +59,7 @@ export const foreignCapability = once(() =>
   z.looseObject({
     type: z.literal('AlexaInterface'),
     interface: z.string().check(z.regex(/^[\w.-]{1,128}$/, 'must be a namespace such as Alexa.UIController')),
-    version: preprocess(
-      String,
-      z.string().check(z.regex(/^\d{1,2}(\.\d{1,2}){0,2}$/, 'must be a version such as 1.0')),
-    ),
+    version: preprocess(String, z.string().check(z.regex(VERSION, NOT_A_VERSION))),
     instance: z.optional(text()),
     properties: commonMembers().properties,
   }),

@@ -43,6 +43,8 @@ export interface PropertyDefinition<C = Declared, V extends z.ZodMiniType<Json> 
    * @default - the value as it is
    */
   readonly toAlexa?: (value: Json) => Json;
+  /** For a value that may be given in part: the whole, with the rest taken from the stored value. Neither is null. */
+  readonly completed?: (given: Json, stored: Json) => Json;
   /** Whether a later directive may need this value back, as TurnOn needs the last brightness above 0. */
   readonly worthRemembering?: (value: Json) => boolean;
 }

@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import { isObject, type JsonObject } from '../../json.ts';
+import { oneOfOrNewer } from './extensible.ts';
 import { once } from './once.ts';
-import { jsonUpTo, number, oneOf, preprocess, text, unwrapped } from './values.ts';
+import { jsonUpTo, number, preprocess, text, unwrapped } from './values.ts';
 
 const CATEGORIES = `BEEF BEVERAGE CHICKEN FISH MEAT PIZZA POPCORN PORK POTATO SHRIMP SOUP STEAK TURKEY VEGETABLE WATER`;
 const STATES = `BRINED CANNED CHILLED COLD_SMOKED DEFROSTED DRIED EMULSIFIED FREEZE_DRIED FRESH FROZEN
@@ -11,7 +12,7 @@ const DONENESS = `AL_DENTE CREAMY CRISPY DRY FIRM FLAKY HARD JUICY MEDIUM MEDIUM
   OVERCOOKED RARE RUNNY SMOOTH SOFT SPRINGY SUCCULENT TENDER UNDERCOOKED VELVETY WELL_DONE`;
 const MAX_QUANTITY_BYTES = 500;
 
-const enumOf = (words: string): z.ZodMiniType<string, string> => oneOf(words.split(/\s+/));
+const enumOf = (words: string): z.ZodMiniType<string, string> => oneOfOrNewer(words.split(/\s+/));
 
 /** What is being cooked. A plain string is taken as its `foodName`. */
 export const foodItem = once(() =>

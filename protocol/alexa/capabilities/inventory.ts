@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
+import { oneOfOrNewer } from './extensible.ts';
 import { once } from './once.ts';
 import { resources } from './resources.ts';
 import { numberFrom, numberThat, oneOf, preprocess, text, wholeNumberFrom } from './values.ts';
@@ -46,5 +47,6 @@ export function amountIn(measurement: Measurement): z.ZodMiniType<Amount, Partia
 }
 
 function unitOf(type: keyof typeof UNITS): z.ZodMiniType<string, string> {
-  return oneOf(UNITS[type].split(/\s+/));
+  const ofOtherKind = UNITS[type === 'Volume' ? 'Weight' : 'Volume'];
+  return oneOfOrNewer(UNITS[type].split(/\s+/), ofOtherKind.split(/\s+/));
 }

@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { type Issue, parseInput } from '../../invalid-input.ts';
 import { isObject } from '../../json.ts';
 import { ownMember } from './definition.ts';
+import { newerValuesIn } from './extensible.ts';
 import { throwIfAny } from './faults.ts';
 import { closestName } from './spelling.ts';
 import { IDENTITIES } from './values.ts';
@@ -19,7 +20,7 @@ const MAX_QUOTED = 80;
 
 /**
  * Parses part of a device after repairing what is safe to repair: blank optional text, a repeated entry, and a
- * member where Amazon allows no others. Each repair, and each member that is passed on unknown, adds a warning.
+ * member where Amazon allows no others. Each repair, and each member or value that is passed on unknown, adds a warning.
  */
 export function parseWithRepairs<T>(
   schema: z.ZodMiniType<T>,
@@ -30,7 +31,9 @@ export function parseWithRepairs<T>(
   const faults: Issue[] = [];
   const repairedValue = repaired(schema, raw, field, { faults, warnings });
   throwIfAny(faults);
-  return parseInput(schema, repairedValue, field);
+  const parsed = parseInput(schema, repairedValue, field);
+  warnings.push(...newerValuesIn(schema, parsed, field));
+  return parsed;
 }
 
 function repaired(schema: Schema, raw: unknown, field: string, findings: Findings): unknown {

@@ -8,6 +8,20 @@ export function closestName(name: string, known: readonly string[]): string | un
   return nearest(name, known, (typed, _each, edits) => edits <= (typed.length > 6 ? 2 : 1));
 }
 
+/**
+ * `closestName` for the values of a list. Two swapped letters are a slip too, but another number is not: H265 is not
+ * meant as H264.
+ */
+export function closestValue(value: string, known: readonly string[]): string | undefined {
+  const letters = (word: string): string => word.replace(/\d/g, '');
+  const sorted = (word: string): string => [...word].sort().join('');
+  const others = known.filter((each) => letters(each) !== letters(value));
+  return (
+    closestName(value, others) ??
+    nearest(value, others, (typed, each, edits) => edits === 2 && sorted(typed) === sorted(each))
+  );
+}
+
 /** `closestName` for interfaces. A shared suffix does not count, so ZoneController is not taken for ModeController. */
 export function closestInterface(name: string, known: readonly string[]): string | undefined {
   return nearest(name, known, (typed, each, edits) => {

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { defineInterface } from '../capabilities/definition.ts';
-import { listOf, oneOf, timestamp, uri, wholeNumberFrom } from '../capabilities/values.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
+import { listOf, timestamp, uri, wholeNumberFrom } from '../capabilities/values.ts';
 
 const PROTOCOLS = ['RTSP', 'WEBRTC', 'HLS'] as const;
 const AUTHORIZATION_TYPES = ['BASIC', 'DIGEST', 'BEARER', 'NONE'] as const;
@@ -16,11 +17,11 @@ export const cameraStreamController = defineInterface({
   discovery: () => ({
     cameraStreamConfigurations: listOf(
       z.looseObject({
-        protocols: listOf(oneOf(PROTOCOLS)),
+        protocols: listOf(oneOfOrNewer(PROTOCOLS)),
         resolutions: listOf(resolution()),
-        authorizationTypes: listOf(oneOf(AUTHORIZATION_TYPES)),
-        videoCodecs: listOf(oneOf(VIDEO_CODECS)),
-        audioCodecs: listOf(oneOf(AUDIO_CODECS)),
+        authorizationTypes: listOf(oneOfOrNewer(AUTHORIZATION_TYPES)),
+        videoCodecs: listOf(oneOfOrNewer(VIDEO_CODECS)),
+        audioCodecs: listOf(oneOfOrNewer(AUDIO_CODECS)),
       }),
     ),
   }),
@@ -34,11 +35,11 @@ export const cameraStreamController = defineInterface({
         uri: uri(),
         expirationTime: z.optional(timestamp()),
         idleTimeoutSeconds: z.optional(wholeNumberFrom(1, MAX_INT32)),
-        protocol: oneOf(PROTOCOLS),
+        protocol: oneOfOrNewer(PROTOCOLS),
         resolution: resolution(),
-        authorizationType: oneOf(AUTHORIZATION_TYPES),
-        videoCodec: oneOf(VIDEO_CODECS),
-        audioCodec: oneOf(AUDIO_CODECS),
+        authorizationType: oneOfOrNewer(AUTHORIZATION_TYPES),
+        videoCodec: oneOfOrNewer(VIDEO_CODECS),
+        audioCodec: oneOfOrNewer(AUDIO_CODECS),
       });
       return { name: 'Response', payload: read({ cameraStreams: listOf(stream), imageUri: uri() }) };
     },

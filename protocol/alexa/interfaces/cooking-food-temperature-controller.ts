@@ -1,12 +1,6 @@
 import * as z from 'zod/mini';
-import {
-  applianceMembers,
-  COOKING,
-  COOKING_RANGE,
-  cookPayloadMembers,
-  desiredModeAndFood,
-  desiredTemperature,
-} from '../capabilities/cooking.ts';
+import { cookPayloadMembers, desiredCooking } from '../capabilities/cook-directives.ts';
+import { applianceMembers, COOKING, COOKING_RANGE } from '../capabilities/cooking.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { setpointProperty } from '../capabilities/setpoints.ts';
 import { temperature } from '../capabilities/temperature.ts';
@@ -21,9 +15,6 @@ export const cookingFoodTemperatureController = defineInterface({
   properties: { [TARGET]: setpointProperty(COOKING_RANGE) },
   directives: () => ({ CookByFoodTemperature: { ...cookPayloadMembers(), [TARGET]: temperature() } }),
   desires: {
-    CookByFoodTemperature: (request) => ({
-      ...desiredModeAndFood(request),
-      ...desiredTemperature(request, TARGET, 'foodTemperature', request.payload[TARGET]),
-    }),
+    CookByFoodTemperature: desiredCooking,
   },
 });

@@ -1,11 +1,6 @@
 import * as z from 'zod/mini';
-import {
-  applianceMembers,
-  COOKING,
-  cookPayloadMembers,
-  desiredModeAndFood,
-  ifStorable,
-} from '../capabilities/cooking.ts';
+import { cookPayloadMembers, desiredCooking } from '../capabilities/cook-directives.ts';
+import { applianceMembers, COOKING } from '../capabilities/cooking.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { doneness } from '../capabilities/food.ts';
 import { text } from '../capabilities/values.ts';
@@ -21,18 +16,9 @@ export const cookingPresetController = defineInterface({
     CookByPreset: {
       ...cookPayloadMembers(),
       presetName: text(),
-      requestedFoodDoneness: z.optional(z.unknown()),
     },
   }),
   desires: {
-    CookByPreset: (request) => {
-      const { presetName, requestedFoodDoneness } = request.payload;
-      return {
-        ...desiredModeAndFood(request),
-        ...(request.has('presetName') && { presetName }),
-        ...(request.has('requestedFoodDoneness') &&
-          ifStorable('requestedFoodDoneness', doneness(), requestedFoodDoneness)),
-      };
-    },
+    CookByPreset: desiredCooking,
   },
 });

@@ -1,13 +1,6 @@
 import * as z from 'zod/mini';
-import {
-  applianceMembers,
-  COOKING,
-  COOKING_RANGE,
-  cookPayloadMembers,
-  desiredModeAndFood,
-  desiredTemperature,
-  interval,
-} from '../capabilities/cooking.ts';
+import { cookPayloadMembers, desiredCooking } from '../capabilities/cook-directives.ts';
+import { applianceMembers, COOKING, COOKING_RANGE, interval } from '../capabilities/cooking.ts';
 import { ASK_THE_DEVICE, defineInterface } from '../capabilities/definition.ts';
 import { clamp, sum } from '../capabilities/ranges.ts';
 import { rangeFrom, setpointProperty } from '../capabilities/setpoints.ts';
@@ -31,10 +24,7 @@ export const cookingTemperatureController = defineInterface({
     AdjustCookingTemperature: { targetCookingTemperatureDelta: temperature() },
   }),
   desires: {
-    CookByTemperature: (request) => ({
-      ...desiredModeAndFood(request),
-      ...desiredTemperature(request, TARGET, 'cookingTemperature', request.payload[TARGET]),
-    }),
+    CookByTemperature: desiredCooking,
     AdjustCookingTemperature: ({ payload, need, current, limits }) => {
       need(TARGET);
       const now = current<Temperature>(TARGET);

@@ -1,41 +1,9 @@
 import * as z from 'zod/mini';
-import { isObject } from '../../json.ts';
-import {
-  applianceMembers,
-  COOKING,
-  cookPayloadMembers,
-  desiredModeAndFood,
-  ifStorable,
-  modeName,
-} from '../capabilities/cooking.ts';
+import { cookPayloadMembers, desiredCooking } from '../capabilities/cook-directives.ts';
+import { applianceMembers, COOKING, modeName, powerLevel } from '../capabilities/cooking.ts';
 import { ASK_THE_DEVICE, defineInterface } from '../capabilities/definition.ts';
 import { duration, durationDelta, durationOf, secondsIn } from '../capabilities/duration.ts';
-import { once } from '../capabilities/once.ts';
-import { listOf, number, oneOf, preprocess, text } from '../capabilities/values.ts';
-
-type PowerLevel =
-  | { '@type': 'EnumeratedPowerLevel'; value: 'LOW' | 'MEDIUM' | 'HIGH' }
-  | { '@type': 'IntegralPowerLevel'; value: number };
-
-/** A bare value is a level of whichever kind it fits. */
-const powerLevel = once(
-  (): z.ZodMiniType<PowerLevel, PowerLevel | PowerLevel['value']> =>
-    preprocess(
-      (raw) => {
-        const level = isObject(raw) ? raw : { value: raw };
-        const isNumber = z.safeParse(number(), level.value).success;
-        return { '@type': isNumber ? 'IntegralPowerLevel' : 'EnumeratedPowerLevel', ...level };
-      },
-      z.discriminatedUnion(
-        '@type',
-        [
-          z.object({ '@type': z.literal('EnumeratedPowerLevel'), value: oneOf(['LOW', 'MEDIUM', 'HIGH']) }),
-          z.object({ '@type': z.literal('IntegralPowerLevel'), value: number() }),
-        ],
-        'must be EnumeratedPowerLevel or IntegralPowerLevel',
-      ),
-    ),
-);
+import { listOf, number, text } from '../capabilities/values.ts';
 
 /** @see https://developer.amazon.com/en-US/docs/alexa/device-apis/alexa-cooking-timecontroller.html */
 export const cookingTimeController = defineInterface({
@@ -59,20 +27,11 @@ export const cookingTimeController = defineInterface({
     CookByTime: {
       ...cookPayloadMembers(),
       cookTime: duration() as z.ZodMiniType<string, string>,
-      cookingPowerLevel: z.optional(z.looseObject({ value: z.union([z.string(), z.number()]) })),
     },
     AdjustCookTime: { cookTimeDelta: durationDelta() },
   }),
   desires: {
-    CookByTime: (request) => {
-      const { cookTime, cookingPowerLevel } = request.payload;
-      return {
-        ...desiredModeAndFood(request),
-        ...(request.has('requestedCookTime') && { requestedCookTime: cookTime }),
-        ...(request.has('cookingPowerLevel') &&
-          ifStorable('cookingPowerLevel', powerLevel(), cookingPowerLevel)),
-      };
-    },
+    CookByTime: desiredCooking,
     AdjustCookTime: ({ payload, has, current }) => {
       if (!has('requestedCookTime')) return {};
       const requested = current<string>('requestedCookTime');

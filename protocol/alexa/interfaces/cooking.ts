@@ -1,12 +1,6 @@
 import * as z from 'zod/mini';
-import {
-  applianceMembers,
-  cookingMode,
-  cookPayloadMembers,
-  desiredModeAndFood,
-  interval,
-  modeName,
-} from '../capabilities/cooking.ts';
+import { cookPayloadMembers, desiredCooking } from '../capabilities/cook-directives.ts';
+import { applianceMembers, cookingMode, interval, modeName } from '../capabilities/cooking.ts';
 import { defineInterface } from '../capabilities/definition.ts';
 import { foodItem } from '../capabilities/food.ts';
 import { listOf, namedMode, openEnum } from '../capabilities/values.ts';
@@ -30,9 +24,6 @@ export const cooking = defineInterface({
   },
   directives: () => ({ SetCookingMode: { ...cookPayloadMembers(), cookingMode: namedMode() } }),
   desires: {
-    SetCookingMode: (request) => {
-      const { foodItem, ...mode } = desiredModeAndFood(request);
-      return foodItem && request.has('foodItem') ? { ...mode, foodItem } : mode;
-    },
+    SetCookingMode: desiredCooking,
   },
 });

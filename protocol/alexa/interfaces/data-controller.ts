@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import type { JsonObject } from '../../json.ts';
 import { defineInterface } from '../capabilities/definition.ts';
-import { listOf, oneOf, text, textUpTo, wholeNumber } from '../capabilities/values.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
+import { listOf, text, textUpTo, wholeNumber } from '../capabilities/values.ts';
 
 const MAX_TOKEN_LENGTH = 4096;
 
@@ -18,7 +19,7 @@ export const dataController = defineInterface({
     configuration: z.looseObject({
       targetCapability: z.looseObject({ name: text(), version: text() }),
       dataRetrievalSchema: z.looseObject({ type: text(), schema: text() }),
-      supportedAccess: listOf(oneOf(['BY_IDENTIFIER', 'BY_TIMESTAMP_RANGE'])),
+      supportedAccess: listOf(oneOfOrNewer(['BY_IDENTIFIER', 'BY_TIMESTAMP_RANGE'])),
     }),
   }),
   directives: () => {

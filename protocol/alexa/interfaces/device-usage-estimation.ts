@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import { isObject } from '../../json.ts';
 import { defineInterface } from '../capabilities/definition.ts';
-import { numberThat, oneOf, openEnum, preprocess } from '../capabilities/values.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
+import { numberThat, openEnum, preprocess } from '../capabilities/values.ts';
 
 /** The wattage that each known profile needs. Amazon may have other profiles. */
 const WATTAGE_OF = new Map([
@@ -17,7 +18,7 @@ export const deviceUsageEstimation = defineInterface({
   discovery: () => {
     const watts = z.looseObject({
       value: numberThat(z.nonnegative()),
-      units: z._default(oneOf(['WATTS']), 'WATTS'),
+      units: z._default(oneOfOrNewer(['WATTS']), 'WATTS'),
     });
     const wattage = z.optional(preprocess((raw) => (isObject(raw) ? raw : { value: raw }), watts));
     const powerProfile = z.looseObject({

@@ -1,10 +1,10 @@
 import * as z from 'zod/mini';
 import { InvalidInput } from '../../invalid-input.ts';
 import { defineInterface } from '../capabilities/definition.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
 import {
   inWholeSeconds,
   numberThat,
-  oneOf,
   timestamp,
   wholeNumber,
   wholeNumberFrom,
@@ -19,13 +19,17 @@ export const deviceUsageMeter = defineInterface({
   versions: ['1.0'],
   discovery: () => {
     const metered = {
-      measuringMethod: oneOf(['MEASURED', 'ESTIMATED']),
+      measuringMethod: oneOfOrNewer(['MEASURED', 'ESTIMATED']),
       defaultResolution: wholeNumberFrom(1, YEAR_IN_SECONDS),
     };
     const energySources = z
       .looseObject({
-        electricity: z.optional(z.looseObject({ unit: oneOf(['MILLIWATT_HOUR']), ...metered })),
-        naturalGas: z.optional(z.looseObject({ unit: oneOf(['BTU', 'CUBIC_FOOT']), ...metered })),
+        electricity: z.optional(
+          z.looseObject({ unit: oneOfOrNewer(['MILLIWATT_HOUR'], ['BTU', 'CUBIC_FOOT']), ...metered }),
+        ),
+        naturalGas: z.optional(
+          z.looseObject({ unit: oneOfOrNewer(['BTU', 'CUBIC_FOOT'], ['MILLIWATT_HOUR']), ...metered }),
+        ),
       })
       .check(z.refine((sources) => Object.keys(sources).length > 0, 'must have electricity or naturalGas'));
     return { configurations: z.looseObject({ energySources }) };

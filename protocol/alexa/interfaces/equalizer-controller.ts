@@ -7,6 +7,7 @@ import {
   type Limits,
   type Request,
 } from '../capabilities/definition.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
 import { clamp, within } from '../capabilities/ranges.ts';
 import {
   listOf,
@@ -42,9 +43,12 @@ export const equalizerController = defineInterface({
     const configurations = z
       .looseObject({
         bands: z.optional(
-          z.strictObject({ supported: listOf(wrapped('name', oneOf(BANDS))), range: z.optional(range) }),
+          z.strictObject({
+            supported: listOf(wrapped('name', oneOfOrNewer(BANDS))),
+            range: z.optional(range),
+          }),
         ),
-        modes: z.optional(z.strictObject({ supported: listOf(wrapped('name', oneOf(SOUND_MODES))) })),
+        modes: z.optional(z.strictObject({ supported: listOf(wrapped('name', oneOfOrNewer(SOUND_MODES))) })),
       })
       .check(z.refine(({ bands, modes }) => Boolean(bands ?? modes), 'must have bands or modes'));
     return { configurations: z.optional(configurations) };
@@ -52,6 +56,13 @@ export const equalizerController = defineInterface({
   properties: {
     bands: {
       byDefault: ({ configurations }) => !configurations || Boolean(configurations.bands),
+      // A device may post only the band that moved.
+      completed: (given, stored) =>
+        inOrder([
+          ...new Map(
+            [stored, given].flatMap((bands) => (bands as Band[]).map((band) => [band.name, band])),
+          ).values(),
+        ]),
       value: (equalizer) => {
         const { min, max } = rangeOf(equalizer);
         const names = oneOf(namesIn(equalizer.configurations?.bands) ?? BANDS);
@@ -125,7 +136,7 @@ function withLevelAlias<T, I>(band: z.ZodMiniType<T, I>): z.ZodMiniType<T, I> {
 }
 
 function inOrder(bands: Band[]): Band[] {
-  return bands.toSorted((a, b) => BANDS.indexOf(a.name) - BANDS.indexOf(b.name));
+  return bands.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 function namesIn(listed: Listed | undefined): string[] | undefined {

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { defineInterface } from '../capabilities/definition.ts';
-import { listOf, oneOf, text } from '../capabilities/values.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
+import { listOf, text } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
 const KEYS = [
@@ -21,7 +22,7 @@ const KEYS = [
 /** @see https://developer.amazon.com/docs/device-apis/alexa-keypadcontroller.html */
 export const keypadController = defineInterface({
   namespace: 'Alexa.KeypadController',
-  discovery: () => ({ keys: z._default(listOf(oneOf(KEYS)), [...KEYS]) }),
+  discovery: () => ({ keys: z._default(listOf(oneOfOrNewer(KEYS)), [...KEYS]) }),
   directives: () => ({ SendKeystroke: { keystroke: text() } }),
   desires: {
     SendKeystroke: ({ payload, capability: { keys } }) => {

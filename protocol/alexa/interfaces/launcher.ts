@@ -1,20 +1,27 @@
 import * as z from 'zod/mini';
 import { defineInterface } from '../capabilities/definition.ts';
-import { oneOf, text } from '../capabilities/values.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
+import { once } from '../capabilities/once.ts';
+import { text } from '../capabilities/values.ts';
+
+const target = once(() => ({
+  name: text(),
+  identifier: text(),
+  experience: z.optional(z.object({ mode: oneOfOrNewer(['DEFAULT', 'VOICE_OPTIMIZED']) })),
+}));
 
 /** @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-launcher */
 export const launcher = defineInterface({
   namespace: 'Alexa.Launcher',
   properties: {
     target: {
-      value: () =>
-        z.object({
-          name: text(),
-          identifier: text(),
-          experience: z.optional(z.object({ mode: oneOf(['DEFAULT', 'VOICE_OPTIMIZED']) })),
-        }),
+      value: () => z.object(target()),
     },
   },
-  directives: () => ({ LaunchTarget: { name: text(), identifier: text() } }),
-  desires: { LaunchTarget: ({ payload }) => ({ target: payload }) },
+  directives: () => ({ LaunchTarget: { ...target(), experience: z.catch(target().experience, undefined) } }),
+  desires: {
+    LaunchTarget: ({ payload: { experience, ...named } }) => ({
+      target: experience ? { ...named, experience } : named,
+    }),
+  },
 });

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { defineInterface, type Handler } from '../capabilities/definition.ts';
-import { listOf, oneOf } from '../capabilities/values.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
+import { listOf } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
 /** Each operation, with the state that it is sure to leave a player in. */
@@ -22,7 +23,9 @@ const ONLY_DECLARED = ['Resume', 'Skip'] as const;
 /** @see https://developer.amazon.com/docs/device-apis/alexa-playbackcontroller.html */
 export const playbackController = defineInterface({
   namespace: 'Alexa.PlaybackController',
-  discovery: () => ({ supportedOperations: z._default(listOf(oneOf([...NAMES, ...ONLY_DECLARED])), NAMES) }),
+  discovery: () => ({
+    supportedOperations: z._default(listOf(oneOfOrNewer([...NAMES, ...ONLY_DECLARED])), NAMES),
+  }),
   directives: () =>
     Object.fromEntries(NAMES.map((name) => [name, {}])) as Record<Operation, Record<never, never>>,
   desires: Object.fromEntries(

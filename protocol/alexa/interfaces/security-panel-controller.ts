@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { sensorList } from '../capabilities/bypass.ts';
 import { defineInterface } from '../capabilities/definition.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
 import { absent, flag, listOf, oneOf, text, wholeNumberFrom, wrapped } from '../capabilities/values.ts';
 import { AlexaError } from '../errors.ts';
 
@@ -12,9 +13,9 @@ const rareAlarm = { ...alarm, byDefault: false } as const;
 export const securityPanelController = defineInterface({
   namespace: 'Alexa.SecurityPanelController',
   discovery: () => {
-    const pinTypes = z.optional(listOf(wrapped('type', oneOf(['FOUR_DIGIT_PIN'])), { atLeast: 0 }));
+    const pinTypes = z.optional(listOf(wrapped('type', oneOfOrNewer(['FOUR_DIGIT_PIN'])), { atLeast: 0 }));
     const configuration = z.looseObject({
-      supportedArmStates: z.optional(listOf(wrapped('value', oneOf([...ARMED, 'DISARMED'])))),
+      supportedArmStates: z.optional(listOf(wrapped('value', oneOfOrNewer([...ARMED, 'DISARMED'])))),
       supportedAuthorizationTypes: pinTypes,
       supportedCredentialTypes: pinTypes,
       supportsArmInstant: z.optional(flag()),
@@ -45,9 +46,11 @@ export const securityPanelController = defineInterface({
   }),
   desires: {
     // Arm carries no PIN, so it must never leave the house less guarded than it was.
-    Arm: ({ payload, current }) => {
-      const armState = z.safeParse(oneOf(ARMED), payload.armState).data;
-      if (!armState) throw new AlexaError('INVALID_VALUE', `armState must be one of ${ARMED.join(', ')}.`);
+    Arm: ({ payload, current, capability }) => {
+      const listed = capability.configuration?.supportedArmStates?.map(({ value }) => value) ?? [];
+      const armed = [...new Set([...ARMED, ...listed])].filter((state) => state !== 'DISARMED');
+      const armState = z.safeParse(oneOf(armed), payload.armState).data;
+      if (!armState) throw new AlexaError('INVALID_VALUE', `armState must be one of ${armed.join(', ')}.`);
       if (current('armState') === 'ARMED_AWAY' && armState !== 'ARMED_AWAY')
         throw new AlexaError(
           'AUTHORIZATION_REQUIRED',

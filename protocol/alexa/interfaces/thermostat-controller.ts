@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { defineInterface } from '../capabilities/definition.ts';
+import { oneOfOrNewer } from '../capabilities/extensible.ts';
 import { adjustTemperature, setTemperature } from '../capabilities/setpoint-directives.ts';
 import { setpointProperty } from '../capabilities/setpoints.ts';
 import { temperature } from '../capabilities/temperature.ts';
@@ -17,7 +18,8 @@ export const thermostatController = defineInterface({
     supportedModes: absent('belongs in configuration'),
     configuration: z.optional(
       z.looseObject({
-        supportedModes: z.optional(listOf(oneOf(MODES_OF_3_2))),
+        // With the mode ON, Alexa silently drops the customer's whole discovery.
+        supportedModes: z.optional(listOf(oneOfOrNewer(MODES_OF_3_2, ['ON']))),
         supportsScheduling: z.optional(flag()),
       }),
     ),
@@ -27,7 +29,7 @@ export const thermostatController = defineInterface({
     const newer = [...names, ...(configuration?.supportedModes ?? [])].find(
       (name) => name === 'EM_HEAT' || name === 'adaptiveRecoveryStatus',
     );
-    return newer && version !== '3.2' ? [{ field: 'version', message: `must be 3.2 for ${newer}` }] : [];
+    return newer && !isFrom32(version) ? [{ field: 'version', message: `must be 3.2 for ${newer}` }] : [];
   },
   warnings: ({ properties }) => {
     const ends = properties?.supported?.filter(({ name }) => /^(lower|upper)Setpoint$/.test(name));
@@ -81,6 +83,8 @@ export const thermostatController = defineInterface({
   },
 });
 
+const isFrom32 = (version: string): boolean => Number.parseFloat(version) >= 3.2;
+
 function modesOf(version: string): readonly (typeof MODES_OF_3_2)[number][] {
-  return version === '3.2' ? MODES_OF_3_2 : MODES;
+  return isFrom32(version) ? MODES_OF_3_2 : MODES;
 }

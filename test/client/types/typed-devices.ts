@@ -127,8 +127,9 @@ export const states: StateOf<typeof mixed>[] = [
   { targetSetpoint: { value: 18, scale: 'CELSIUS' } },
   // @ts-expect-error
   { fireAlarm: 'OK' },
+  { cookingMode: 'MICROWAVE' },
   // @ts-expect-error
-  { cookingMode: 'NUKE' },
+  { cookingMode: 7 },
 ];
 export const isForeign = (command: CommandOf<typeof mixed>): boolean =>
   command.interface === 'Alexa.VideoRecorder';

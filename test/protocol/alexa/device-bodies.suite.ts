@@ -28,7 +28,7 @@ const REFUSED = [
   ['half a name', deviceWith([{ interface: 'Alexa.Lock' }]), /did you mean LockController/],
   ['snake case', plug({ manufacturer_name: 'Acme' }), /did you mean manufacturerName/],
   ['a blank name', plug({ friendlyName: ' ' }), /friendlyName: must not be blank/],
-  ['an unknown category', plug({ displayCategories: ['LAMP'] }), /displayCategories\[0\]: must be one of/],
+  ['a misspelt category', plug({ displayCategories: ['LIHGT'] }), /displayCategories\[0\]: .* mean LIGHT/],
   ['no capabilities', deviceWith([]), /capabilities: must have at least 1 entry/],
   [
     '99 capabilities and the two that are added',

@@ -107,6 +107,24 @@ export function fieldCasesSuite(rig) {
     });
   });
 
+  test('a post of one band keeps the others', async () => {
+    const bands = (BASS, TREBLE) =>
+      Object.entries({ BASS, TREBLE }).map(([name, value]) => ({ name, value }));
+    const speaker = deviceWith(['EqualizerController'], { state: { bands: bands(1, 2) } });
+    const customer = await (await rig.customer()).owns('speaker', speaker);
+    const post = async () => (await customer.post('speaker', { bands: [{ name: 'BASS', value: 5 }] })).body;
+    expect(await post()).toMatchObject({ changed: ['bands'], ignored: [] });
+    expect(await post()).toMatchObject({ changed: [], ignored: [] });
+    const reported = (await customer.reports()).map(({ event }) => stateIn(event.payload.change.properties));
+    expect(reported).toEqual([{ bands: bands(5, 2) }]);
+  });
+
+  test('a share of 301 devices is told the limit, and not to share them all', async () => {
+    const deviceIds = Array.from({ length: 301 }, (_, index) => index);
+    const { body } = await rig.api('PUT', `/v1/users/${rig.stranger().userId}/members/guest`, { deviceIds });
+    expect(body.detail).toBe('deviceIds: must have at most 300 entries, as a user has no more devices');
+  });
+
   test('in a report that is retried, each property keeps its own timeOfSample', async () => {
     const customer = await (await rig.customer()).owns('lamp');
     rig.clock.advance(60_000);

@@ -7,11 +7,13 @@ import { anyDeviceSuite } from './any-device.suite.ts';
 import { casesSuite } from './cases.suite.ts';
 import { catalogueSuite } from './catalogue.suite.ts';
 import { coverageSuite } from './coverage.suite.ts';
+import { desiredSuite } from './desired.suite.ts';
 import { deviceBodiesSuite } from './device-bodies.suite.ts';
 import { fieldCasesSuite } from './field-cases.suite.ts';
 import { keptIdsSuite } from './kept-ids.suite.ts';
 import { liveEndpointsSuite } from './live-endpoints.suite.ts';
 import { makerErrorsSuite } from './maker-errors.suite.ts';
+import { newerValuesSuite } from './newer-values.suite.ts';
 import { objectClassesSuite } from './object-classes.suite.ts';
 import { passThroughSuite } from './pass-through.suite.ts';
 import { storedDevicesSuite } from './stored-devices.suite.ts';
@@ -30,6 +32,8 @@ for (const [namespace, cases] of ALL_CASES) {
 }
 describe("a device's body", () => deviceBodiesSuite(rig));
 describe('a doubtful device', () => warningsSuite(rig));
+describe('a value that Amazon has added', () => newerValuesSuite(rig));
+describe('desired', () => desiredSuite(rig));
 describe('the endpoints of live skills', () => liveEndpointsSuite(rig));
 describe('an explicit endpointId with a space', () => keptIdsSuite(rig));
 describe('a device that an earlier release stored', () => storedDevicesSuite(rig));

@@ -55,6 +55,20 @@ export function keptIdsSuite(rig) {
     expect(nameOf(await turnOn(customer, ENCODED))).toBe('Response');
   });
 
+  test('is not said to be known to Alexa, for a user with no grant', async () => {
+    const [owner, member] = [rig.stranger(), rig.stranger()];
+    await member.put(ID, LAMP);
+    expect(warningsIn(await member.put(ID, KEPT))).toEqual([
+      expect.stringContaining(`stays ${ENCODED}, under which the device is already stored.`),
+    ]);
+    await owner.put('lamp', LAMP);
+    await rig.api('PUT', `/v1/users/${owner.userId}/members/${member.userId}`, {});
+    await rig.settle();
+    expect(warningsIn(await member.put('lamp', { ...LAMP, endpointId: 'lamp' }))).toEqual([
+      expect.stringMatching(/becomes \S+#lamp, as a device that was shared/),
+    ]);
+  });
+
   test('is encoded, with a warning, where Alexa would refuse it', async () => {
     const answer = await rig.stranger().put('lamp.1', { ...LAMP, endpointId: 'lamp.1' });
     expect(warningsIn(answer)).toEqual([

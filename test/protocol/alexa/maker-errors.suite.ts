@@ -25,7 +25,7 @@ export function makerErrorsSuite(rig) {
   test('goes to Alexa in its own namespace, unless only account linking may raise it', async () => {
     const failWith = await lampThatFails();
     for (const [namespace, types] of Object.entries(ERROR_TYPES)) {
-      for (const type of types) {
+      for (const type of types.filter((each) => each !== 'SUBSCRIPTION_REQUIRED')) {
         const answer = await failWith({ type, message: 'No.', maxCookTime: 'PT1H' });
         const expected = OF_LINKING.includes(type)
           ? ['Alexa.ErrorResponse', 'INTERNAL_ERROR']
@@ -33,6 +33,30 @@ export function makerErrorsSuite(rig) {
         expect([kindOf(answer), answer.event.payload.type]).toEqual(expected);
       }
     }
+  });
+
+  const detector = {
+    interface: 'SmartVision.ObjectDetectionSensor',
+    configuration: { objectDetectionConfiguration: ['person'] },
+  };
+  const schedule = {
+    type: 'AlexaInterface',
+    interface: 'Alexa.ThermostatController.Schedule',
+    version: '3.2',
+  };
+  test.each([
+    ['SUBSCRIPTION_REQUIRED', 'SmartVision.SnapshotProvider', 'GetSnapshot', '1.1'],
+    ['SUBSCRIPTION_REQUIRED', 'SmartVision.ObjectDetectionSensor', 'SetObjectDetectionClasses', '1.0'],
+    ['INSUFFICIENT_SPACE', 'ThermostatController.Schedule', 'SetWeeklySchedule', '3'],
+  ])('%s is sent in the namespace of %s', async (type, namespace, name, payloadVersion) => {
+    const { customer, id } = fresh();
+    await customer.owns(id, deviceWith(['SmartVision.SnapshotProvider', detector, schedule]));
+    rig.cloud.answer = () => json(200, { error: { type } });
+    const { event } = await customer.say(id, `${namespace}.${name}`, { objectDetectionClasses: [] });
+    expect(event).toMatchObject({
+      header: { namespace: `Alexa.${namespace}`, name: 'ErrorResponse', payloadVersion },
+      payload: { type },
+    });
   });
 
   const validRange = { minimumValue: celsius(5), maximumValue: celsius(30) };

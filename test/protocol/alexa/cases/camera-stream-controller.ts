@@ -30,9 +30,9 @@ export const cases: InterfaceCases = {
     discovers('its streams', camera(offer), { cameraStreamConfigurations: [offer] }),
     rejects('no streams', camera(), /must have at least 1 entry/),
     rejects(
-      'an unknown codec',
-      camera({ ...offer, videoCodecs: ['AV1'] }),
-      /videoCodecs\[0\]: must be one of H264/,
+      'a misspelt codec',
+      camera({ ...offer, videoCodecs: ['MJPG'] }),
+      /videoCodecs\[0\]: .* mean MJPEG/,
     ),
   ],
   directives: [

@@ -25,7 +25,7 @@ export const cases: InterfaceCases = {
     reports('presetName', 'Popcorn', 'Popcorn'),
     refuses('presetName', ' ', /must not be blank/),
     reports('requestedFoodDoneness', { value: 'medium rare' }, 'MEDIUM_RARE'),
-    refuses('requestedFoodDoneness', 'BURNT', /must be one of/),
+    refuses('requestedFoodDoneness', 'CRISPEY', /mean CRISPY/),
   ],
   directives: [
     carriesOut(

@@ -31,7 +31,7 @@ export const cases: InterfaceCases = {
     refuses('requestedCookTime', '3 minutes', /ISO 8601 duration/),
     reports('cookingPowerLevel', 7, level),
     reports('cookingPowerLevel', 'low', { '@type': 'EnumeratedPowerLevel', value: 'LOW' }),
-    refuses('cookingPowerLevel', 'TURBO', /one of LOW, MEDIUM, HIGH/),
+    refuses('cookingPowerLevel', 'HIHG', /mean HIGH/),
   ],
   directives: [
     carriesOut(

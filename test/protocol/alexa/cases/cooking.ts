@@ -17,6 +17,7 @@ const oven = (...supportedCookingModes) => ({
 });
 const withStatus = { capabilities: [{ ...COOKER, properties: supporting('cookingMode', 'cookingStatus') }] };
 const pizza = { foodName: 'pizza', foodCategory: 'PIZZA', foodQuantity: { '@type': 'Count', value: 1 } };
+const nuts = { cookingMode: 'BAKE', foodItem: { foodName: 'nut', foodCategory: 'NUT' } };
 const rise = { value: 'CUSTOM', customName: 'RISE' };
 
 export const cases: InterfaceCases = {
@@ -28,12 +29,12 @@ export const cases: InterfaceCases = {
     }),
     warns('modes without OFF', oven('BAKE'), /lacks OFF/),
     rejects('its name alone', 'Cooking', /configuration: is required/),
-    rejects('a mode that Alexa lacks', oven('NUKE'), /must be one of AIR_FRY/),
+    rejects('a misspelt mode', oven('BAEK'), /mean BAKE/),
   ],
   states: [
     reports('cookingMode', { value: 'bake' }, 'BAKE'),
     reports('cookingMode', rise, rise),
-    refuses('cookingMode', 'NUKE', /must be one of/),
+    refuses('cookingMode', 'DEFORST', /mean DEFROST/),
     reports('foodItem', 'leek', { foodName: 'leek' }),
     refuses('foodItem', { foodCategory: 'FISH' }, /foodName: is required/),
     reports(
@@ -53,10 +54,16 @@ export const cases: InterfaceCases = {
       { cookingMode: 'BAKE', foodItem: pizza },
     ),
     carriesOut('keeps a custom name', 'SetCookingMode', { cookingMode: rise }, { cookingMode: rise }),
+    // The door is open so that nothing is reported: Amazon's schema lacks this category.
+    fails('keeps an unknown kind of food', 'SetCookingMode', nuts, 'DOOR_OPEN', {
+      namespace: 'Alexa.Cooking',
+      desired: nuts,
+      maker: { error: { type: 'DOOR_OPEN' } },
+    }),
     carriesOut(
       'leaves a food that it cannot store to the maker',
       'SetCookingMode',
-      { cookingMode: { value: 'BAKE' }, foodItem: { foodName: 'nut', foodCategory: 'NUT' } },
+      { cookingMode: { value: 'BAKE' }, foodItem: { foodCategory: 'FISH' } },
       { cookingMode: 'BAKE' },
     ),
     fails('refuses a mode that is not listed', 'SetCookingMode', { cookingMode: 'GRILL' }, 'INVALID_VALUE'),

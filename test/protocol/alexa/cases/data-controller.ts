@@ -22,7 +22,7 @@ export const cases: InterfaceCases = {
   instance,
   discovery: [
     discovers('a history', history('BY_IDENTIFIER', 'BY_TIMESTAMP_RANGE'), { version: '1.0', instance }),
-    rejects('another kind of access', history('BY_COLOUR'), /one of BY_IDENTIFIER, BY_TIMESTAMP_RANGE/),
+    rejects('a misspelt kind of access', history('BY_IDENTIFER'), /mean BY_IDENTIFIER/),
   ],
   directives: [
     carriesOut('answers with a page', 'ReportData', { queryType: 'QUERY_ALL', maxResults: 1 }, undefined, {

@@ -7,9 +7,9 @@ export const cases: InterfaceCases = {
   discovery: [
     discovers('its name alone', 'DoorbellEventSource', { proactivelyReported: true, properties: undefined }),
     rejects(
-      'a version that does not exist',
-      { interface: 'DoorbellEventSource', version: '2' },
-      /version: must be one of 3/,
+      'a version in words',
+      { interface: 'DoorbellEventSource', version: 'three' },
+      /version: must be a version/,
     ),
   ],
   events: [

@@ -4,7 +4,7 @@ export const cases: InterfaceCases = {
   capabilities: [{ interface: 'KeypadController', keys: ['UP', 'SELECT'] }],
   discovery: [
     discovers('its keys', { interface: 'KeypadController', keys: ['page up'] }, { keys: ['PAGE_UP'] }),
-    rejects('a key that Alexa lacks', { interface: 'KeypadController', keys: ['RED'] }, /must be one of UP/),
+    rejects('a misspelt key', { interface: 'KeypadController', keys: ['SELCT'] }, /mean SELECT/),
   ],
   directives: [
     carriesOut('passes the key on', 'SendKeystroke', { keystroke: 'SELECT' }),

@@ -9,7 +9,7 @@ export const cases: InterfaceCases = {
   capabilities: ['PlaybackController', 'PlaybackStateReporter'],
   discovery: [
     discovers('its name alone', 'PlaybackController', { supportedOperations: ALL }),
-    rejects('an unknown operation', player('Eject'), /supportedOperations\[0\]: must be one of Play/),
+    rejects('a misspelt operation', player('Puase'), /supportedOperations\[0\]: .* mean Pause/),
   ],
   directives: [
     carriesOut('plays', 'Play', {}, now('PLAYING')),

@@ -30,9 +30,9 @@ export const cases: InterfaceCases = {
   discovery: [
     ...byNameAlone('SecurityPanelController', 'armState', 'burglaryAlarm'),
     rejects(
-      'an unknown arm state',
-      panel('ARMED_VACATION'),
-      /supportedArmStates\[0\]\.value: must be one of/,
+      'a misspelt arm state',
+      panel('ARMED_AWEY'),
+      /supportedArmStates\[0\]\.value: .* mean ARMED_AWAY/,
     ),
   ],
   states: [

@@ -128,7 +128,10 @@ export const byNameAlone = (name: string, ...properties: string[]): DiscoveryCas
         ? { ...supporting(...properties), retrievable: true, proactivelyReported: true }
         : undefined,
   }),
-  rejects('an instance', { interface: name, instance: 'Left' }, /instance: must be left out/),
+  warns('an instance', { interface: name, instance: 'Left' }, /instance: was left out/, {
+    instance: undefined,
+  }),
+  rejects('a version that is no number', { interface: name, version: 'v3' }, /version: must be a version/),
 ];
 
 export const called = (text: string) => ({
