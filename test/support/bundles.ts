@@ -20,10 +20,11 @@ export async function bundleOf(lambda) {
 }
 
 /** Compiles an entry point such as `bin/cli.ts`, and gives its path. Node then starts it far sooner than with tsx. */
-export async function compiled(entry) {
+export async function compiled(entry, alias = {}) {
   const outdir = mkdtempSync(join(process.env.TEST_RUN_FOLDER, 'script-'));
   await build({
     entryPoints: [entry],
+    alias,
     outdir,
     outExtension: { '.js': '.mjs' },
     bundle: true,
