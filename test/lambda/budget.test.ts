@@ -54,6 +54,7 @@ describe('what a cold start loads', () => {
 
   test.each([
     ['directive', 520],
+    ['forwarder', 60],
     ['ingest', 490],
     ['reporter', 1050],
   ])('in the %s Lambda is one file of under %i kB', async (lambda, kilobytes) => {

@@ -170,8 +170,7 @@ describe('the home Lambda', () => {
     const answer = customer.say('lamp', 'PowerController.TurnOn');
     await until(() => rig.cloud.commands.length > 0);
     // Counted from its own start, it would still be waiting when the forwarder gives up.
-    rig.clock.advance(3100);
-    await until(() => rig.logs('Directive refused').length > 0 || void rig.clock.advance(50));
+    rig.clock.advance(3000);
     expect(errorOf(await answer)).toBe('ENDPOINT_UNREACHABLE');
   });
 
