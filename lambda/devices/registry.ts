@@ -10,10 +10,10 @@ import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
 import type { DeviceUpdater } from './device-updater.ts';
 import type { ShareStore } from './households/share-store.ts';
 import type { SharedEntries } from './households/shared-entries.ts';
-import { readingsOf } from './merge.ts';
+import { type Reading, readingsOf, type Values } from './merge.ts';
 import { type Claim, claimsOf } from './ownership/claims.ts';
 import { CLAIMS_LAND_WITHIN, type Claimant, type Owners } from './ownership/owners.ts';
-import type { DeviceRecord } from './record.ts';
+import { type DeviceRecord, entryOf } from './record.ts';
 import { applyState, define, remove, type Transition, unchanged, underKnownId } from './transitions.ts';
 
 export class TooManyDevices extends Error {
@@ -51,6 +51,35 @@ function withClaims(result: Transition, made: readonly Claim[], date: number, al
   };
 }
 
+interface Given {
+  readonly device: Device;
+  readonly state: State;
+  readonly dates?: StateDates;
+}
+
+/** Splits a definition's state into dated readings, and values of unknown age, which only a new device takes. */
+function readingsIn(
+  { state, dates }: Given,
+  time: number,
+  isTimeKnown: boolean,
+): { readings: Reading[]; assumed: Values } {
+  const dateOf = (key: string): number | undefined => {
+    if (dates?.has(key)) return dates.get(key);
+    return isTimeKnown ? time : undefined;
+  };
+  const readings = [...state].flatMap(([key, value]) => {
+    const at = Math.min(dateOf(key) ?? 0, time);
+    return at > 0 ? readingsOf([[key, value]], { from: 'definition', time: at, orderedAt: at }) : [];
+  });
+  return { readings, assumed: [...state].filter(([key]) => dateOf(key) === undefined) };
+}
+
+/** The endpoint id of a device that was shared with the user after the item was read. It may be gone, but Alexa knows it. */
+function idSharedSince(seen: StoredDevice | undefined, current: DeviceRecord): string | undefined {
+  const entry = entryOf(current);
+  return entry?.takenAt === (seen && entryOf(seen.document))?.takenAt ? undefined : entry?.endpointId;
+}
+
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly updater: DeviceUpdater;
@@ -72,43 +101,31 @@ export class Registry {
   /**
    * Adds or replaces a device.
    *
-   * @param time When `state` was true, unless `dates` says. If it is after the target's `knownAt`, it is a guess, and any post beats it.
+   * @param time When a value of `state` was true, unless it has its own date. If it is after the target's `knownAt`, it
+   *   is a guess, and any post beats it.
    * @throws TooManyDevices if the user's quota is full.
    * @throws OwnedByAnother if the device is exclusive, and a later request has given it to another user.
    */
-  async put(
-    target: Target,
-    { device: given, state, dates }: { device: Device; state: State; dates?: StateDates },
-    time: number,
-  ): Promise<DeviceRecord> {
+  async put(target: Target, definition: Given, time: number): Promise<DeviceRecord> {
     const { owners } = this.#deps;
     const { userId, deviceId, seen, knownAt } = target;
     const isOvertaken = seen !== undefined && isNewerThan(seen.document, knownAt);
-    const claims = claimsOf(deviceId, given);
+    const claims = claimsOf(deviceId, definition.device);
     await owners.requireFree(claims, userId, knownAt);
     if (!seen?.document.device) await this.#claimPlace(target);
     const reservedId = seen?.document.device
       ? undefined
       : await this.#deps.sharedEntries.reservedId(userId, seen);
-    const device = underKnownId(given, undefined, reservedId);
+    const device = underKnownId(definition.device, undefined, reservedId);
     if (!isOvertaken) await this.#takeOver(target, claims, time);
-    const dateOf = (key: string): number | undefined =>
-      dates?.has(key) ? dates.get(key) : time > knownAt ? undefined : time;
-    const assumed = [...state].filter(([key]) => dateOf(key) === undefined);
-    const readings = [...state].flatMap(([key, value]) => {
-      const at = Math.min(dateOf(key) ?? 0, time);
-      return at > 0 ? readingsOf([[key, value]], { from: 'definition', time: at, orderedAt: at }) : [];
-    });
+    const { readings, assumed } = readingsIn(definition, time, time <= knownAt);
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;
-    const record = await this.#commit(target, (current, now) =>
-      isNewerThan(current, target.knownAt)
-        ? applyState(current, update, now)
-        : withClaims(
-            dated(define(current, device, update, now, current.device ? [] : assumed), time),
-            claims,
-            time,
-          ),
-    );
+    const record = await this.#commit(target, (current, now) => {
+      if (isNewerThan(current, knownAt)) return applyState(current, update, now);
+      const free = current.device ? device : underKnownId(device, undefined, idSharedSince(seen, current));
+      const defined = define(current, free, update, now, current.device ? [] : assumed);
+      return withClaims(dated(defined, time), claims, time);
+    });
     if (!record.device) await owners.requireFree(claims, userId, knownAt);
     return record;
   }

@@ -10,7 +10,7 @@ import type { Services } from './services.ts';
 const KEPT_FOR = 2 * CLAIMS_LAND_WITHIN;
 
 /**
- * Removes the devices of former owners, and queues the DeleteReports that a request left unqueued. It then takes the
+ * Removes the devices of former owners, and queues the reports that a request left unqueued. It then takes the
  * devices without the claim off the owner record, where a user's erasure would not find them.
  */
 export async function reviewOwner(
@@ -25,10 +25,10 @@ export async function reviewOwner(
   let isUnfinished = false;
   await forEachConcurrently(claimants, async (claimant) => {
     const seen = await devices.read(claimant);
-    if (claimsOf(claimant.deviceId, seen?.document.device).includes(claim)) return;
-    // A user who has claimed the device back, and failed to store it, may still be owed its DeleteReport.
+    // A commit that changes nothing queues the reports that are still undelivered.
     const audience = audienceOf(await links.read(claimant.userId), claimant.deviceId);
     await updater.commit({ ...claimant, ...audience, changeId, seen, transition: unchanged });
+    if (claimsOf(claimant.deviceId, seen?.document.device).includes(claim)) return;
     if (startedAt < claimant.claimedAt + KEPT_FOR) {
       isUnfinished = true;
       return;

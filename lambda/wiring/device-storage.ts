@@ -45,7 +45,7 @@ export function wireDeviceStorage(
   const updater = new DeviceUpdater({ devices, jobs, clock, telemetry });
   const quota = new DeviceQuota(table, clock);
   const shares = new ShareStore({ table, outbox, clock });
-  const sharedEntries = new SharedEntries({ devices, shares, links, clock });
+  const sharedEntries = new SharedEntries({ devices, jobs, shares, links, clock });
   const owners = new Owners({ table, outbox, clock });
   return {
     table,

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Device } from '../../../protocol/alexa/device.ts';
 import { sameJson } from '../../../protocol/json.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
@@ -8,8 +9,9 @@ import { hasUndelivered, type StoredDevice } from '../cursors.ts';
 import { type DeviceStore, deviceIdOf } from '../device-store.ts';
 import { relatedTo } from '../hubs/relationships.ts';
 import { activeEntry, entryOf, NO_RECORD, type SharedEntry, withEntry } from '../record.ts';
+import type { ReportJobs } from '../report-jobs.ts';
 import { type Pair, sharedSince } from './share.ts';
-import type { ShareStore } from './share-store.ts';
+import { SHARES_SETTLE_IN, type ShareStore } from './share-store.ts';
 import {
   type Access,
   aliasOf,
@@ -22,6 +24,7 @@ import {
 
 interface Dependencies {
   readonly devices: DeviceStore;
+  readonly jobs: ReportJobs;
   readonly shares: ShareStore;
   readonly links: LinkStore;
   readonly clock: Clock;
@@ -92,13 +95,21 @@ export class SharedEntries {
   }
 
   /** The shared device on this item, with its entry brought up to date. */
-  async view(memberId: string, item: StoredDevice | undefined): Promise<StoredDevice | undefined> {
+  view(memberId: string, item: StoredDevice | undefined): Promise<StoredDevice | undefined> {
+    return this.#view(item, memberId, (source) => this.settle(memberId, source));
+  }
+
+  async #view(
+    item: StoredDevice | undefined,
+    memberId: string,
+    settle: (source: DeviceAddress) => Promise<StoredDevice[]>,
+  ): Promise<StoredDevice | undefined> {
     const entry = item && entryOf(item.document);
     if (!entry) return undefined;
     if (entry.hasEnded) return entryView(item, entry);
     const access = await this.access(memberId, sourceOf(entry));
     if (access && !isOutdated(entry, access)) return entryView(item, entry, access.stored.document);
-    return (await this.settle(memberId, sourceOf(entry))).find(({ key }) => key.sort === item.key.sort);
+    return (await settle(sourceOf(entry))).find(({ key }) => key.sort === item.key.sort);
   }
 
   /**
@@ -106,7 +117,8 @@ export class SharedEntries {
    * took that id sooner, the member's routines for the shared device would control the other one.
    */
   async reservedId(memberId: string, item: StoredDevice | undefined): Promise<string | undefined> {
-    const view = await this.view(memberId, item);
+    // Relationships are left alone here. Translating them asks for reserved ids, which could go round in a circle.
+    const view = await this.#view(item, memberId, (source) => this.#settle(memberId, source));
     if (!view || view.document.device) return view?.asShared?.entry.endpointId;
     const { grants } = await this.#deps.links.read(memberId);
     // An ended grant counts too, as its account may link again. It stops counting once there is a newer link.
@@ -185,9 +197,17 @@ export class SharedEntries {
             ? entryView(stored, entry, entry.hasEnded ? undefined : access?.stored.document)
             : [],
         );
+      if (!sameJson(move.entry.related, move.item.entry?.related)) await this.#settleLater(memberId, source);
       await this.#make(move);
     }
     throw new Error(`A shared-device entry changed under ${MOST_MOVES} writes in a row`);
+  }
+
+  /** The related ids come from other items, so they may be out of date by the time that their write lands. */
+  #settleLater(memberId: string, source: DeviceAddress): Promise<void> {
+    const { jobs, clock } = this.#deps;
+    const about = { ...source, memberIds: [memberId], changeId: randomUUID() };
+    return jobs.relay(about, { at: clock.now() + SHARES_SETTLE_IN });
   }
 
   async #sharedSince(memberId: string, { userId, deviceId }: DeviceAddress): Promise<number | undefined> {

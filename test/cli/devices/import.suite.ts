@@ -158,6 +158,32 @@ export function importSuite(rig, operator) {
     expect((await linked.reports()).map(nameOf)).toEqual(['AddOrUpdateReport']);
   });
 
+  test('an exclusive device goes to one user, and to another only from a later export', async () => {
+    const [first, second] = [rig.stranger(), rig.stranger()];
+    const run = (user, ...flags) =>
+      operator.importDevices([entry(user, 'sold', { exclusive: true })], ...flags);
+    expect((await run(first)).verdicts).toEqual(['imported']);
+    for (const flags of [[], ['--dry-run']])
+      expect(await run(second, ...flags)).toMatchObject({ verdicts: ['other-owner'], exitCode: 1 });
+    expect((await run(second, '--as-of', now())).verdicts).toEqual(['imported']);
+    expect([await nameIn(first, 'sold'), await nameIn(second, 'sold')]).toEqual([undefined, 'Desk lamp']);
+  });
+
+  test('a hub that is neither stored nor among the lines gets a warning', async () => {
+    const user = rig.stranger();
+    const behind = (endpointId) =>
+      entry(user, `by-${endpointId}`, { relationships: { isConnectedBy: { endpointId } } });
+    const { lines } = await operator.importDevices(
+      [behind('hub'), behind('none'), entry(user, 'hub')],
+      '--dry-run',
+    );
+    expect(lines.map(({ warnings }) => warnings)).toEqual([
+      undefined,
+      [expect.stringContaining('names none')],
+      undefined,
+    ]);
+  });
+
   test('a home of 300 devices has no room', async () => {
     const places = { SS: Array.from({ length: 299 }, (_, place) => `place-${place}`) };
     const Item = { pk: { S: 'user#full' }, sk: { S: 'roster' }, places };

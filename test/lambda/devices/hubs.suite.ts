@@ -2,11 +2,11 @@ import { expect, test } from '@jest/globals';
 import { DAY, MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { awsError } from '../../../simulator/aws/local-aws.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
-import { keepAnswering } from '../../support/faults.ts';
+import { failAws, keepAnswering } from '../../support/faults.ts';
 import { itemsNaming } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { changedIn, LAMP, valuesOf } from '../../support/system.ts';
-import { household, rig, share } from './households/support.ts';
+import { household, rig, share, unshare } from './households/support.ts';
 
 const HUB = { friendlyName: 'Hub', displayCategories: ['HUB'], capabilities: ['EndpointHealth'] };
 const behind = (endpointId, device = LAMP) => ({
@@ -130,6 +130,21 @@ export function hubs() {
     await rig.api('DELETE', userPath(user.userId));
     await pass(rig, 2 * MINUTE, { step: 20 * SECOND });
     expect(await itemsNaming(user)).toEqual([]);
+  });
+
+  test("two homes whose hubs have each other's device ids settle for a member of both", async () => {
+    const member = await rig.settledCustomer();
+    const homes = [await home({ a: HUB, b: behind('a') }), await home({ b: HUB, a: behind('b') })];
+    await share(homes[0], member, { deviceIds: ['b'] });
+    await share(homes[1], member, { deviceIds: ['a'] });
+    // Both shares begin anew with their hubs, and both requests die before they have renewed the member's entries.
+    failAws(rig, { action: 'Query' });
+    for (const owner of homes) for (const request of [unshare, share]) await request(owner, member);
+    rig.mend();
+    await pass(rig, 3 * MINUTE, { step: 20 * SECOND });
+    const { endpoints } = (await member.discover()).event.payload;
+    const hubIds = endpoints.flatMap(({ relationships }) => relationships?.isConnectedBy.endpointId ?? []);
+    expect(hubIds).toEqual(Array(2).fill(expect.stringMatching(/^shared-/)));
   });
 
   test("a member knows the hub under the member's id for it, or not at all, and sees its outage", async () => {

@@ -6,7 +6,16 @@ import { LOCK } from '../../support/devices.ts';
 import { itemsNaming } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { errorOf, nameOf } from '../../support/system.ts';
-import { discovered, heard, holdCall, household, membersOf, rig } from './households/support.ts';
+import {
+  discovered,
+  heard,
+  holdCall,
+  household,
+  membersOf,
+  rig,
+  share,
+  unshare,
+} from './households/support.ts';
 
 const EXCLUSIVE = { ...LOCK, exclusive: true };
 let serials = 0;
@@ -39,6 +48,20 @@ export function resale() {
     }
     await minutesPass();
     expect([await discovered(first), await discovered(second)]).toEqual([[id], []]);
+  });
+
+  test("a buyer who was a guest while their PUT was under way does not get the seller's endpoint id", async () => {
+    const [id, seller, buyer] = [newId(), rig.stranger(), await rig.settledCustomer()];
+    await seller.owns(id, EXCLUSIVE);
+    const write = holdCall('UpdateItem', buyer, 'roster');
+    const buying = buyer.put(id, EXCLUSIVE);
+    await write.arrived;
+    await share(seller, buyer);
+    await buyer.reports();
+    await unshare(seller, buyer);
+    write.release();
+    await buying;
+    expect((await heard(buyer)).sort()).toEqual([`AddOrUpdateReport =b64=#${id}`, `DeleteReport ${id}`]);
   });
 
   test('a device that is not exclusive touches no owner record, and is taken from nobody', async () => {
