@@ -136,7 +136,9 @@ describe.each(Object.keys(SOURCES))('installed from the %s', (source) => {
 
   it('the testing entry compiles and runs as CommonJS and as a module, and lets the process end', async () => {
     for (const extension of ['cts', 'mts']) project.write(`testing-user.${extension}`, TESTING_USER);
-    await compile(project, ['testing-user.cts', 'testing-user.mts']);
+    project.write('testing-doc.mts', blocksOf(page('local-runner'), 'ts')[0]);
+    await compile(project, ['testing-user.cts', 'testing-user.mts', 'testing-doc.mts']);
+    await project.run(process.execPath, ['testing-doc.mjs']);
     for (const extension of ['cjs', 'mjs'])
       expect(await project.run(process.execPath, [`testing-user.${extension}`])).toBe('true mqtt: 200\n');
   });

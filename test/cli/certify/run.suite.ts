@@ -1,6 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { json } from '../../../simulator/http/messages.ts';
 import { Service } from '../../../simulator/http/service.ts';
+import { useFiles } from '../support/command-line.ts';
 import { freePort, home, OVEN } from './maker.ts';
 
 const SAFE = ['lamp-1', 'plug-1', 'fan-1', 'blind-1', 'tv-1', 'camera-1'];
@@ -9,6 +10,8 @@ const stateIn = (entries) => Object.fromEntries(entries.map(({ deviceId, state }
 const devicesIn = (sent) => [...new Set(sent.map((each) => each.split(' ')[0]))];
 
 export function runSuite(certify) {
+  const file = useFiles();
+
   test('moves the harmless devices, says so, puts them back and touches no other', async () => {
     const entries = home(...SAFE, ...RISKY);
     const { sent, devices, received, stderr, saw, having } = await certify(entries);
@@ -92,6 +95,15 @@ export function runSuite(certify) {
   ])('cannot run with a webhook that answers %i to everything', async (status, flag) => {
     const { error, stdout } = await certify([plug], { quirk: () => ({ status }) });
     expect([error, stdout]).toEqual([expect.stringMatching(`${status}.*${flag}`), '']);
+  });
+
+  test("checks a Lambda's handler, which has no signature", async () => {
+    const handler = file('exports.handler = async ({ desired }) => desired && { state: desired };');
+    const { having, saw } = await certify(home('plug-1'), {
+      cloud: ['--device-cloud', 'lambda', '--handler', handler],
+    });
+    expect(having('pass')).toEqual(['notices', 'directives', 'answer-form', 'state', 'response-time']);
+    expect(saw).not.toHaveProperty('signature');
   });
 
   test('cannot run with a webhook that is down, or a port in use', async () => {
