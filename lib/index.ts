@@ -1,4 +1,5 @@
 export type { AlexaRegion } from '../protocol/alexa/regions.ts';
+export type { ShadowKey, ShadowKeys } from '../protocol/maker/shadow/keys.ts';
 export { CognitoAccountLinking } from './cognito/cognito-account-linking.ts';
 export type { CognitoAccountLinkingProps, RefreshTokenRotation } from './cognito/linking-props.ts';
 export type { AppLinkingOptions } from './props/app-linking.ts';
@@ -19,6 +20,7 @@ export type {
   IotDeviceCloud,
   LambdaDeviceCloud,
   ReporterCapacity,
+  ShadowDeviceCloud,
   SmartHomeSkillProps,
   StateApiOptions,
   WebhookDeviceCloud,

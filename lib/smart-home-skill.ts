@@ -130,10 +130,10 @@ export class SmartHomeSkill extends Construct {
     home.add(directiveRules(home.metrics));
     home.add(homeRules(home.metrics, storage, this.stateApi));
     const cloud = deployment.settings.DEVICE_CLOUD;
-    if (cloud.kind === 'iot') {
+    if ('topicPrefix' in cloud) {
       const iot = new IotRules(this, 'Iot', {
         deployment,
-        topicPrefix: cloud.topicPrefix,
+        cloud,
         ingest: this.ingestFunction,
       });
       home.add(iotAlarmRules(iot));

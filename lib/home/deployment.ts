@@ -4,6 +4,7 @@ import { DEFAULT_MAX_GRANTS } from '../../lambda/grants/limits.ts';
 import type { DeviceCloudSettings, Settings } from '../../lambda/wiring/settings.ts';
 import { ALEXA_API_URLS, CONSENT_URLS } from '../../protocol/alexa/app-linking.ts';
 import { GATEWAY_URLS, LWA_TOKEN_URL } from '../../protocol/alexa/regions.ts';
+import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
 import { identitySecrets, identitySettings } from '../props/identity-settings.ts';
 import { referToSecret, type SecretReference } from '../props/secret-reference.ts';
 import type { DeviceCloud, SmartHomeSkillProps } from '../props/skill-props.ts';
@@ -26,6 +27,8 @@ export interface Deployment {
   readonly arns: Readonly<Record<'grantsTable' | 'devicesTable' | 'queue' | 'homeAlias', string>>;
   /** The start of every IoT topic's ARN. Absent when commands go to a webhook or a Lambda. */
   readonly topicArnPrefix?: string;
+  /** The things whose shadows are read and written. Absent unless the device cloud is of the kind `shadow`. */
+  readonly thingArns?: string;
   readonly secrets: Secrets;
   readonly identitySecrets: readonly SecretReference[];
 }
@@ -60,8 +63,13 @@ export function describeDeployment(
       }),
     },
     topicArnPrefix:
-      cloud.kind === 'iot'
+      'topicPrefix' in cloud
         ? stack.formatArn({ service: 'iot', resource: 'topic', resourceName: cloud.topicPrefix })
+        : undefined,
+    // A named shadow's ARN goes on after its thing's, so the wildcard covers it.
+    thingArns:
+      cloud.kind === 'shadow'
+        ? stack.formatArn({ service: 'iot', resource: 'thing', resourceName: `${cloud.thingPrefix ?? ''}*` })
         : undefined,
     settings: {
       DEPLOYMENT_NAME: name,
@@ -87,8 +95,11 @@ export function describeDeployment(
 }
 
 function deviceCloudSettings(cloud: DeviceCloud, { webhook }: Secrets): DeviceCloudSettings {
-  if (cloud.kind === 'iot') {
-    return { kind: 'iot', endpoint: cloud.endpoint, topicPrefix: cloud.topicPrefix ?? DEFAULT_TOPIC_PREFIX };
+  if (cloud.kind === 'iot' || cloud.kind === 'shadow') {
+    const topics = { endpoint: cloud.endpoint, topicPrefix: cloud.topicPrefix ?? DEFAULT_TOPIC_PREFIX };
+    if (cloud.kind === 'iot') return { kind: 'iot', ...topics };
+    const { keys, thingPrefix, presence } = cloud;
+    return { kind: 'shadow', ...topics, ...parseShadowSettings({ keys, thingPrefix, presence }) };
   }
   if (cloud.kind === 'lambda') return { kind: 'lambda', functionArn: cloud.handler.functionArn };
   if (!webhook) throw new Error('A webhook needs its signing secret');

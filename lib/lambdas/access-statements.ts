@@ -43,6 +43,7 @@ function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> 
     identitySecrets: deployment.identitySecrets,
     commandTopics: topics('*/*/commands'),
     noticeTopics: topics('*/notices'),
+    shadows: deployment.thingArns ? [{ arnPattern: deployment.thingArns }] : [],
     homeAlias: [{ arnPattern: arns.homeAlias }],
   };
 }

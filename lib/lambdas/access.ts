@@ -13,6 +13,7 @@ export type Resource =
   | 'identitySecrets'
   | 'commandTopics'
   | 'noticeTopics'
+  | 'shadows'
   | 'homeAlias';
 
 export type Access = Readonly<Partial<Record<Resource, readonly string[]>>>;
@@ -22,6 +23,8 @@ const queue = (...calls: string[]): string[] => calls.map((call) => `sqs:${call}
 const READ = ['secretsmanager:GetSecretValue'];
 const INVOKE = ['lambda:InvokeFunction'];
 const PUBLISH = ['iot:Publish'];
+const READ_SHADOW = ['iot:GetThingShadow'];
+const CHANGE_SHADOW = [...READ_SHADOW, 'iot:UpdateThingShadow'];
 
 /** The IAM actions that each Lambda uses. The tests fail if one is missing, or is granted and never used. */
 export const ACCESS: Readonly<Record<LambdaName, Access>> = {
@@ -35,6 +38,7 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     makerFunction: INVOKE,
     identitySecrets: READ,
     commandTopics: PUBLISH,
+    shadows: CHANGE_SHADOW,
   },
   forwarder: { homeAlias: INVOKE },
   ingest: {
@@ -43,6 +47,7 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     queue: queue('SendMessage'),
     apiKeySecret: READ,
     appLinkingSecret: READ,
+    shadows: READ_SHADOW,
   },
   reporter: {
     devicesTable: table('GetItem', 'UpdateItem', 'Query', 'DeleteItem'),
@@ -53,6 +58,7 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     webhookSecret: READ,
     makerFunction: INVOKE,
     noticeTopics: PUBLISH,
+    shadows: CHANGE_SHADOW,
   },
   admin: {
     devicesTable: table('GetItem', 'UpdateItem', 'Query'),
@@ -60,5 +66,6 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     queue: queue('SendMessage'),
     lwaSecret: READ,
     keyRingSecret: READ,
+    shadows: READ_SHADOW,
   },
 };

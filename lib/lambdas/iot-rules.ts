@@ -5,19 +5,14 @@ import { EventInvokeConfig, type IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
+import { type RuleSettings, sqlOf, topicRules } from '../../protocol/maker/iot-rules.ts';
 import type { Deployment } from '../home/deployment.ts';
 import { resourceNames } from '../home/resource-names.ts';
 import { skillLogGroup } from './skill-function.ts';
 
-/** The topic filters below `<prefix>/<userId>/<deviceId>/`. */
-const TOPICS = { State: 'state', Events: 'events', Outcomes: 'outcomes/+' };
-
-/** The payload is passed as base64, so a device cannot forge `iotTopic` with a member of that name. */
-const SELECTION = "topic() AS iotTopic, encode(*, 'base64') AS iotPayload, timestamp() AS iotTime";
-
 interface IotRulesProps {
   readonly deployment: Deployment;
-  readonly topicPrefix: string;
+  readonly cloud: RuleSettings;
   readonly ingest: IFunction;
 }
 
@@ -29,7 +24,7 @@ export class IotRules extends Construct {
   readonly errors: ILogGroup;
   readonly #topicPrefix: string;
 
-  constructor(scope: Construct, id: string, { deployment, topicPrefix, ingest }: IotRulesProps) {
+  constructor(scope: Construct, id: string, { deployment, cloud, ingest }: IotRulesProps) {
     super(scope, id);
     const iot = new ServicePrincipal('iot.amazonaws.com');
     const errors = skillLogGroup(this, deployment, 'iot-rules');
@@ -39,10 +34,11 @@ export class IotRules extends Construct {
     const role = new Role(this, 'Role', { assumedBy: iot });
     errors.grant(role, 'logs:CreateLogStream', 'logs:DescribeLogStreams', 'logs:PutLogEvents');
 
-    for (const [name, topic] of Object.entries(TOPICS)) {
+    for (const selected of topicRules(cloud)) {
+      const { name } = selected;
       const rule = new CfnTopicRule(this, name, {
         topicRulePayload: {
-          sql: `SELECT ${SELECTION} FROM '${topicPrefix}/+/+/${topic}'`,
+          sql: sqlOf(selected),
           awsIotSqlVersion: '2016-03-23',
           actions: [{ lambda: { functionArn: ingest.functionArn } }],
           errorAction: { cloudwatchLogs: { logGroupName: errors.logGroupName, roleArn: role.roleArn } },

@@ -76,8 +76,8 @@ export class SkillFunction<Name extends LambdaName> extends Construct {
       Validations.of(role).acknowledge({
         id: 'AwsSolutions-IAM5',
         reason:
-          "The only wildcards are the user and the device in an IoT topic, and an imported secret's KMS key, which " +
-          'conditions hold to that secret.',
+          'The only wildcards are the user and the device in an IoT topic, the things whose shadows are used, and ' +
+          "an imported secret's KMS key, which conditions hold to that secret.",
       });
     }
   }

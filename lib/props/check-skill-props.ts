@@ -4,13 +4,14 @@ import type { Construct } from 'constructs';
 import * as z from 'zod/mini';
 import { MOST_GRANTS } from '../../lambda/grants/limits.ts';
 import { SKILL_STAGES } from '../../protocol/alexa/app-linking.ts';
-import type { Issue } from '../../protocol/invalid-input.ts';
+import { InvalidInput, type Issue } from '../../protocol/invalid-input.ts';
+import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
 import { faultIf, faultsOfShape, InvalidSettings } from './faults.ts';
 import * as field from './fields.ts';
 import { secretFaults } from './given-secrets.ts';
 import { identityFaults } from './identity-settings.ts';
 import { iotEndpointFaults, placementFaults } from './placement.ts';
-import type { SmartHomeSkillProps } from './skill-props.ts';
+import type { ShadowDeviceCloud, SmartHomeSkillProps } from './skill-props.ts';
 
 /** The highest maximum concurrency that an SQS event source accepts. */
 export const MAX_POLLERS = 1000;
@@ -19,6 +20,13 @@ const secret = z.optional(field.secret);
 const capacity = {
   memorySize: z.optional(field.wholeNumber(128, 10_240)),
   reservedConcurrency: z.optional(field.wholeNumber(1)),
+};
+
+const later = z.optional(z.unknown());
+const iotCore = {
+  endpoint: field.iotEndpoint,
+  topicPrefix: z.optional(field.topicPrefix),
+  pullDiscovery: z.optional(z.never('needs a webhook or a Lambda, since nothing answers on an IoT topic')),
 };
 
 const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
@@ -45,16 +53,17 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
         handler: field.lambdaFunction,
         pullDiscovery: z.optional(z.boolean()),
       }),
+      z.strictObject({ kind: z.literal('iot'), ...iotCore }),
+      // `shadowFaults` checks the last three.
       z.strictObject({
-        kind: z.literal('iot'),
-        endpoint: field.iotEndpoint,
-        topicPrefix: z.optional(field.topicPrefix),
-        pullDiscovery: z.optional(
-          z.never('needs a webhook or a Lambda, since nothing answers on an IoT topic'),
-        ),
+        kind: z.literal('shadow'),
+        ...iotCore,
+        keys: later,
+        thingPrefix: later,
+        presence: later,
       }),
     ],
-    "must be { kind: 'webhook', url }, { kind: 'lambda', handler } or { kind: 'iot', endpoint }",
+    "must be { kind: 'webhook', url }, { kind: 'lambda', handler }, { kind: 'iot', endpoint } or { kind: 'shadow', endpoint }",
   ),
   deviceDefaults: z.strictObject({
     manufacturerName: field.label,
@@ -142,13 +151,24 @@ export function checkSkillProps(skill: Construct, props: SmartHomeSkillProps): s
     ...placementFaults(stack.region, props.alexaRegions),
     ...(isWellFormed('deploymentName') ? nameFaults(skill, name) : []),
     ...(isWellFormed('identityServers') ? identityFaults(props.identityServers) : []),
-    ...(isWellFormed('deviceCloud') && props.deviceCloud.kind === 'iot'
+    ...(isWellFormed('deviceCloud') && 'endpoint' in props.deviceCloud
       ? iotEndpointFaults(stack.region, props.deviceCloud.endpoint, 'deviceCloud.endpoint')
       : []),
+    ...(props.deviceCloud?.kind === 'shadow' ? shadowFaults(props.deviceCloud) : []),
     ...secretFaults(stack, props),
   ];
   if (faults.length > 0) throw new InvalidSettings(`SmartHomeSkill "${skill.node.path}"`, faults);
   return name;
+}
+
+function shadowFaults({ keys, thingPrefix, presence }: ShadowDeviceCloud): readonly Issue[] {
+  try {
+    parseShadowSettings({ keys, thingPrefix, presence }, 'deviceCloud');
+    return [];
+  } catch (error) {
+    if (error instanceof InvalidInput) return error.issues;
+    throw error;
+  }
 }
 
 function nameFaults(skill: Construct, name: string): Issue[] {

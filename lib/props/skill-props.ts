@@ -2,6 +2,7 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
+import type { ShadowKeys } from '../../protocol/maker/shadow/keys.ts';
 import type { AppLinkingOptions } from './app-linking.ts';
 import type { IdentityServer } from './identity-server.ts';
 
@@ -124,7 +125,7 @@ export interface SmartHomeSkillProps {
 }
 
 /** The service of yours that carries out commands. */
-export type DeviceCloud = WebhookDeviceCloud | LambdaDeviceCloud | IotDeviceCloud;
+export type DeviceCloud = WebhookDeviceCloud | LambdaDeviceCloud | IotDeviceCloud | ShadowDeviceCloud;
 
 /** Commands are posted to your backend, signed as Standard Webhooks specifies. */
 export interface WebhookDeviceCloud {
@@ -176,6 +177,32 @@ export interface IotDeviceCloud {
    * @default 'alexa'
    */
   readonly topicPrefix?: string;
+}
+
+/** Commands are written to the `desired` of AWS IoT device shadows, and `reported` is the devices' state. */
+export interface ShadowDeviceCloud extends Omit<IotDeviceCloud, 'kind'> {
+  readonly kind: 'shadow';
+
+  /**
+   * Where each state key is in a shadow, and in which form. At most 1,500 bytes as JSON: a device's PUT can add more.
+   *
+   * @default - each key has Alexa's name and value
+   */
+  readonly keys?: ShadowKeys;
+
+  /**
+   * Only things whose names start with this reach the ingest Lambda, and the roles reach no other thing.
+   *
+   * @default - all things of the account and region
+   */
+  readonly thingPrefix?: string;
+
+  /**
+   * Whether a thing's connects and disconnects set `connectivity`. Switch it off for devices that sleep.
+   *
+   * @default true
+   */
+  readonly presence?: boolean;
 }
 
 /** What discovery reports for a device that leaves these members out. */

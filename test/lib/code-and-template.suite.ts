@@ -36,6 +36,7 @@ export function codeAndTemplateSuite() {
     ['API key, in Frankfurt', 'EU'],
     ['Lambda', 'NA'],
     ['IoT', 'NA'],
+    ['shadows', 'NA'],
   ])('the handlers, deployed as "%s" and called from %s', (name, region) => {
     const rig = new Rig();
     const lambdas = [];
@@ -140,6 +141,7 @@ export function codeAndTemplateSuite() {
       makerFunction: ['Lambda', MAKER_FUNCTION],
       commandTopics: ['IoT', `arn:aws:iot:us-east-1:${ACCOUNT}:topic/alexa/user/lamp/commands`],
       noticeTopics: ['IoT', `arn:aws:iot:us-east-1:${ACCOUNT}:topic/alexa/user/notices`],
+      shadows: ['shadows', `arn:aws:iot:us-east-1:${ACCOUNT}:thing/acme-1/named`],
     };
 
     it.each(Object.entries(PLACES))('is what the roles allow on %s', async (resource, [name, arn]) => {
@@ -148,7 +150,9 @@ export function codeAndTemplateSuite() {
         const listed = ACCESS[lambda.name][resource] ?? [];
         const ofService = lambda.statements
           .flatMap(({ Action }) => Action)
-          .filter((action) => action.startsWith(`${arn.split(':')[2]}:`));
+          .filter((action) => action.startsWith(`${arn.split(':')[2]}:`))
+          // iam-simulate refuses to judge an action on a kind of resource that it does not have.
+          .filter((action) => action.endsWith('ThingShadow') === arn.includes(':thing/'));
         const allowed = await those(ofService, (action) => allows(lambda.statements, action, arn));
         expect(allowed).toEqual(expect.arrayContaining(listed));
         expect(new Set(allowed.filter(isOwn))).toEqual(new Set(listed.filter(isOwn)));

@@ -42,6 +42,14 @@ export function refusalsSuite() {
       [{ deviceCloud: { ...IOT, endpoint: `https://${IOT.endpoint}` } }, /endpoint: must be a host name/],
       [{ deviceCloud: { ...IOT, endpoint: 'abc-ats.iot.eu-west-1.amazonaws.com' } }, /endpoint of us-east-1/],
       [{ deviceCloud: { ...IOT, topicPrefix: "a/#' OR" } }, /topicPrefix: must be one topic level/],
+      [
+        { deviceCloud: { ...IOT, kind: 'shadow', keys: { powerState: { values: { On: 1 } } } } },
+        /deviceCloud.keys.powerState.values.On: must be spelled ON/,
+      ],
+      [
+        { deviceCloud: { ...IOT, kind: 'shadow', thingPrefix: "a') OR ('" } },
+        /thingPrefix: must be 1 to 128/,
+      ],
       [{ deviceCloud: { ...IOT, pullDiscovery: true } }, /pullDiscovery: needs a webhook/],
       [{ deviceDefaults: { manufacturerName: ' ' } }, /manufacturerName: must have 1 to 128/],
       [{ alexaRegions: [] }, /^alexaRegions: must have at least 1/],

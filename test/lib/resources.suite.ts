@@ -269,6 +269,20 @@ export function resourcesSuite() {
       expect(allowed.map(({ SourceArn }) => SourceArn)).toEqual(rules.map(({ id }) => `${id}.Arn`));
     });
 
+    it('keeps things without the prefix away from the Lambda, and from every role', async () => {
+      const { home } = variant('shadows');
+      const sql = home.all('IoT::TopicRule').map(({ TopicRulePayload }) => TopicRulePayload.Sql);
+      expect(sql.slice(3).map((text) => text.split(' FROM ')[1])).toEqual([
+        "'$aws/things/+/shadow/update/documents' WHERE startswith(topic(3), 'acme-')",
+        "'$aws/things/+/shadow/name/+/update/documents' WHERE startswith(topic(3), 'acme-')",
+        "'$aws/events/presence/+/+' WHERE startswith(topic(5), 'acme-')",
+      ]);
+      const truck = `arn:aws:iot:us-east-1:${ACCOUNT}:thing/truck-1`;
+      for (const { statements } of home.lambdas)
+        expect(await allows(statements, 'iot:GetThingShadow', truck)).toBe(false);
+      expect(JSON.stringify(variant('IoT').home.json)).not.toContain('ThingShadow');
+    });
+
     it('keeps a message that Lambda gives up on', async () => {
       const { home } = variant('IoT');
       const { FunctionName, DestinationConfig } = home.one('Lambda::EventInvokeConfig');

@@ -15,7 +15,8 @@ export function deniedCalls(awsCalls, settings) {
   return [...new Set(denied)];
 }
 
-function resourceOf({ caller, service, resource }, settings) {
+function resourceOf({ caller, service, action, resource }, settings) {
+  if (action.endsWith('ThingShadow')) return 'shadows';
   if (service === 'iot')
     return { commands: 'commandTopics', notices: 'noticeTopics' }[resource.split('/').at(-1)];
   const known = new Map([

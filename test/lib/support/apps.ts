@@ -126,6 +126,22 @@ const VARIANTS = {
           deviceCloud: { kind: 'iot', endpoint: 'abc123-ats.iot.us-east-1.amazonaws.com' },
         }),
     ),
+
+  shadows: () =>
+    synthesize(
+      'us-east-1',
+      (stack) =>
+        new SmartHomeSkill(stack, 'Skill', {
+          ...PROPS,
+          alexaRegions: ['NA'],
+          deviceCloud: {
+            kind: 'shadow',
+            endpoint: 'abc123-ats.iot.us-east-1.amazonaws.com',
+            thingPrefix: 'acme-',
+            keys: { powerState: { path: 'on', values: { ON: true, OFF: false } } },
+          },
+        }),
+    ),
 };
 
 export const VARIANT_NAMES = Object.keys(VARIANTS);

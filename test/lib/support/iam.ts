@@ -55,7 +55,7 @@ export function requestsOf({ service, action, resource }, { Environment }, secre
   if (service === 'dynamodb') return [request(`${place}:table/${resource}`)];
   if (service === 'lambda')
     return [request(resource.startsWith('arn:') ? resource : `${place}:function:${resource}`)];
-  if (service === 'iot') return [request(`${place}:topic/${resource}`)];
+  if (service === 'iot') return [request(`${place}:${action === 'Publish' ? 'topic' : 'thing'}/${resource}`)];
   if (service === 'sqs')
     return [request(QUEUE_URL.replace(/^https:\/\/sqs\.([^.]+)[^/]+\/(\d+)\//, 'arn:aws:sqs:$1:$2:'))];
 

@@ -5,6 +5,8 @@ import { LWA_CLIENT } from '../../../simulator/amazon/lwa.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
 import { SECRET_IDS } from '../../../simulator/local-settings.ts';
 import { changedIn, LAMP, nameOf } from '../../support/customer.ts';
+import { LOCK } from '../../support/devices.ts';
+import { until } from '../../support/rig.ts';
 
 const API_KEY = 'a-key-that-the-tour-sends';
 
@@ -62,13 +64,15 @@ export async function tour(rig, region) {
   rig.system.aws.iot.onPublish = (publication) => answerAsDevice(rig, publication);
   const user = userPath(customer.userId);
 
-  expect(await api('PUT', customer.path('lamp'), LAMP)).toBe(201);
+  const lamp = { ...LAMP, shadow: false };
+  expect(await api('PUT', customer.path('lamp'), lamp)).toBe(201);
   expect(await api('GET', `${user}/devices`)).toBe(200);
   // Only the start, which calls nobody: the settings have Amazon's own addresses.
   const [redirectUri] = rig.system.lambdas.settings.APP_LINKING?.redirectUris ?? [];
   expect(await api('POST', `${user}/app-link`, { redirectUri })).toBe(redirectUri ? 200 : 404);
   expect(nameOf(await customer.discover())).toBe('Discover.Response');
   expect(nameOf(await customer.say('lamp', 'PowerController.TurnOn'))).toBe('Response');
+  if (rig.system.lambdas.settings.DEVICE_CLOUD.kind === 'shadow') await unlockInVain(rig, customer, api);
   await customer.afterResync();
 
   rig.system.gateway.service.interceptor = () => ({ status: 503 });
@@ -83,7 +87,7 @@ export async function tour(rig, region) {
   const entries = [{ userId: 'imported', region, refreshToken }];
   const { outcomes } = await admin({ action: 'import', entries, dryRun: false, alongside: false });
   expect(outcomes).toMatchObject([{ verdict: 'imported' }]);
-  const plug = { userId: customer.userId, deviceId: 'plug', body: LAMP };
+  const plug = { userId: customer.userId, deviceId: 'acme-plug', body: LAMP };
   const { devices } = await admin({ action: 'import-devices', entries: [plug], dryRun: false });
   expect(devices).toMatchObject([{ verdict: 'imported' }]);
   expect(await admin({ action: 'census' })).toMatchObject({ withWorkingGrant: 2 });
@@ -91,6 +95,17 @@ export async function tour(rig, region) {
   expect(await api('DELETE', user)).toBe(202);
   await rig.settle();
   expect(rig.logs('User erased')).toHaveLength(1);
+}
+
+/** The lock never answers, so the reporter takes `desired` back. */
+async function unlockInVain(rig, customer, api) {
+  const lock = { ...LOCK, state: { lockState: 'LOCKED' }, shadow: { name: 'bolt' } };
+  expect(await api('PUT', customer.path('acme-lock'), lock)).toBe(201);
+  const answer = customer.say('acme-lock', 'LockController.Unlock');
+  await until(() => rig.awsCalls.some(({ input }) => /awaited/.test(JSON.stringify(input))));
+  rig.clock.advance(1500);
+  expect(nameOf(await answer)).toBe('DeferredResponse');
+  await rig.settle({ step: 10_000 });
 }
 
 /** What a device's outcome and the topic rule make of a command on AWS IoT Core. */
