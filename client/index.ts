@@ -1,5 +1,6 @@
 // `cdk-alexa-smart-home/client`: for a maker's backend. It loads neither CDK, the simulator nor the AWS SDK.
 
+export type { ShadowKey, ShadowKeys } from '../protocol/maker/shadow/keys.ts';
 export type { AwsCredentials, StateClientAuth } from './state-api/auth.ts';
 export { StateApiError } from './state-api/error.ts';
 export { StateClient } from './state-api/state-client.ts';

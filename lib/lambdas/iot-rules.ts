@@ -29,7 +29,7 @@ export class IotRules extends Construct {
     const iot = new ServicePrincipal('iot.amazonaws.com');
     const errors = skillLogGroup(this, deployment, 'iot-rules');
     this.errors = errors;
-    this.#topicPrefix = topicPrefix;
+    this.#topicPrefix = cloud.topicPrefix;
     this.#warnOfSharedPrefix();
     const role = new Role(this, 'Role', { assumedBy: iot });
     errors.grant(role, 'logs:CreateLogStream', 'logs:DescribeLogStreams', 'logs:PutLogEvents');

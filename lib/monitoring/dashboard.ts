@@ -97,7 +97,7 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
           home.ofLambda('ingest', 'ConcurrentExecutions', Stats.MAXIMUM),
           home.ofLambda('reporter', 'ConcurrentExecutions', Stats.MAXIMUM),
         ]),
-        graph('Pull discovery and notices', lines([home], 'DiscoveryProblems', 'NoticesGivenUp')),
+        graph('Device cloud', lines([home], 'DiscoveryProblems', 'NoticesGivenUp', 'ShadowValuesDropped')),
       ],
     ],
   });

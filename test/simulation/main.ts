@@ -3,6 +3,7 @@ import { DeviceLife } from './stories/device-life.ts';
 import { Everyday } from './stories/everyday.ts';
 import { Lasting } from './stories/lasting.ts';
 import { OUTAGE_OPTIONS, Outage } from './stories/outage.ts';
+import { SHADOW_CLOUD, Shadows } from './stories/shadows.ts';
 import { SingleFault } from './stories/single-fault.ts';
 import { World } from './world.ts';
 
@@ -28,6 +29,11 @@ const STORIES = {
   'device-life': (seed: number) => {
     const world = new World(seed, { hasHouseholds: true, usesPull: false });
     return { world, story: new DeviceLife(world) };
+  },
+  shadows: (seed: number) => {
+    const world = new World(seed, { hasHouseholds: false, usesIot: true, usesPull: false });
+    world.settings.DEVICE_CLOUD = SHADOW_CLOUD;
+    return { world, story: new Shadows(world) };
   },
   lasting: (seed: number) => {
     const world = new World(seed, OUTAGE_OPTIONS);

@@ -20,7 +20,7 @@ await forEachConcurrently(
   chosen,
   async ([name, [file, text, fault, story = 'everyday']]) => {
     const root = mkdtempSync(join(tmpdir(), 'planted-'));
-    for (const folder of ['lambda', 'protocol', 'test/simulation'])
+    for (const folder of ['lambda', 'protocol', 'simulator/aws/iot', 'test/simulation'])
       cpSync(folder, join(root, folder), { recursive: true });
     const path = join(root, 'lambda', file);
     writeFileSync(

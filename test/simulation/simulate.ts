@@ -14,6 +14,7 @@ export const SEEDS_OF = {
   'single-fault': SINGLE_FAULT_SEEDS,
   lasting: LASTING_SEEDS,
   'device-life': 300,
+  shadows: 300,
   outage: 2,
 };
 

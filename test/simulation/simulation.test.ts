@@ -33,6 +33,12 @@ describe('the simulation', () => {
     expect(counts['values left open'] / counts['values judged']).toBeLessThan(0.1);
   });
 
+  test('finds nothing broken in 2 seeds with shadows', async () => {
+    const withShadows = await simulation.run('shadows', [1, 2]);
+    expect(withShadows.filter(({ breaches }) => breaches.length > 0).map(describeBreach)).toEqual([]);
+    expect(sumOfCounts(withShadows)['values taken back']).toBeGreaterThan(10);
+  }, 60_000);
+
   test('replays a seed exactly, in another process and whatever ran before it', async () => {
     const [again] = await simulation.run('everyday', [7]);
     expect(again).toEqual(results[6]);

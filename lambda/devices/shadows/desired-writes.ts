@@ -1,6 +1,5 @@
 import { DAY, SECOND } from '../../../protocol/durations.ts';
 import { sameJson } from '../../../protocol/json.ts';
-import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { type ShadowDocument, writtenAt } from '../../../protocol/maker/shadow/documents.ts';
 import type { ShadowAddress } from '../../../protocol/maker/shadow/keys.ts';
 import { type Member, valueAt } from '../../../protocol/maker/shadow/members.ts';
@@ -10,7 +9,10 @@ import { CALLS_LAND_WITHIN } from '../../platform/fallback.ts';
 import { DESIRED_PREFIX, desiredKey } from '../../platform/keys.ts';
 
 /** What one command writes to a shadow's `desired`. It is stored before the write, so that it can be taken back. */
-export interface DesiredWrite extends DeviceAddress {
+export interface DesiredWrite {
+  /** A digest of the owner's id. The item may outlast the user, so it does not name them. */
+  readonly owner: string;
+  readonly deviceId: string;
   readonly commandId: string;
   readonly shadow: ShadowAddress;
   readonly members: readonly Member[];

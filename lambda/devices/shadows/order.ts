@@ -1,6 +1,6 @@
 import type { Cause } from '../../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
-import { sameJson } from '../../../protocol/json.ts';
+import { canonicalJson, sameJson } from '../../../protocol/json.ts';
 import {
   type ShadowDocument,
   type ShadowUpdate,
@@ -9,6 +9,7 @@ import {
 import type { ShadowAddress, ShadowSettings } from '../../../protocol/maker/shadow/keys.ts';
 import { ShadowMapping } from '../../../protocol/maker/shadow/mapping.ts';
 import { valueAt } from '../../../protocol/maker/shadow/members.ts';
+import { digest } from '../../platform/digest.ts';
 import { applyUpdate, endedCommands } from '../awaited-commands.ts';
 import type { Reading, StateUpdate } from '../merge.ts';
 import type { DeviceRecord } from '../record.ts';
@@ -20,7 +21,10 @@ import type { Position } from './messages.ts';
 
 /** `postedAt` never goes back, so that the order of readings by time keeps the order by version. */
 type Applied = Position & { readonly postedAt: number };
-type WithPositions = DeviceRecord & { readonly shadow?: Applied; readonly presence?: Applied };
+type WithPositions = DeviceRecord & {
+  readonly shadow?: Applied & { readonly mapping: string };
+  readonly presence?: Applied;
+};
 
 /** Which request or message brings a change, and when it arrived. */
 export interface Arrival {
@@ -63,22 +67,29 @@ export function applyShadow(
   const mapping = mappingFor(record, shadow, settings);
   const position = { source: sourceOf(shadow), version: current.version, at: timestamp * SECOND };
   const last = record.shadow;
-  if (!mapping || !follows(position, last)) return unchanged(record);
+  if (!mapping) return unchanged(record);
+  // With another shadow or other keys, the values are news however old they are, and even in the same version.
+  const fingerprint = digest(position.source, canonicalJson(mapping.entries));
+  const isRemapped = fingerprint !== last?.mapping;
+  if (!follows(position, last) && !(isRemapped && position.version === last?.version))
+    return unchanged(record);
 
   const postedAt = Math.max(arrival.receivedAt, last?.postedAt ?? 0);
+  const post = (to: DeviceRecord, document: ShadowDocument): Transition => {
+    const dated = isRemapped ? { ...document, metadata: undefined } : document;
+    return applyUpdate(to, postOf(readingsIn(dated, mapping, postedAt), arrival), now);
+  };
   // The document before this one may be late. Without it, a door that opened and closed would start no routine.
-  const isOvertaken = previous && last?.source === position.source && previous.version > last.version;
-  const first = isOvertaken
-    ? applyUpdate(record, postOf(readingsIn(previous, mapping, postedAt), arrival), now)
-    : unchanged(record);
-  const second = applyUpdate(first.record, postOf(readingsIn(current, mapping, postedAt), arrival), now);
+  const isOvertaken = previous && last && !isRemapped && previous.version > last.version;
+  const first = isOvertaken ? post(record, previous) : unchanged(record);
+  const second = post(first.record, current);
   const changed = [...new Set([...first.changed, ...second.changed])];
 
   const [before, after] = [previous, current].map((each) => [...mapping.read(each?.state?.reported).state]);
   const endsCommand = endedCommands(second.record).length > endedCommands(record).length;
   if (sameJson(before, after) && changed.length === 0 && !endsCommand && !answers(update, mapping))
     return unchanged(record);
-  const moved: WithPositions = { ...second.record, shadow: { ...position, postedAt } };
+  const moved: WithPositions = { ...second.record, shadow: { ...position, postedAt, mapping: fingerprint } };
   return { record: moved, changed, ignored: second.ignored };
 }
 

@@ -6,6 +6,7 @@ import { ShadowMapping } from '../../../protocol/maker/shadow/mapping.ts';
 import { objectOf, valueAt } from '../../../protocol/maker/shadow/members.ts';
 import type { Command, Notice } from '../../../protocol/maker/webhook.ts';
 import { byDeadline, type Clock } from '../../platform/clock.ts';
+import { digest } from '../../platform/digest.ts';
 import { tableHedgeDelay } from '../../platform/fallback.ts';
 import { describeError, type Telemetry } from '../../platform/telemetry.ts';
 import type { CommandReply, CommandTarget, DeviceCloud } from '../cloud/device-cloud.ts';
@@ -62,7 +63,7 @@ export class ShadowCloud implements DeviceCloud {
     const reported = mapping.read(before?.state?.reported).state;
     const write: DesiredWrite = {
       commandId,
-      userId,
+      owner: digest(userId),
       deviceId,
       shadow: { thing: shadow.thing, name: shadow.name },
       members,
@@ -71,7 +72,12 @@ export class ShadowCloud implements DeviceCloud {
     };
 
     if (!expected.every(([key, value]) => sameJson(reported.get(key), value))) {
-      const sent = await this.#write(write, deadline, deferrable ? readAt + DEFERRED_DEADLINE : deadline);
+      const sent = await this.#write(
+        userId,
+        write,
+        deadline,
+        deferrable ? readAt + DEFERRED_DEADLINE : deadline,
+      );
       const finish = (by: number): Promise<void> => this.#takeBackNow(sent, by);
       return { kind: 'accepted', completeOn: 'state', expected: Object.fromEntries(expected), finish };
     }
@@ -79,7 +85,7 @@ export class ShadowCloud implements DeviceCloud {
     const isContested = members.some(
       ([path, value]) => !sameJson(valueAt(before?.state?.desired, path) ?? value, value),
     );
-    if (isContested) await this.#write(write, deadline, deadline);
+    if (isContested) await this.#write(userId, write, deadline, deadline);
     const connectivity = sampleOf(target.stored.document, 'connectivity')?.value;
     const isAway = (isObject(connectivity) ? connectivity.value : connectivity) === 'UNREACHABLE';
     const body = isAway
@@ -93,7 +99,12 @@ export class ShadowCloud implements DeviceCloud {
    *
    * @throws If nothing was written.
    */
-  async #write(write: DesiredWrite, deadline: number, takeBackAt: number): Promise<DesiredWrite> {
+  async #write(
+    userId: string,
+    write: DesiredWrite,
+    deadline: number,
+    takeBackAt: number,
+  ): Promise<DesiredWrite> {
     const { client, writes, takeBack, clock, telemetry } = this.#deps;
     const { commandId, shadow, members } = write;
     let isSent = false;
@@ -101,7 +112,7 @@ export class ShadowCloud implements DeviceCloud {
       await byDeadline(
         clock,
         deadline,
-        Promise.all([writes.add(write), takeBack.schedule(write, takeBackAt)]),
+        Promise.all([writes.add(write), takeBack.schedule({ ...write, userId }, takeBackAt)]),
       );
       // The take-back must find the write in the table, so it must not be due yet.
       if (clock.now() >= deadline) throw new Error('No time is left to write to the shadow');

@@ -10,6 +10,7 @@ import { valueAt } from '../../../protocol/maker/shadow/members.ts';
 import { parseDeviceShadow } from '../../../protocol/maker/shadow/settings.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
+import { digest } from '../../platform/digest.ts';
 import type { DesiredWrites } from './desired-writes.ts';
 import type { ShadowClient } from './shadow-client.ts';
 import type { ShadowReports } from './shadow-reports.ts';
@@ -68,8 +69,8 @@ export class ShadowDevices {
       client.get(shadow, clock.now() + TIME_TO_READ),
       writes.list(shadow.thing),
     ]);
-    const ofOthers = written.filter(({ userId }) => userId !== address.userId);
-    await forEachConcurrently(ofOthers, (write) => takeBack.hasten(write));
+    const ofOthers = written.filter(({ owner }) => owner !== digest(address.userId));
+    await forEachConcurrently(ofOthers, (write) => takeBack.hasten({ ...write, userId: address.userId }));
     if (!current) return;
     const { thing, name } = shadow;
     const update = { current, timestamp: current.timestamp };

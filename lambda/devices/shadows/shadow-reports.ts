@@ -169,7 +169,8 @@ export class ShadowReports {
 
   /** A quick device reports before its command is noted on its item, so only the stored writes can tell. */
   async #whoAsked({ deviceId }: DeviceAddress, { thing }: ShadowAddress): Promise<Cause> {
-    const written = await this.#deps.writes.list(thing);
+    const { writes, clock } = this.#deps;
+    const written = (await writes.list(thing)).filter(({ landsBy }) => clock.now() <= landsBy);
     const isOurs = written.some((write) => write.deviceId === deviceId && write.landedAt !== null);
     return isOurs ? 'VOICE_INTERACTION' : 'APP_INTERACTION';
   }

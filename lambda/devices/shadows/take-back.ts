@@ -51,7 +51,7 @@ export class TakeBack {
   }
 
   /** @throws If the message must be tried again. */
-  async handle({ thing, changeId, isEarly }: TakeBackMessage): Promise<void> {
+  async handle({ userId, thing, changeId, isEarly }: TakeBackMessage): Promise<void> {
     const { writes, clock } = this.#deps;
     const item = await writes.read(thing, changeId);
     if (!item) return;
@@ -59,13 +59,13 @@ export class TakeBack {
     const mayStillLand = write.landedAt === undefined && clock.now() <= write.landsBy;
     await this.clear(write, clock.now() + TIME_FOR_SHADOW);
     if (!mayStillLand) await writes.delete(item);
-    else if (!isEarly) await this.schedule(write, clock.now() + LOOK_AGAIN_AFTER);
+    else if (!isEarly) await this.schedule({ ...write, userId }, clock.now() + LOOK_AGAIN_AFTER);
   }
 
   /** Clears what is left of the write. */
   async clear(write: DesiredWrite, deadline: number): Promise<void> {
     const { client, telemetry } = this.#deps;
-    const { userId, deviceId, commandId: changeId, shadow } = write;
+    const { deviceId, commandId: changeId, shadow } = write;
     if (write.landedAt === null) return;
     for (let attempt = 1; ; attempt++) {
       const document = await client.get(shadow, deadline);
@@ -74,7 +74,7 @@ export class TakeBack {
       try {
         const desired = removalOf(ours, document.state?.desired as JsonObject);
         await client.update(shadow, { desired, version: document.version }, deadline);
-        return telemetry.info('Desired taken back', { userId, deviceId, changeId });
+        return telemetry.info('Desired taken back', { thing: shadow.thing, deviceId, changeId });
       } catch (error) {
         if (statusOf(error) !== CONFLICT || attempt === MOST_ATTEMPTS) throw error;
       }

@@ -4,13 +4,15 @@ import { declaredProperties, parseValue } from '../../alexa/device-properties.ts
 import { InvalidInput, type Issue } from '../../invalid-input.ts';
 import type { Json } from '../../json.ts';
 import { type Conversion, conversionOf } from './conversions.ts';
-import type { ShadowKeys, ShadowSettings } from './keys.ts';
+import type { ShadowKey, ShadowKeys, ShadowSettings } from './keys.ts';
 import { type Member, membersOf, type Path, valueAt } from './members.ts';
 
 /** Translates between one device's state and its shadow. */
 export class ShadowMapping {
   /** Whether presence events set the device's `connectivity`. They do not if `keys` finds it in the shadow. */
   readonly followsPresence: boolean;
+  /** The entry of each of the device's keys. It is equal for two mappings that read a shadow alike. */
+  readonly entries: readonly (readonly [key: string, entry: ShadowKey | undefined])[];
   readonly #conversions: ReadonlyMap<string, Conversion>;
 
   constructor(device: Device, settings: ShadowSettings) {
@@ -27,6 +29,7 @@ export class ShadowMapping {
           return [key, { ...conversion, read }];
         }),
     );
+    this.entries = [...this.#conversions.keys()].map((key) => [key, ownMember(keys, key)]);
   }
 
   /** Each state key with the paths of its members. */

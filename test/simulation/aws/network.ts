@@ -21,6 +21,8 @@ const AWS = ['dynamodb', 'sqs', 'secrets', 'lambda'];
 
 /** Carries the Lambdas' calls, with their delays and their faults. */
 export class Network {
+  /** A story with shadows sets it. */
+  serveShadow: (input) => object;
   #world: World;
 
   constructor(world: World) {
@@ -93,6 +95,7 @@ export class Network {
     if (service === 'dynamodb') return tables.run(command);
     if (service === 'sqs') return queue.run(command);
     if (service === 'secrets') return { SecretString: secrets[command.input.SecretId] };
+    if (command.input.thingName) return this.serveShadow(command.input);
     maker.webhook.published(JSON.parse(command.input.payload.toString()), call);
     return {};
   }

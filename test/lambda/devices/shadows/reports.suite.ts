@@ -86,6 +86,15 @@ export function reportsSuite(rig) {
     });
   });
 
+  test('a PATCH of the keys reads the same version anew', async () => {
+    const { user, id } = await home(rig);
+    rig.clock.advance(5000);
+    await user.post(id, { brightness: 7 });
+    const keys = { brightness: { path: 'level', range: [0, 128] } };
+    const { body } = await rig.api('PATCH', user.path(id), { shadow: { keys } });
+    expect([body.shadow, (await user.stored(id)).brightness]).toEqual([{ thing: id, keys }, 100]);
+  });
+
   test('an import gives a device its shadow, as PUT does', async () => {
     const user = await rig.customer();
     const thing = new Thing(rig);

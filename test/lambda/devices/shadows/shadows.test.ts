@@ -1,12 +1,14 @@
 import { describe, expect, test } from '@jest/globals';
 import { pass } from '../../../support/passing-time.ts';
 import { LAMP, nameOf } from '../../../support/system.ts';
+import { coldStartSuite } from './cold-start.suite.ts';
 import { commandsSuite } from './commands.suite.ts';
 import { reportsSuite } from './reports.suite.ts';
 import { home, useShadows } from './support.ts';
 
 describe('with presence off and a prefix, on the engines', () => {
   const rig = useShadows({ presence: false, thingPrefix: 'thing-' }, { engines: true });
+  coldStartSuite(rig);
 
   test('a sleepy device stays reachable, and takes a command', async () => {
     const { user, thing, id } = await home(rig);
