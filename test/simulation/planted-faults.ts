@@ -229,6 +229,26 @@ export const PLANTED_FAULTS: Record<
     '(await sharedEntries.withOwn(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
     '(await deps.devices.list(userId)).filter((stored) => hasChangedSince(stored, EVERYTHING));',
   ],
+  'forwarding: a failed call is repeated': [
+    'directives/forwarding/forwarder.ts',
+    "await this.#forward(event, 'event')",
+    "await this.#forward(event, 'event').catch(() => this.#forward(event, 'event'))",
+  ],
+  'forwarding: a forwarder waits too long': [
+    'directives/forwarding/forwarder.ts',
+    'startedAt + TIME_TO.forward',
+    'startedAt + 2 * TIME_TO.forward',
+  ],
+  'forwarding: the deadline counts from the arrival at home': [
+    'directives/forwarding/arrival.ts',
+    'Math.min(arrivedAt, direct.startedAt)',
+    'direct.startedAt',
+  ],
+  "forwarding: a grant gets the home region's gateway": [
+    'directives/forwarding/arrival.ts',
+    'alexaRegion: region',
+    "alexaRegion: 'NA'",
+  ],
   'a gateway is never known to be down': [
     'platform/circuit-breaker.ts',
     'users.size >= DOWN_FOR_USERS',
