@@ -56,7 +56,7 @@ test('gives each value its time and source, and says what is undelivered until i
   expect((await json(customer.userId, 'lamp')).devices[0].values).toMatchObject([
     { key: 'powerState', value: 'ON', source: 'command' },
     { key: 'brightness', value: 7, source: 'post', time },
-    { key: 'connectivity', value: 'OK', source: 'default' },
+    { key: 'connectivity', value: 'OK', source: 'command' },
   ]);
   expect(await undelivered(customer)).toEqual({ what: 'state', keys: ['brightness'], why: 'queued' });
   await rig.drain();

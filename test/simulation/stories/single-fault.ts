@@ -31,15 +31,15 @@ async function dimTwiceByHand(home: Home) {
 
 const answersLate = ({ world }: Home) => Object.assign(world.options.manners, { prompt: 0, late: 1 });
 
-async function lockByState({ world, account, aim }: Home, options: Partial<World['options']>) {
+/** Adds a lock whose maker only knows state, and gives the function that locks it by voice. */
+async function lockByState({ world, account }: Home, options: Partial<World['options']>) {
   const lock = new PhysicalDevice('ann', 'lock');
   world.devices.push(lock);
   await world.maker.put(lock);
   await world.time.sleep(MINUTE);
   Object.assign(world.options.manners, { prompt: 0, byState: 1 });
   Object.assign(world.options, { lostOutcomeShare: 0, ...options });
-  aim();
-  await world.alexa.say(account, lock.id, 'Alexa.LockController.Lock');
+  return () => world.alexa.say(account, lock.id, 'Alexa.LockController.Lock');
 }
 
 const SCENES: ((home: Home) => Promise<unknown>)[] = [
@@ -86,8 +86,16 @@ const SCENES: ((home: Home) => Promise<unknown>)[] = [
     await households.share('cat', 'ann');
   },
   dimTwiceByHand,
-  (home) => lockByState(home, { overtakingShare: 0, webhookDelay: 1.5 * SECOND }),
-  (home) => lockByState(home, { overtakingShare: 1 }),
+  async function postEndsDeferredCommand(home) {
+    const lock = await lockByState(home, { overtakingShare: 0, webhookDelay: 2 * SECOND });
+    await lock();
+    home.aim();
+  },
+  async function postOvertakesAcceptance(home) {
+    const lock = await lockByState(home, { overtakingShare: 1 });
+    home.aim();
+    await lock();
+  },
   async function oneOfTwoGrantsEnds(home) {
     const { world, account, lamp } = home;
     world.options.hasSkillEvents = false;
