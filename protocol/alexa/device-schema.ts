@@ -56,6 +56,12 @@ export const deviceBody = once(() => {
     exclusive: z.optional(z.boolean()),
     // Checked only where the deployment has shadows, by `parseDeviceShadow`.
     shadow: z.optional(z.unknown()),
+    readings: z.optional(
+      z.record(
+        z.string(),
+        z.strictObject({ value: z.unknown(), time: z.optional(z.union([z.string(), z.number()])) }),
+      ),
+    ),
     state: z.optional(z.record(z.string(), z.unknown())),
   });
 });

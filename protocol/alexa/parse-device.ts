@@ -17,6 +17,7 @@ import {
 } from './endpoint-id.ts';
 import { parseCapability } from './parse-capability.ts';
 import { parseState, warningsAboutState } from './properties.ts';
+import { parseStateDates, type StateDates } from './state-dates.ts';
 import { warningsAbout } from './warnings.ts';
 
 type Body = z.output<typeof deviceSchema>;
@@ -31,6 +32,7 @@ const MAX_WARNINGS = 100;
 export interface Definition {
   readonly device: Device;
   readonly state: State;
+  readonly dates: StateDates;
   readonly warnings: Issue[];
 }
 
@@ -55,6 +57,7 @@ export function parseDevice(deviceId: string, body: unknown, defaults: DeviceDef
     endpointId: _endpointId,
     limits: _limits,
     state: _state,
+    readings: _readings,
     shadow: _shadow,
     exclusive,
     ...described
@@ -84,7 +87,7 @@ export function parseDevice(deviceId: string, body: unknown, defaults: DeviceDef
   checkSemantics(device, fieldOf);
   const values = parseState(device, state);
   warnings.push(...warningsAbout(endpoint, fieldOf), ...warningsAboutState(device, values));
-  return { device, state: values, warnings: warnings.slice(0, MAX_WARNINGS) };
+  return { device, state: values, dates: parseStateDates(body), warnings: warnings.slice(0, MAX_WARNINGS) };
 }
 
 /** Warns if the device did not get the `endpointId` that the body asked for. */

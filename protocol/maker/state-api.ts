@@ -111,7 +111,9 @@ export const deviceAnswerSchema = z.looseObject({
   description: z.string(),
   displayCategories: z.array(oneOfOrNewer(DISPLAY_CATEGORIES)),
   capabilities: z.array(z.looseObject({ interface: z.string(), instance: z.optional(z.string()) })),
+  exclusive: z.optional(z.boolean()),
   state: jsonObjectSchema,
+  readings: z.optional(z.record(z.string(), z.object({ value: z.unknown(), time: z.optional(z.string()) }))),
 });
 export const putAnswerSchema = z.looseObject({
   ...deviceAnswerSchema.shape,

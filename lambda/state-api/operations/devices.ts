@@ -10,7 +10,7 @@ import { deviceIdOf } from '../../devices/device-store.ts';
 import { warningsOnRelated } from '../../devices/hubs/relationships.ts';
 import { NO_RECORD, type Snapshot } from '../../devices/record.ts';
 import { isPresent } from '../../devices/registry.ts';
-import { stateObject } from '../../devices/views.ts';
+import { readingsObject, stateObject } from '../../devices/views.ts';
 import { type Context, requireDevice, targetOf } from './context.ts';
 
 /** Lambda's answer may have 6 MiB, and holds the body as a string, with every quote escaped. */
@@ -97,6 +97,7 @@ function describe(deviceId: string, snapshot: Snapshot): JsonObject & { readonly
     deviceId,
     ...(snapshot.device && bodyOf(deviceId, snapshot.device)),
     state: stateObject(snapshot),
+    readings: readingsObject(snapshot),
   };
 }
 
