@@ -80,6 +80,8 @@ export function groupOf(message: Message): string {
   const { kind, id, userId, grantId = '', deviceId = '' } = asHandled(message);
   // These kinds are due at a time of their own, so none may wait behind another.
   if (kind === 'later' || kind === 'refresh') return digest(kind, userId, id);
+  // Take-backs from one thing would conflict with each other.
+  if ('thing' in message) return digest(kind, String(message.thing));
   // An answer carries state, so it keeps its place among the device's reports.
   return digest(kind === 'answer' ? 'device' : kind, userId, grantId, deviceId);
 }

@@ -78,7 +78,7 @@ export class ShadowCloud implements DeviceCloud {
         deadline,
         deferrable ? readAt + DEFERRED_DEADLINE : deadline,
       );
-      const finish = (by: number): Promise<void> => this.#takeBackNow(sent, by);
+      const finish = (by: number): Promise<void> => this.#takeBackNow(userId, sent, by);
       return { kind: 'accepted', completeOn: 'state', expected: Object.fromEntries(expected), finish };
     }
     // With no delta the firmware stays silent. But an earlier `desired` that is still under way must not win.
@@ -132,18 +132,31 @@ export class ShadowCloud implements DeviceCloud {
     }
   }
 
-  /** The reporter would do it at the deadline, and until then the device would fight its wall switch. */
-  async #takeBackNow(write: DesiredWrite, deadline: number): Promise<void> {
-    const { takeBack, telemetry } = this.#deps;
+  /**
+   * Without this the device would fight its wall switch until the deadline. The outlets of a strip are often switched
+   * together, and their take-backs would conflict and use up the shadow's 20 requests a second. So they take turns in
+   * the queue.
+   */
+  async #takeBackNow(userId: string, write: DesiredWrite, deadline: number): Promise<void> {
+    const { writes, takeBack, clock, telemetry } = this.#deps;
+    const { commandId, shadow } = write;
+    const isRival = (other: DesiredWrite): boolean =>
+      other.commandId !== commandId &&
+      other.shadow.name === shadow.name &&
+      other.landedAt !== null &&
+      clock.now() <= other.landsBy;
+    const warn = (error: unknown): void =>
+      telemetry.warn('Desired not yet taken back', { changeId: commandId, error: describeError(error) });
     try {
-      await takeBack.clear(write, deadline);
-      if (write.landedAt !== undefined) await this.#note(write, null, deadline);
+      if (!(await byDeadline(clock, deadline, writes.list(shadow.thing))).some(isRival)) {
+        await takeBack.clear(write, deadline);
+        if (write.landedAt !== undefined) await this.#note(write, null, deadline);
+        return;
+      }
     } catch (error) {
-      telemetry.warn('Desired left for the reporter', {
-        changeId: write.commandId,
-        error: describeError(error),
-      });
+      warn(error);
     }
+    await byDeadline(clock, deadline, takeBack.hasten({ ...write, userId }, SECOND)).catch(warn);
   }
 
   /** A failure is ignored: the take-back then goes by the time in which the write could land. */

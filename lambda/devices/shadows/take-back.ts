@@ -27,7 +27,7 @@ interface Dependencies {
 type Written = DeviceAddress & { readonly commandId: string; readonly shadow: { readonly thing: string } };
 
 const CONFLICT = 409;
-/** The outlets of a strip conflict with each other, and a chatty device with all of them. */
+/** Any report of the device between the read and the update is a conflict. */
 const MOST_ATTEMPTS = 5;
 const TIME_FOR_SHADOW = 5 * SECOND;
 const LOOK_AGAIN_AFTER = 5 * SECOND;
@@ -45,9 +45,11 @@ export class TakeBack {
     return this.#deps.outbox.sendAt(at, messageFor(write, `${write.commandId}@${at}`));
   }
 
-  /** Has the reporter take the write back now, ahead of its schedule. */
-  hasten(write: Written): Promise<void> {
-    return this.#deps.outbox.send([{ ...messageFor(write, write.commandId), isEarly: true }]);
+  /** Has the reporter take the write back after `delay`, ahead of its schedule. */
+  hasten(write: Written, delay = 0): Promise<void> {
+    const { outbox, clock } = this.#deps;
+    const message = { ...messageFor(write, write.commandId), isEarly: true };
+    return delay > 0 ? outbox.sendAt(clock.now() + delay, message) : outbox.send([message]);
   }
 
   /** @throws If the message must be tried again. */

@@ -7,6 +7,7 @@ import { errorOf, LAMP, nameOf, until, valuesOf } from '../../../support/system.
 import { home, Thing } from './support.ts';
 
 const silent = () => undefined;
+const OUTLETS = ['1', '2', '3', '4'];
 
 export function commandsSuite(rig) {
   const shadowWrites = () => rig.awsCalls.filter(({ action }) => action === 'UpdateThingShadow');
@@ -29,6 +30,17 @@ export function commandsSuite(rig) {
       'DeferredResponse',
     );
     return lock;
+  }
+
+  async function strip() {
+    const user = await rig.customer();
+    const thing = new Thing(rig, { out: { 1: 0, 2: 0, 3: 0, 4: 0 } }, 'power');
+    for (const outlet of OUTLETS) {
+      const keys = { powerState: { path: `out.${outlet}`, values: { ON: 1, OFF: 0 } } };
+      const shadow = { ...thing.shadow, keys };
+      await user.owns(outlet, { ...LAMP, capabilities: ['PowerController'], state: undefined, shadow });
+    }
+    return { user, thing };
   }
 
   describe('a command', () => {
@@ -67,14 +79,21 @@ export function commandsSuite(rig) {
       expect(thing.desired).toBeUndefined();
     });
 
+    test("for all outlets of a strip stays well within a shadow's 20 requests a second", async () => {
+      const { user, thing } = await strip();
+      thing.obey = silent;
+      rig.awsCalls.length = 0;
+      const answers = Promise.all(OUTLETS.map((outlet) => user.say(outlet, 'PowerController.TurnOn')));
+      await until(() => shadowWrites().length === OUTLETS.length);
+      thing.report(thing.desired);
+      expect((await answers).map(nameOf)).toEqual(OUTLETS.map(() => 'Response'));
+      expect(rig.awsCalls.filter(({ service }) => service === 'iot')).toHaveLength(8);
+      await pass(rig, 2000);
+      expect(thing.desired).toBeUndefined();
+    });
+
     test('for one outlet of a strip leaves the others alone', async () => {
-      const user = await rig.customer();
-      const thing = new Thing(rig, { out: { 1: 0, 2: 0 } }, 'power');
-      for (const outlet of ['1', '2']) {
-        const keys = { powerState: { path: `out.${outlet}`, values: { ON: 1, OFF: 0 } } };
-        const shadow = { ...thing.shadow, keys };
-        await user.owns(outlet, { ...LAMP, capabilities: ['PowerController'], state: undefined, shadow });
-      }
+      const { user } = await strip();
       await user.say('2', 'PowerController.TurnOn');
       expect([await user.stored('1'), await user.stored('2')]).toMatchObject([
         { powerState: 'OFF' },
