@@ -1,8 +1,11 @@
+import { PLANTED_IN_SHADOWS } from './planted-in-shadows.ts';
+
 /** Faults that the simulation must catch. Each is the file, a piece of its text, and what takes that piece's place. */
 export const PLANTED_FAULTS: Record<
   string,
   readonly [file: string, text: string, fault: string, story?: string]
 > = {
+  ...PLANTED_IN_SHADOWS,
   'a rotated refresh token is thrown away': [
     'grants/lwa.ts',
     'data?.refresh_token || grant.refresh_token',
