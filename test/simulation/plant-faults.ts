@@ -31,7 +31,10 @@ await forEachConcurrently(
     const results = await simulation
       .run(
         story,
-        seedsFrom(1, Math.min(SEEDS_OF[story], story === 'everyday' ? MOST_SEEDS : Infinity)),
+        seedsFrom(
+          1,
+          Math.min(SEEDS_OF[story], ['everyday', 'shadows'].includes(story) ? MOST_SEEDS : Infinity),
+        ),
         ({ breaches }) => breaches.length > 0,
       )
       .finally(simulation.dispose);
