@@ -17,10 +17,10 @@ export async function reviewOwner(
   deps: Services,
   { id, userId, claim, changeId = id }: OwnerMessage,
 ): Promise<void> {
-  const { owners, registry, devices, updater, links, table, clock } = deps;
+  const { owners, remover, devices, updater, links, table, clock } = deps;
   const startedAt = clock.now();
   const claimants = await owners.claimants(claim);
-  await registry.evictFormerOwners(claim, claimants, changeId);
+  await remover.evictFormerOwners(claim, claimants, changeId);
   const gone: Claimant[] = [];
   let isUnfinished = false;
   await forEachConcurrently(claimants, async (claimant) => {

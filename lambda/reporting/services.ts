@@ -7,6 +7,7 @@ import type { SharedEntries } from '../devices/households/shared-entries.ts';
 import type { LateCommands } from '../devices/late-commands.ts';
 import type { Owners } from '../devices/ownership/owners.ts';
 import type { Registry } from '../devices/registry.ts';
+import type { Remover } from '../devices/remover.ts';
 import type { ReportJobs } from '../devices/report-jobs.ts';
 import type { LoadShadows } from '../devices/shadows/shadows.ts';
 import type { AccessTokens } from '../grants/access-tokens.ts';
@@ -33,6 +34,7 @@ export interface Services {
   readonly updater: DeviceUpdater;
   readonly jobs: ReportJobs;
   readonly registry: Registry;
+  readonly remover: Remover;
   readonly owners: Owners;
   readonly quota: DeviceQuota;
   readonly households: Households;

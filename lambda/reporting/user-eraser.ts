@@ -1,9 +1,10 @@
 import { DAY, SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import { hasUndelivered, type StoredDevice } from '../devices/cursors.ts';
+import { isNewerThan } from '../devices/definition-dates.ts';
 import { addressOf } from '../devices/device-store.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
-import { isNewerThan, isPresent } from '../devices/registry.ts';
+import { isPresent } from '../devices/registry.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
 import { ERASED_WITHIN, type Grant, resyncTimeOf, withResync } from '../grants/grant.ts';
 import type { EraseMessage, Queued } from '../outbox/message.ts';

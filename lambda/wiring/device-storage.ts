@@ -7,6 +7,7 @@ import { SharedEntries } from '../devices/households/shared-entries.ts';
 import { LateCommands } from '../devices/late-commands.ts';
 import { Owners } from '../devices/ownership/owners.ts';
 import { Registry } from '../devices/registry.ts';
+import { Remover } from '../devices/remover.ts';
 import { ReportJobs } from '../devices/report-jobs.ts';
 import { MessageStore } from '../outbox/message-store.ts';
 import { Outbox } from '../outbox/outbox.ts';
@@ -26,6 +27,7 @@ export interface DeviceStorage {
   readonly updater: DeviceUpdater;
   readonly quota: DeviceQuota;
   readonly owners: Owners;
+  readonly remover: Remover;
   readonly registry: Registry;
   readonly sharedEntries: SharedEntries;
   readonly households: Households;
@@ -47,6 +49,7 @@ export function wireDeviceStorage(
   const shares = new ShareStore({ table, outbox, clock });
   const sharedEntries = new SharedEntries({ devices, jobs, shares, links, clock });
   const owners = new Owners({ table, outbox, clock });
+  const remover = new Remover({ devices, updater, quota, shares, owners, links });
   return {
     table,
     queue,
@@ -57,7 +60,8 @@ export function wireDeviceStorage(
     updater,
     quota,
     owners,
-    registry: new Registry({ devices, updater, quota, shares, sharedEntries, owners, links }),
+    remover,
+    registry: new Registry({ devices, updater, quota, sharedEntries, owners, remover }),
     sharedEntries,
     households: new Households({ devices, jobs, shares, sharedEntries, links, outbox, clock }),
     lateCommands: new LateCommands(table),

@@ -135,7 +135,7 @@ export const PLANTED_FAULTS: Record<
     'false',
     'single-fault',
   ],
-  'erasure deletes nothing': ['reporting/user-eraser.ts', '(item) => table.delete(item)', 'async () => {}'],
+  'erasure deletes nothing': ['reporting/user-eraser.ts', '[...unused, ...earlierReceipts]', '[]'],
   "erasure leaves an owner's id with their members": [
     'devices/households/households.ts',
     'await this.#deps.sharedEntries.forgetOwner(pair)',
@@ -188,7 +188,7 @@ export const PLANTED_FAULTS: Record<
   ],
   'posts count in the order in which they are stored': ['devices/merge.ts', 'byTime || byOrder', '0'],
   'a pull undoes a later PUT or DELETE': [
-    'devices/registry.ts',
+    'devices/definition-dates.ts',
     '(record.definedAt ?? record.definedSequence) > time',
     'time < 0',
   ],
@@ -213,7 +213,7 @@ export const PLANTED_FAULTS: Record<
     'false',
   ],
   'sharing: a deleted device stays on the list': [
-    'devices/registry.ts',
+    'devices/remover.ts',
     'this.#deps.shares.takeOff(',
     'Promise.resolve(',
   ],
@@ -274,5 +274,59 @@ export const UNCAUGHT_FAULTS: typeof PLANTED_FAULTS = {
     'devices/households/shared-entry.ts',
     'sequence > entry.sourceSequence && sequence <= entry.sequence',
     'sequence < 0',
+  ],
+  'resale: a former owner is removed only by the review': [
+    'devices/registry.ts',
+    'await remover.evictFormerOwners(claim, await owners.take(claim, target, date), changeId);',
+    'await owners.take(claim, target, date);',
+    'device-life',
+  ],
+  'resale: the slower of two PUTs is not kept out': [
+    'devices/remover.ts',
+    'return mayLand ?',
+    'return false ?',
+    'device-life',
+  ],
+  "resale: a seller's PATCH keeps the device": [
+    'devices/remover.ts',
+    '(current.claimDates?.[claim] ?? 0) > owner.date',
+    'isNewerThan(current, owner.date)',
+    'device-life',
+  ],
+  'resale: the review queues no report': [
+    'reporting/owner-review.ts',
+    'await updater.commit(',
+    'void (',
+    'device-life',
+  ],
+  'resale: the owner record keeps an erased user': [
+    'reporting/owner-review.ts',
+    'gone.push(claimant);',
+    '',
+    'device-life',
+  ],
+  'a PUT ignores the dates of its state': [
+    'devices/definition-dates.ts',
+    'dates?.has(key)',
+    'false',
+    'device-life',
+  ],
+  'hubs: a retry does not make up for a lost review': [
+    'devices/device-updater.ts',
+    'if (stored && hasHubChange(stored))',
+    'if (stored && hasHubChange(stored) && stored.revision !== commit.seen?.revision)',
+    'device-life',
+  ],
+  'hubs: a circle of hubs keeps itself offline': [
+    'devices/hubs/connectivity.ts',
+    'isUnreachable(ownReadings(sample))',
+    'isUnreachable(sample)',
+    'device-life',
+  ],
+  'hubs: members are not told that a hub has come or gone': [
+    'reporting/hub-review.ts',
+    'await jobs.relay(target);',
+    ';',
+    'device-life',
   ],
 };

@@ -1,9 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { isNewerThan } from '../../../lambda/devices/definition-dates.ts';
 import { replay } from '../../../lambda/devices/journal.ts';
 import { readingsOf } from '../../../lambda/devices/merge.ts';
 import { NO_RECORD } from '../../../lambda/devices/record.ts';
-import { isNewerThan, Registry } from '../../../lambda/devices/registry.ts';
+import { Registry } from '../../../lambda/devices/registry.ts';
 import { applyState, define, remove } from '../../../lambda/devices/transitions.ts';
 import { stateObject } from '../../../lambda/devices/views.ts';
 import { parseDevice } from '../../../protocol/alexa/parse-device.ts';
