@@ -33,7 +33,10 @@ await forEachConcurrently(
         story,
         seedsFrom(
           1,
-          Math.min(SEEDS_OF[story], ['everyday', 'shadows'].includes(story) ? MOST_SEEDS : Infinity),
+          Math.min(
+            SEEDS_OF[story],
+            ['everyday', 'shadows', 'device-life'].includes(story) ? MOST_SEEDS : Infinity,
+          ),
         ),
         ({ breaches }) => breaches.length > 0,
       )

@@ -258,23 +258,6 @@ export const PLANTED_FAULTS: Record<
     'false',
     'outage',
   ],
-};
-
-/**
- * Faults that the simulation is not known to catch. Each is a race that a test in test/lambda/devices/households holds.
- * `test:planted` lists them, and plants one only if a pattern names it.
- */
-export const UNCAUGHT_FAULTS: typeof PLANTED_FAULTS = {
-  'sharing: the share is read before the device': [
-    'devices/households/shared-entries.ts',
-    'undefined : { stored, device, sharedAt };',
-    'undefined : { stored: (await this.#deps.devices.read(source)) ?? stored, device, sharedAt };',
-  ],
-  'sharing: a change that lands behind a new shared-device entry is missed': [
-    'devices/households/shared-entry.ts',
-    'sequence > entry.sourceSequence && sequence <= entry.sequence',
-    'sequence < 0',
-  ],
   'resale: a former owner is removed only by the review': [
     'devices/registry.ts',
     'await remover.evictFormerOwners(claim, await owners.take(claim, target, date), changeId);',
@@ -328,5 +311,22 @@ export const UNCAUGHT_FAULTS: typeof PLANTED_FAULTS = {
     'await jobs.relay(target);',
     ';',
     'device-life',
+  ],
+};
+
+/**
+ * Faults that the simulation is not known to catch. Each is a race that a test in test/lambda/devices/households holds.
+ * `test:planted` lists them, and plants one only if a pattern names it.
+ */
+export const UNCAUGHT_FAULTS: typeof PLANTED_FAULTS = {
+  'sharing: the share is read before the device': [
+    'devices/households/shared-entries.ts',
+    'undefined : { stored, device, sharedAt };',
+    'undefined : { stored: (await this.#deps.devices.read(source)) ?? stored, device, sharedAt };',
+  ],
+  'sharing: a change that lands behind a new shared-device entry is missed': [
+    'devices/households/shared-entry.ts',
+    'sequence > entry.sourceSequence && sequence <= entry.sequence',
+    'sequence < 0',
   ],
 };
