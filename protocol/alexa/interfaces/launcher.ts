@@ -18,10 +18,12 @@ export const launcher = defineInterface({
       value: () => z.object(target()),
     },
   },
-  directives: () => ({ LaunchTarget: { ...target(), experience: z.catch(target().experience, undefined) } }),
+  directives: () => ({ LaunchTarget: { ...target(), experience: z.optional(z.unknown()) } }),
   desires: {
-    LaunchTarget: ({ payload: { experience, ...named } }) => ({
-      target: experience ? { ...named, experience } : named,
-    }),
+    // An experience that cannot be stored does not fail the directive.
+    LaunchTarget: ({ payload: { name, identifier, experience: given } }) => {
+      const experience = z.safeParse(target().experience, given).data;
+      return { target: { name, identifier, ...(experience && { experience }) } };
+    },
   },
 });
