@@ -3,11 +3,9 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { blocksOf, linksUnder, page } from '../support/markdown.ts';
-import { CHECKOUT, MANIFEST, Project, pinned, SLOW } from './support/projects.ts';
-
-jest.setTimeout(SLOW);
+import { CHECKOUT, MANIFEST, Project, pinned } from './support/projects.ts';
 
 const EXAMPLE_APP = readFileSync(join(CHECKOUT, 'examples/app/app.ts'), 'utf8');
 const COMMAND = 'node_modules/.bin/alexa-smart-home';

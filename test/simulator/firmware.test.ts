@@ -148,7 +148,7 @@ describe('firmware on a device shadow', () => {
     expect([returned.deltas, await user.stored('door')]).toMatchObject([[], { lockState: 'LOCKED' }]);
   });
 
-  test("a strip's outlets take commands side by side, and each has its own button", async () => {
+  test("a strip's outlets take commands at once, and each has its own button", async () => {
     const firmware = await boot('strip', { o1: 0, o2: 0, o3: 0, o4: 0 });
     const user = await rig.settledCustomer();
     for (const path of Object.keys(firmware.state))
@@ -157,17 +157,15 @@ describe('firmware on a device shadow', () => {
         shadow: { thing: 'strip', keys: { powerState: { path, values: { ON: 1, OFF: 0 } } } },
       });
 
-    for (const pair of [
-      ['o1', 'o2'],
-      ['o3', 'o4'],
-    ]) {
-      // A shadow takes 20 requests in a second.
-      rig.clock.advance(1000);
-      const answers = await Promise.all(pair.map((id) => user.say(id, 'PowerController.TurnOn')));
-      expect(answers.map(nameOf)).toEqual(['Response', 'Response']);
-    }
-    rig.clock.advance(1000);
-    await rig.drain();
+    // The commands get a second to themselves, in which a shadow takes 20 requests.
+    rig.clock.advance(2000 - (rig.clock.now() % 1000));
+
+    const answers = await Promise.all(
+      ['o1', 'o2', 'o3', 'o4'].map((id) => user.say(id, 'PowerController.TurnOn')),
+    );
+    expect(answers.map(nameOf)).toEqual(['Response', 'Response', 'Response', 'Response']);
+    await rig.settle({ within: 2000, step: 1000 });
+    expect(rig.logs().filter(({ level }) => level !== 'INFO')).toEqual([]);
     await firmware.report({ o2: 0 });
 
     await believes(user, 'o2', 'powerState', 'OFF');
