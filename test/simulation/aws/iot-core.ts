@@ -12,6 +12,7 @@ export class IotCore {
   underWay = 0;
   /** Sees each update by a Lambda that the service has taken. */
   onUpdate = (_thing: string, _desired: object): void => {};
+  onRead = (_thing: string): void => {};
   #world: World;
 
   constructor(world: World) {
@@ -42,6 +43,7 @@ export class IotCore {
     if (status !== 200)
       throw Object.assign(awsError('Refused', body.message), { $metadata: { httpStatusCode: status } });
     if (text) this.onUpdate(thing, JSON.parse(text).state.desired);
+    else this.onRead(thing);
     return { payload: Buffer.from(JSON.stringify(body)) };
   }
 

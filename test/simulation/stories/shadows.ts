@@ -46,6 +46,11 @@ export class Shadows {
     this.#iot = new IotCore(world);
     this.#judge = new DesiredJudge(world, this.#iot);
     world.network.serveShadow = (input) => this.#iot.serve(input);
+    // The worst moment for the app to write is between a Lambda's read and its update.
+    this.#iot.onRead = (name) => {
+      const outlet = this.#outlets.find(({ firmware }) => firmware.thing === name);
+      if (world.dice.chance(0.1)) this.desire(outlet);
+    };
     const thing = (name: string, state) => new Firmware(world, this.#iot, name, state);
     const strip = thing('strip', { power1: 'off', level1: 150, power2: 'off', level2: 150 });
     this.#outlets = [
@@ -117,8 +122,13 @@ export class Shadows {
     return alexa.say(this.#account, device.id, `Alexa.${directive}`, payload);
   }
 
-  touch(outlet: Outlet): void {
-    outlet.firmware.change(this.#anyChange(outlet));
+  /** A dial that is turned reports several times within a moment. */
+  async touch(outlet: Outlet): Promise<void> {
+    const { dice, time } = this.#world;
+    do {
+      outlet.firmware.change(this.#anyChange(outlet));
+      await time.sleep(dice.between(1, 20));
+    } while (dice.chance(0.5));
   }
 
   chatter({ firmware }: Outlet): void {
