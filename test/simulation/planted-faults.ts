@@ -264,6 +264,12 @@ export const PLANTED_FAULTS: Record<
     'await owners.take(claim, target, date);',
     'device-life',
   ],
+  'resale: a directive finds the device that was just removed': [
+    'directives/caller.ts',
+    'const { device } = stored.document;',
+    'const device = stored.document.device ?? stored.document.journal.at(-1)?.before.device;',
+    'device-life',
+  ],
   'resale: the slower of two PUTs is not kept out': [
     'devices/remover.ts',
     'return mayLand ?',

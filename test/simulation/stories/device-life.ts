@@ -2,6 +2,7 @@ import { Account } from '../amazon/accounts.ts';
 import { MINUTE, SECOND } from '../engine/scheduler.ts';
 import { HubJudge } from '../judges/hubs.ts';
 import { Hubs } from '../maker/hubs.ts';
+import type { PhysicalDevice } from '../maker/physical.ts';
 import { Sales } from '../maker/sales.ts';
 import type { World } from '../world.ts';
 
@@ -42,7 +43,7 @@ export class DeviceLife {
       await time.sleep(2 * MINUTE);
       if (dice.chance(0.9)) weather.storm();
       await this.#act();
-      if (dice.chance(0.6)) await this.#abandonSale();
+      if (dice.chance(0.6)) await this.#endQuietly();
       await this.#rest();
       await sales.close();
       await judge.judgeAtRest();
@@ -84,15 +85,37 @@ export class DeviceLife {
     await Promise.all([this.#tryLock(), sales.sell([...buyers]).then(() => this.#tryLock())]);
   }
 
-  /** The last sale of a round loses its Lambda or one call, and nothing that follows makes up for it. */
-  async #abandonSale(): Promise<void> {
+  /** In a storm, the next action often mends what a fault has broken. So each round ends with two faults that stand alone. */
+  async #endQuietly(): Promise<void> {
     const { dice, weather, time } = this.#world;
     weather.calm();
-    await time.sleep(5 * MINUTE);
-    weather.afterCalls(dice.between(1, 16), () => {
-      weather.next = dice.pick(['kill', 'kill', 'late'] as const);
-    });
-    await this.#sales.sellOnce(dice.pick(this.#sales.locks));
+    await time.sleep(6 * MINUTE);
+    const hub = dice.pick(
+      this.#hubs.lamps.filter((lamp) => this.#hubs.lamps.some((each) => each.hub === lamp)),
+    );
+    if (hub?.name) {
+      this.#killAfterWriteTo(hub);
+      await this.#hubs.flip(hub);
+      await time.sleep(MINUTE);
+    }
+    const lock = dice.pick(this.#sales.locks);
+    if (dice.chance(0.5)) this.#killAfterWriteTo(lock);
+    else
+      weather.afterCalls(dice.between(1, 16), () => {
+        weather.next = dice.pick(['kill', 'kill', 'late'] as const);
+      });
+    await this.#sales.sellOnce(lock);
+  }
+
+  #killAfterWriteTo({ userId, id }: PhysicalDevice): void {
+    const { tables, weather } = this.#world;
+    const { onWrite } = tables;
+    tables.onWrite = (row) => {
+      onWrite(row);
+      if (row.pk !== `user#${userId}` || row.sk !== `device#${id}`) return;
+      tables.onWrite = onWrite;
+      weather.next = 'kill';
+    };
   }
 
   /** Under each id that an account knows the lock by, or has known it by. */
