@@ -105,7 +105,6 @@ export function publishedSuite(rig) {
       for (const detail of JSON.parse(process.argv[2])) await handler({ detail });`,
     );
     await bundle(join(folder, 'rule.js'), 'rule.js');
-    rig.clock.advance(10_000);
     const details = [
       ['lamp', true, 1],
       ['gone', true, 1],
