@@ -17,6 +17,9 @@ import type { JobOptions, ReportJobs } from './report-jobs.ts';
 
 export type Addressed = Pick<Commit, 'userId' | 'deviceId' | 'grants' | 'memberIds' | 'seen'>;
 
+type Reportable = Omit<Commit, 'transition' | 'seen'>;
+type Written = Pick<Committed, 'stored' | 'record'>;
+
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly jobs: ReportJobs;
@@ -38,8 +41,8 @@ export class DeviceUpdater {
    * @throws If either step fails. The change may be stored all the same, and it is safe to commit it again.
    */
   async commit(commit: Commit, deadline?: number): Promise<Committed> {
-    const { devices, jobs, telemetry } = this.#deps;
-    const { changeId, grants } = commit;
+    const { devices, telemetry } = this.#deps;
+    const { changeId } = commit;
     const result = await devices.write(commit).catch(async (error: unknown) => {
       // A write that seems to have failed may have taken effect, and a needless report job is harmless.
       await this.#queueForAll(commit, commit.seen?.document.namedAt !== undefined).catch((failure: unknown) =>
@@ -47,14 +50,19 @@ export class DeviceUpdater {
       );
       throw error;
     });
-    // Jobs are queued for all undelivered changes and not just this one, so a retry makes up for a lost job.
+    await this.queueJobs(commit, result, deadline);
+    return result;
+  }
+
+  /** Queues the jobs for all of a device's undelivered changes and not just the last, so it makes up for a lost job. */
+  async queueJobs(target: Reportable, result: Written, deadline?: number): Promise<void> {
+    const { jobs } = this.#deps;
     const { stored, record } = result;
     await Promise.all([
-      stored && jobs.queueUndelivered(commit, stored, grants, deadline),
-      jobs.relay(commit, { id: `change-${record.reportableSequence}`, deadline }),
-      this.#queueHubReview(commit, result, deadline),
+      stored && jobs.queueUndelivered(target, stored, target.grants, deadline),
+      jobs.relay(target, { id: `change-${record.reportableSequence}`, deadline }),
+      this.#queueHubReview(target, result, deadline),
     ]);
-    return result;
   }
 
   /** Commits new readings of the device's properties. */
@@ -79,7 +87,7 @@ export class DeviceUpdater {
     return result;
   }
 
-  async #queueHubReview(commit: Commit, { stored }: Committed, deadline?: number): Promise<void> {
+  async #queueHubReview(commit: Reportable, { stored }: Written, deadline?: number): Promise<void> {
     if (stored && hasHubChange(stored))
       await this.#deps.jobs.reviewHubs(commit, { id: `change-${stored.document.hubSequence}`, deadline });
   }

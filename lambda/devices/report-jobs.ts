@@ -39,6 +39,12 @@ export interface HubMessage extends Message, Pick<ReportJob, 'update'> {
   readonly changedId?: string;
 }
 
+/** Queues the jobs for the user's devices that have changed after `since`, when a pull began. Nobody retries a pull. */
+export interface PullMessage extends Message {
+  readonly kind: 'pull';
+  readonly since: number;
+}
+
 /** One of a user's own devices, or with `isShared` the shared device on the same item. */
 type Reported = DeviceAddress & Pick<ReportJob, 'isShared' | 'changeId'>;
 

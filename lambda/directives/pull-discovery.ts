@@ -11,9 +11,12 @@ import { type DeviceStore, deviceIdOf } from '../devices/device-store.ts';
 import type { SharedEntries } from '../devices/households/shared-entries.ts';
 import { OwnedByAnother } from '../devices/ownership/owners.ts';
 import { isPresent, type Registry, TooManyDevices } from '../devices/registry.ts';
+import type { PullMessage } from '../devices/report-jobs.ts';
 import { audienceOf } from '../grants/grant.ts';
+import type { Outbox } from '../outbox/outbox.ts';
 import { byDeadline, type Clock, DeadlinePassed } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
+import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import type { Caller } from './caller.ts';
 import type { DirectiveRequest } from './request.ts';
@@ -24,6 +27,7 @@ export interface PullDependencies {
   readonly registry: Registry;
   readonly sharedEntries: SharedEntries;
   readonly defaults: DeviceDefaults;
+  readonly outbox: Outbox;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -80,14 +84,24 @@ export class PullDiscovery {
   }
 
   async #pull(caller: Caller, deadlines: Deadlines, first?: string): Promise<Listing & { isWhole: boolean }> {
-    const { cloud, devices, registry, clock } = this.#deps;
+    const { cloud, devices, registry, outbox, clock } = this.#deps;
     const { userId } = caller;
     const askedAt = clock.now();
     const listing = this.#read(await cloud.discover?.(userId, deadlines.answer), caller);
-    // The table is read after the answer: a device that was put or deleted meanwhile is newer than the answer.
-    const [stored, links] = await Promise.all([devices.list(userId), caller.links()]);
-    const storedById = new Map(stored.map((each) => [deviceIdOf(each), each]));
     const change = { userId, changeId: randomUUID(), knownAt: askedAt };
+    // The table is read after the answer: a device that was put or deleted meanwhile is newer than the answer.
+    const [stored, links] = await Promise.all([
+      devices.list(userId),
+      caller.links(),
+      // Nobody retries a pull, so its reports are provided for before its first write.
+      outbox.sendAt<PullMessage>(deadlines.store + CALLS_LAND_WITHIN, {
+        kind: 'pull',
+        id: change.changeId,
+        userId,
+        since: askedAt - 1,
+      }),
+    ]);
+    const storedById = new Map(stored.map((each) => [deviceIdOf(each), each]));
     const apply = (deviceIds: Iterable<string>, write: (target: Target) => Promise<void>): Promise<void> =>
       forEachConcurrently(deviceIds, async (deviceId) => {
         // Lambda would freeze what is left, and carry it out at some later invocation, when it is stale.

@@ -158,6 +158,9 @@ export const isBeingErased = ({ grants, deletedAt = -Infinity }: Links, now: num
   grants.some(({ closing }) => closing) || now < deletedAt + ERASED_WITHIN + HOUR;
 
 /** Whether the user has a grant that has not ended, and is neither closing nor suspended. */
+/** Whether the grant came from `grants import`, and not from an AcceptGrant. */
+export const isImported = (grant: Grant): boolean => grant.granteeDigest === undefined;
+
 export function hasWorkingGrant(links: Links): boolean {
   return liveGrants(links).some((grant) => !grant.suspension);
 }

@@ -133,14 +133,14 @@ export class Refresher {
 
     telemetry.metric('RefreshFailures');
     telemetry.error('Token refresh failed', { ...owner, error: describeError(error) });
-    await links.updateGrant(owner.userId, owner.grantId, (current) =>
-      current.lease?.holder === holder
-        ? {
-            ...current,
-            lease: { until: clock.now() + PAUSE_AFTER_FAILURE, abandonedAt: current.lease.abandonedAt },
-          }
-        : undefined,
-    );
+    await links.updateGrant(owner.userId, owner.grantId, (current) => {
+      if (current.lease?.holder !== holder) return undefined;
+      const { abandonedAt } = current.lease;
+      // LWA would refuse the same token again, so the grant waits for the queued tokens, which clear the lease.
+      const awaitedUntil = error instanceof InvalidGrant ? (abandonedAt ?? 0) + FALLBACK_ARRIVES_WITHIN : 0;
+      const until = Math.max(awaitedUntil, clock.now()) + PAUSE_AFTER_FAILURE;
+      return { ...current, lease: { until, abandonedAt } };
+    });
     throw error instanceof InvalidGrant
       ? error
       : breaker.recordFailure('LWA', owner.userId, describeError(error));

@@ -1,7 +1,14 @@
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { MINUTE } from '../../protocol/durations.ts';
 import { isSameLink } from '../grants/admit.ts';
-import { type Grant, isBeingErased, type Links, liveGrants, replaceGrant } from '../grants/grant.ts';
+import {
+  type Grant,
+  isBeingErased,
+  isImported,
+  type Links,
+  liveGrants,
+  replaceGrant,
+} from '../grants/grant.ts';
 import type { Outcome } from './contract.ts';
 
 export interface Candidate extends Pick<Grant, 'firstRefreshDigest'> {
@@ -17,8 +24,6 @@ export interface Plan {
 
 /** How long one import keeps others away from a user. Longer than a refresh and every attempt to store its tokens. */
 const CLAIM_TIME = 2 * MINUTE;
-
-export const isImported = (grant: Grant): boolean => grant.granteeDigest === undefined;
 
 /** An ended grant gives up its place. One that holds tokens never does, even while it is suspended. */
 export function hasRoom({ grants }: Links, maxGrants: number): boolean {

@@ -14,13 +14,20 @@ import { deviceIdsOf, type Pair, type Share, sharedSince } from '../devices/hous
 import type { SharedEntries } from '../devices/households/shared-entries.ts';
 import { entryView, isEntryOf, sourceOf } from '../devices/households/shared-entry.ts';
 import { activeEntry, entryOf } from '../devices/record.ts';
-import { type Grant, hasWorkingGrant, type Links, liveGrants, NO_LINKS, statusOf } from '../grants/grant.ts';
+import {
+  type Grant,
+  hasWorkingGrant,
+  isImported,
+  type Links,
+  liveGrants,
+  NO_LINKS,
+  statusOf,
+} from '../grants/grant.ts';
 import type { LinkStore } from '../grants/link-store.ts';
 import type { MessageStore } from '../outbox/message-store.ts';
 import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { InspectRequest } from './contract.ts';
-import { isImported } from './import-rules.ts';
 import type {
   DeliveryStatus,
   InspectedDevice,

@@ -38,7 +38,7 @@ const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
  * 9 minutes their backoff is short.
  */
 const BLOCKING = {
-  kinds: ['device', 'event', 'answer', 'relay', 'take-back'],
+  kinds: ['device', 'event', 'answer', 'relay', 'tokens', 'take-back'],
   longestBackoff: 8,
   maxReceives: 75,
 };

@@ -46,6 +46,8 @@ export class Delivery {
   /** No call starts after this time. */
   readonly deadline: number;
   readonly #deps: Services;
+  /** Once a report has been stopped, none follows it. A later one shows a newer state, and would overtake it. */
+  #hasStopped = false;
 
   constructor(deps: Services, job: DeviceJob, grant: Grant | undefined, deadline: number) {
     this.grant = grant;
@@ -66,7 +68,8 @@ export class Delivery {
     const { suspensions, clock } = this.#deps;
     const { userId, grantId, queuedAt } = this.job;
     try {
-      const result = this.grant?.suspension && !this.isUrgent ? undefined : await this.#attempt(report);
+      const isBarred = this.#hasStopped || (this.grant?.suspension && !this.isUrgent);
+      const result = isBarred ? undefined : await this.#attempt(report);
       if (result) return result;
     } catch (error) {
       // A probe gets one try, and so does a trigger for a grant that has been failing for hours.
@@ -76,6 +79,7 @@ export class Delivery {
       if (!(error instanceof ServiceFailure && isLasting)) throw error;
       this.grant = await suspensions.suspend({ userId, grantId }, 'KEEPS_FAILING');
     }
+    this.#hasStopped = true;
     if (!this.grant?.suspension) return 'stopped';
     await suspensions.arrangeProbe(userId, this.grant.suspension);
     if (this.job.kind !== 'record') this.drop('suspended', { changeId: report.changeId });

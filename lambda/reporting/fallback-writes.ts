@@ -1,15 +1,18 @@
 import { HOUR } from '../../protocol/durations.ts';
 import { sameJson } from '../../protocol/json.ts';
 import { endAwaited } from '../devices/command-ending.ts';
-import { EVERYTHING } from '../devices/cursors.ts';
+import { EVERYTHING, hasChangedSince } from '../devices/cursors.ts';
+import { deviceIdOf } from '../devices/device-store.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
 import { updateFrom } from '../devices/outcome.ts';
 import { sampleOf } from '../devices/record.ts';
+import type { PullMessage } from '../devices/report-jobs.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
-import { findGrant } from '../grants/grant.ts';
+import { audienceOf, findGrant } from '../grants/grant.ts';
 import { InvalidGrant } from '../grants/lwa.ts';
 import type { FollowUpJob } from '../outbox/message.ts';
+import { forEachConcurrently } from '../platform/concurrency.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { applyCarried } from './carried-update.ts';
 import type { Services } from './services.ts';
@@ -40,6 +43,22 @@ export async function storeExpectation(deps: Services, message: ExpectationMessa
   const { outcome } = await deps.lateCommands.expect(message, message.expectation);
   if (outcome)
     await storeState(deps, { ...message, update: updateFrom(message, message.expectation.desired, outcome) });
+}
+
+/** Queues the jobs for what a pull has stored, in case its directive died between a write and the queue. */
+export async function finishPull(
+  { links, devices, updater }: Services,
+  { userId, id, since }: PullMessage,
+): Promise<void> {
+  const [userLinks, all] = await Promise.all([links.read(userId), devices.list(userId)]);
+  await forEachConcurrently(
+    all.filter((stored) => hasChangedSince(stored, since)),
+    (stored) => {
+      const deviceId = deviceIdOf(stored);
+      const target = { userId, deviceId, changeId: id, ...audienceOf(userLinks, deviceId) };
+      return updater.queueJobs(target, { stored, record: stored.document });
+    },
+  );
 }
 
 /** Repeats a refresh that did not finish, while LWA still takes the old token. A finished one has cleared its lease. */

@@ -2,7 +2,7 @@ import type { HouseholdMessage } from '../devices/households/share-store.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
 import type { OwnerMessage } from '../devices/ownership/owners.ts';
-import type { HubMessage, RelayMessage, ReportJob } from '../devices/report-jobs.ts';
+import type { HubMessage, PullMessage, RelayMessage, ReportJob } from '../devices/report-jobs.ts';
 import type { ShadowMessage } from '../devices/shadows/messages.ts';
 import type { TokensMessage } from '../grants/refresher.ts';
 import type {
@@ -14,7 +14,7 @@ import type {
   ScheduledMessage,
 } from '../outbox/message.ts';
 import { handleDeviceJob } from './device-job.ts';
-import { finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
+import { finishPull, finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
 import { trimGrants } from './grant-trimmer.ts';
 import { reviewHubs } from './hub-review.ts';
 import { reviewLinks } from './link-review.ts';
@@ -38,6 +38,7 @@ type Known =
   | HouseholdMessage
   | OwnerMessage
   | HubMessage
+  | PullMessage
   | ShadowMessage
   | NoticeMessage
   | EraseMessage
@@ -95,6 +96,8 @@ export function messageRouter(deps: Services): HandleMessage {
         return storeState(deps, message);
       case 'expectation':
         return storeExpectation(deps, message);
+      case 'pull':
+        return finishPull(deps, message);
       case 'refresh':
         return finishRefresh(deps, message, deadline, comeBackSoon);
       case 'tokens':

@@ -1,7 +1,7 @@
 import { formatTime } from '../../../protocol/alexa/time.ts';
 import type { User } from '../../../protocol/maker/state-api.ts';
 import { deviceIdOf } from '../../devices/device-store.ts';
-import { type Grant, liveGrants, statusOf } from '../../grants/grant.ts';
+import { type Grant, isImported, liveGrants, statusOf } from '../../grants/grant.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
 import type { Context } from './context.ts';
 
@@ -29,7 +29,9 @@ export async function getUser({ links }: Context, userId: string): Promise<User>
  */
 export async function deleteUser(context: Context, userId: string): Promise<void> {
   const { links, devices, registry, households, outbox, receivedAt, changeId, telemetry } = context;
-  const closes = ({ closing, linkedAt }: Grant): boolean => !closing && linkedAt <= receivedAt;
+  // A customer's link after the request stays. An import does not: its token is from before.
+  const closes = (grant: Grant): boolean =>
+    !grant.closing && (grant.linkedAt <= receivedAt || isImported(grant));
   const userLinks = await links.update(userId, (current) => ({
     ...current,
     grants: current.grants.map((grant) =>

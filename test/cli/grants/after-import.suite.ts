@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
+import { awsCallOf } from '../../../simulator/aws/local-aws.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
 import { SENSOR } from '../../support/devices.ts';
 import { holdAnswer } from '../../support/faults.ts';
@@ -20,6 +21,19 @@ export function afterImportSuite(rig, operator) {
     const { verdicts } = await importing;
     await passMinutes(5);
     expect([verdicts, await customer.status()]).toEqual([['being-erased'], { linked: false, grants: [] }]);
+    expect(await lastingItemsNaming(customer)).toEqual([]);
+  });
+
+  test("a token that is imported while the deletion's first write is on its way is deleted too", async () => {
+    const customer = await operator.earlierCustomer().owns('lamp');
+    const read = holdAnswer(rig.system.aws.service, (request) => awsCallOf(request).resource === 'grants');
+    const deleting = rig.api('DELETE', userPath(customer.userId));
+    await read.arrived;
+    rig.clock.advance(10);
+    expect((await operator.import([customer])).verdicts).toEqual(['imported']);
+    read.release();
+    await deleting;
+    await passMinutes(5);
     expect(await lastingItemsNaming(customer)).toEqual([]);
   });
 

@@ -1,11 +1,12 @@
 import { expect, test } from '@jest/globals';
 import { wireDirective } from '../../../lambda/wiring/directive.ts';
 import { toEndpoint } from '../../../simulator/amazon/directives.ts';
+import { awsError } from '../../../simulator/aws/local-aws.ts';
 import { TABLES } from '../../../simulator/aws/tables.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
 import { json } from '../../../simulator/http/messages.ts';
 import { failAws, holdAnswer } from '../../support/faults.ts';
-import { errorOf, LAMP, nameOf, never, until, useSystem, valuesOf } from '../../support/system.ts';
+import { changedIn, errorOf, LAMP, nameOf, never, until, useSystem, valuesOf } from '../../support/system.ts';
 import { pullAfterShare } from './pull-after-share.suite.ts';
 
 const rig = useSystem({ settings: { PULL_DISCOVERY: true } });
@@ -30,6 +31,19 @@ test('a directive for a device that was never stored pulls the home, once, and i
   expect(valuesOf((await customer.reportState('b')).context.properties)).toMatchObject(LAMP.state);
   expect(nameOf(await customer.say('a', TURN_ON))).toBe('Response');
   expect([pulls().length, rig.cloud.commands.length]).toEqual([1, 1]);
+});
+
+test('what a pull has stored reaches Alexa, even if the directive can queue nothing after the write', async () => {
+  const customer = await (await rig.settledCustomer()).owns('a');
+  backendLists(json(200, { devices: [{ deviceId: 'a', ...LAMP, state: { powerState: 'ON' } }] }));
+  rig.clock.advance(1000);
+  const isForLamp = ({ body }) => /"deviceId\\*":\\*"a\\*"/.test(body) && body.includes('grantId');
+  rig.system.aws.service.interceptor = (request, proceed) =>
+    isForLamp(request) ? awsError(400, 'SimulatedOutage') : proceed();
+  await customer.discover();
+  rig.mend();
+  await rig.settle();
+  expect((await customer.reports()).map(changedIn)).toEqual([{ powerState: 'ON' }]);
 });
 
 test('directives that come together share one pull', async () => {

@@ -5,6 +5,7 @@ import { LWA_CLIENT } from '../../../simulator/amazon/lwa.ts';
 import { json } from '../../../simulator/http/messages.ts';
 import { Customer } from '../../support/customer.ts';
 import { failAws, holdAnswer, keepAnswering } from '../../support/faults.ts';
+import { pass } from '../../support/passing-time.ts';
 import { changedIn } from '../../support/system.ts';
 import { hears, lampOwner, newBrightness, rig, statuses } from './support/system.ts';
 
@@ -149,6 +150,41 @@ describe('a refresh', () => {
     rig.clock.advance(HOUR);
     expect([await hears(customer), await statuses(customer)]).toEqual([true, ['NA active']]);
     lwa.retiresRefreshTokens = 'once the next is used';
+  });
+
+  test('whose tokens wait in the queue has them stored within seconds once the table is back', async () => {
+    const customer = await lampOwner();
+    rig.system.lwa.service.interceptor = (_request, proceed) => {
+      failAws(rig, { action: 'UpdateItem', resource: 'grants' });
+      return proceed();
+    };
+    rig.clock.advance(HOUR);
+    await customer.post('lamp', { powerState: 'ON' });
+    await pass(rig, 2 * MINUTE, { step: 4 * SECOND });
+    const waits = rig.logs('Message handed back').filter(({ kind }) => kind === 'tokens');
+    expect(Math.max(...waits.map(({ retryInSeconds }) => retryInSeconds))).toBeLessThanOrEqual(8);
+    expect(waits.length).toBeGreaterThan(5);
+  });
+
+  test('does not repeat a refused token while newer ones may still be in the queue', async () => {
+    const customer = await lampOwner();
+    const { lwa } = rig.system;
+    // The reporter cannot give its lease back, as if it had died.
+    lwa.service.interceptor = () => {
+      failAws(rig, { action: 'UpdateItem', resource: 'grants' });
+      return { status: 503 };
+    };
+    rig.clock.advance(HOUR);
+    await customer.post('lamp', { powerState: 'ON' });
+    await rig.drain();
+    rig.mend();
+    lwa.revoke(customer.account);
+    rig.clock.advance(10 * SECOND);
+    await pass(rig, 9 * MINUTE, { step: 10 * SECOND });
+    const refusals = () => refreshes().filter(({ status }) => status === 400).length;
+    expect([refusals(), await statuses(customer)]).toEqual([1, ['NA active']]);
+    await pass(rig, 4 * MINUTE, { step: 10 * SECOND });
+    expect([refusals(), await statuses(customer)]).toEqual([2, ['NA revoked']]);
   });
 });
 

@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { MINUTE } from '../../../protocol/durations.ts';
 import { gatewayError } from '../../../simulator/amazon/gateway.ts';
 import { CATALOGUE } from '../../../simulator/home/catalogue.ts';
 import { Customer, changedIn, errorOf, nameOf, valuesOf } from '../../support/customer.ts';
@@ -68,6 +69,17 @@ export function wakeOnLanSuite(rig) {
     answerWith(rig.system.gateway.service, gatewayError(400, 'INVALID_REQUEST_EXCEPTION'));
     expect(await heard(customer)).toEqual(['ErrorResponse ENDPOINT_UNREACHABLE']);
     expect((await customer.stored('tv')).powerState).toBe('OFF');
+  });
+
+  test('does not overtake an earlier change for which the grant has just been suspended', async () => {
+    const customer = await sleeping();
+    rig.clock.advance(10 * MINUTE);
+    await turnOn(customer);
+    await customer.post('tv', { RecordingState: 'RECORDING' });
+    const before = rig.calls('gateway').length;
+    answerWith(rig.system.gateway.service, gatewayError(403, 'SKILL_DISABLED_EXCEPTION'));
+    await rig.drain();
+    expect(rig.calls('gateway').slice(before)).toMatchObject([{ status: 403 }]);
   });
 
   test('lets no change that was posted during the WakeUp undo the answer', async () => {

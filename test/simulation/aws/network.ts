@@ -12,6 +12,8 @@ export interface Call {
   /** When its caller had the answer, or gave up. */
   endedAt?: number;
   isAnswered?: boolean;
+  /** When it took effect, which a late call does after it has ended. */
+  landedAt?: number;
 }
 
 // As the SDK is set up in lambda/platform/aws.
@@ -140,6 +142,7 @@ export class Network {
         time.at(
           fault === 'late' ? weather.lateLanding(service, deadline) : time.now + this.#delay(fault),
           () => {
+            call.landedAt = time.now;
             weather.noteCallTo(service);
             const served = (async () => serve(call))();
             if (fault === 'late' || fault === 'lost')

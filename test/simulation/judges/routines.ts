@@ -160,12 +160,12 @@ export class RoutineJudge {
         (each) => isOfUser(each) && (each.deviceId === device.id || each.deviceId?.startsWith('shared-')),
       );
     const isWithin = (time: number, earlier = 0) => time >= from - earlier && time <= to;
-    const isHit = ({ service, call: { invocation, leftAt, endedAt = leftAt } }) => {
+    const isHit = ({ service, call: { invocation, leftAt, endedAt = leftAt, landedAt = leftAt } }) => {
       // All of a grant's reports wait for one refresh, and a region's gateway is one for all its accounts.
       const isShared = service === 'lwa' || invocation.calledLwa;
       if (!handles(invocation) && !(isShared && invocation.messages.some(isOfUser))) return false;
       const blocksGroup = service === 'sqs' || (service === 'dynamodb' && invocation.calledGateway);
-      return isWithin(endedAt) || isWithin(leftAt, blocksGroup ? GROUP_BLOCKED_FOR : 0);
+      return isWithin(endedAt) || isWithin(landedAt) || isWithin(leftAt, blocksGroup ? GROUP_BLOCKED_FOR : 0);
     };
     return (
       this.#faults.some(isHit) ||

@@ -64,10 +64,13 @@ export class Everyday {
 
   /** A very late call can leave Alexa or the maker with old news, until the user's next link resyncs all. */
   async #mendVeryLateCalls(): Promise<void> {
-    const { weather, time, accounts, alexa, routines } = this.#world;
+    const { weather, time, accounts, alexa, routines, maker } = this.#world;
     if (weather.veryLate.size === 0) return;
+    const mayHaveOldNotice = weather.veryLate.has('webhook') || weather.veryLate.has('iot');
     weather.veryLate.clear();
     await time.sleep(LATEST_OF_ALL);
+    // The next notice closes this again. A user who stays unlinked gets none.
+    if (mayHaveOldNotice) for (const userId of USERS) maker.webhook.lastNotice.set(userId, 'open');
     await this.#bringBack();
     for (const account of accounts.filter(({ link }) => link))
       await routines.whileChanging([account.link.userId], alexa.link(account, account.link.userId, true));
