@@ -17,6 +17,8 @@ export interface Outcome {
   readonly time?: number;
   /** Values that the maker put beside `state` instead of in it. They are not applied, but may contradict a success. */
   readonly misplaced?: Values;
+  /** The device was not asked, so this is no evidence that it is reachable. */
+  readonly isInferred?: boolean;
   readonly payload?: JsonObject;
   readonly responseName?: string;
   readonly error?: { readonly type: ErrorType; readonly message: string; readonly details: JsonObject };
@@ -138,7 +140,7 @@ export function updateFrom(
         orderedAt: sentAt,
       }),
     ],
-    reachedAt: hasFailed || stated.has('connectivity') ? undefined : sentAt,
+    reachedAt: hasFailed || outcome.isInferred || stated.has('connectivity') ? undefined : sentAt,
     cause: 'VOICE_INTERACTION',
     changeId: id,
   };

@@ -105,7 +105,8 @@ export class Control implements DirectiveHandler {
     let awaited: AwaitedCommand | undefined;
     try {
       const reply = await cloud.command(commandBody(command, request, deadline), deadline, command);
-      if (reply.kind === 'done') return parseOutcome(command.device, reply.body, clock.now());
+      if (reply.kind === 'done')
+        return { ...parseOutcome(command.device, reply.body, clock.now()), isInferred: reply.isInferred };
       if (reply.kind === 'accepted') accepted = reply;
       awaited = awaitedAfter(reply, command, request);
     } catch (error) {

@@ -11,7 +11,8 @@ export interface CommandTarget {
 }
 
 export type CommandReply =
-  | { readonly kind: 'done'; readonly body: unknown }
+  /** With `isInferred` the device was not asked, because it has the state already. */
+  | { readonly kind: 'done'; readonly body: unknown; readonly isInferred?: boolean }
   /** The outcome follows through the state API. */
   | {
       readonly kind: 'accepted';

@@ -91,7 +91,7 @@ export class ShadowCloud implements DeviceCloud {
     const body = isAway
       ? { error: { type: 'ENDPOINT_UNREACHABLE' } }
       : { state: Object.fromEntries(expected), time: readAt };
-    return { kind: 'done', body };
+    return { kind: 'done', body, isInferred: true };
   }
 
   /**

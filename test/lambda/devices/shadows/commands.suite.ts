@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { awsCallOf, awsError } from '../../../../simulator/aws/local-aws.ts';
 import { ALARM_PANEL, LOCK } from '../../../support/devices.ts';
-import { failAws } from '../../../support/faults.ts';
+import { failAws, holdAnswer } from '../../../support/faults.ts';
 import { pass } from '../../../support/passing-time.ts';
 import { errorOf, LAMP, nameOf, until, valuesOf } from '../../../support/system.ts';
 import { home, Thing } from './support.ts';
@@ -69,6 +69,23 @@ export function commandsSuite(rig) {
       await pass(rig, 6000);
       expect(errorOf(await user.say(id, 'PowerController.TurnOff'))).toBe('ENDPOINT_UNREACHABLE');
       expect(shadowWrites()).toEqual([]);
+    });
+
+    test('that succeeds at once does not undo a disconnect that it has just missed', async () => {
+      const { user, thing, id } = await home(rig);
+      thing.connection.disconnect();
+      await rig.drain();
+      rig.clock.advance(5000);
+      const { arrived, release } = holdAnswer(rig.system.aws.service, ({ body }) =>
+        body.includes(`device#${id}`),
+      );
+      const answer = user.say(id, 'PowerController.TurnOff');
+      await arrived;
+      await rig.drain();
+      rig.clock.advance(10);
+      release();
+      expect(nameOf(await answer)).toBe('Response');
+      expect((await user.stored(id)).connectivity).toBe('UNREACHABLE');
     });
 
     test('that agrees already still replaces a contrary desired', async () => {
