@@ -46,6 +46,8 @@ export class DeviceLife {
       if (dice.chance(0.6)) await this.#endQuietly();
       await this.#rest();
       await sales.close();
+      // Those reads may thaw an instance that was frozen with a message on its way.
+      await time.sleep(2 * MINUTE);
       await judge.judgeAtRest();
       hubJudge.judgeAtRest(lamps);
     }
