@@ -303,7 +303,7 @@ export const PLANTED_FAULTS: Record<
   'hubs: a retry does not make up for a lost review': [
     'devices/device-updater.ts',
     'if (stored && hasHubChange(stored))',
-    'if (stored && hasHubChange(stored) && stored.revision !== commit.seen?.revision)',
+    'if (stored && hasHubChange(stored) && stored.document.hubSequence !== commit.seen?.document.hubSequence)',
     'device-life',
   ],
   'hubs: a circle of hubs keeps itself offline': [
