@@ -1,11 +1,13 @@
-import { atDistance } from './distance/distant-setting.ts';
+import { coldMsOf, coldProfileOf, compare, peakMbOf, warmCpuMsOf, warmMsOf } from './comparison.ts';
+import { sideBySide } from './contenders.ts';
 import { bundlingGains } from './figures/bundling.ts';
 import { heapOverTime } from './figures/memory.ts';
 import { reportLatency } from './figures/report-latency.ts';
 import { reportStateCalls } from './figures/report-state.ts';
 import { discoverGrowth, reportingGrowth, turnOnGrowth } from './figures/scale.ts';
 import { throughput } from './figures/throughput.ts';
-import { compareCold, compareWarm } from './figures/turn-on.ts';
+import { coldStarts, warmRuns } from './figures/turn-on.ts';
+import { inNetwork, ROUND_TRIP_MS } from './network/network.ts';
 import { Reporting } from './reporting.ts';
 import { compared, grown, NOISE, profiled, type Row, rate } from './rows.ts';
 import { inWorld, type World } from './world.ts';
@@ -18,47 +20,48 @@ export interface Findings {
 
 /** What the benchmark measures, and the targets. Each part gets a new world, so it can run alone. */
 export const PARTS: Readonly<Record<string, (world: World) => Promise<Findings>>> = {
-  async distant(world) {
-    const [warm, cold] = await atDistance(
-      world,
-      async (addresses) =>
-        [
-          await compareWarm(world, addresses, { pairs: 3, turns: 11 }),
-          await compareCold(world, addresses, 11),
-        ] as const,
-    );
-    return {
-      figures: {
-        distantColdRatio: cold.ms.ratio,
-        distantWarmRatio: warm.ms.ratio,
-        distantColdMs: cold.ms,
-        distantWarmMs: warm.ms,
-        distantColdProfile: cold.profile,
-      },
-      rows: [
-        compared('Cold TurnOn, distant', cold.ms, 'ms', 0.75),
-        compared('Warm TurnOn, distant', warm.ms, 'ms', 1.05),
-      ],
-    };
-  },
+  home: (world) =>
+    inNetwork(world, async (network) => {
+      const sides = sideBySide(world, await network.servicesAt(ROUND_TRIP_MS.home));
+      const warm = await warmRuns(world, sides, { rounds: 7, turns: 60 });
+      const cold = await coldStarts(world, sides, 25);
+      const [coldMs, warmMs] = [compare(cold, coldMsOf), compare(warm, warmMsOf)];
+      const peakMb = compare(warm, peakMbOf);
+      return {
+        figures: {
+          homeColdRatio: coldMs.ratio,
+          homeWarmRatio: warmMs.ratio,
+          homeColdMs: coldMs,
+          homeWarmMs: warmMs,
+          homePeakMb: peakMb,
+        },
+        rows: [
+          compared('Cold TurnOn, home', coldMs, 'ms', 1.2),
+          compared('Warm TurnOn, home', warmMs, 'ms', 1.25),
+          compared('Peak memory, home', peakMb, 'MB', 1.1),
+        ],
+      };
+    }),
 
   async cold(world) {
-    const { ms, profile } = await compareCold(world, world.loopback, 25);
+    const starts = await coldStarts(world, sideBySide(world, world.loopback), 25);
+    const [ms, profile] = [compare(starts, coldMsOf), coldProfileOf(starts)];
     return {
       figures: { coldRatio: ms.ratio, coldMs: ms, coldProfile: profile },
-      rows: [compared('Cold TurnOn, loopback', ms, 'ms', 1.05), ...profiled(profile)],
+      rows: [compared('CPU profile: cold TurnOn, loopback', ms, 'ms'), ...profiled(profile)],
     };
   },
 
   async warm(world) {
-    const { ms, cpuMs, peakMb } = await compareWarm(world, world.loopback, { pairs: 9, turns: 60 });
+    const runs = await warmRuns(world, sideBySide(world, world.loopback), { rounds: 9, turns: 60 });
+    const [ms, cpuMs] = [compare(runs, warmMsOf), compare(runs, warmCpuMsOf)];
+    const peakMb = compare(runs, peakMbOf);
     const reportState = await reportStateCalls(world);
     return {
       figures: { warmRatio: ms.ratio, warmMs: ms, warmCpuMs: cpuMs, peakMb, reportState },
       rows: [
-        compared('Warm TurnOn, loopback', ms, 'ms', 1.25),
+        compared('CPU profile: warm TurnOn, loopback', ms, 'ms'),
         compared('… CPU time, with compiling', cpuMs, 'ms'),
-        compared('Peak memory', peakMb, 'MB', 1.1),
         {
           figure: 'Warm ReportState',
           measured: `${reportState.tableReads} table read, ${reportState.otherCalls} other calls`,

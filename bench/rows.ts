@@ -1,6 +1,6 @@
+import type { ColdProfile, Comparison } from './comparison.ts';
 import type { Growth } from './figures/scale.ts';
 import type { Rate } from './figures/throughput.ts';
-import type { ColdProfile, Comparison } from './figures/turn-on.ts';
 import type { Spread } from './statistics.ts';
 
 /** A line of the printed table. */

@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { BUNDLE_OPTIONS, bundleHandler, entryOf } from '../../scripts/bundle-lambdas.ts';
+import { alone } from '../contenders.ts';
 import { median, rounded } from '../statistics.ts';
 import type { World } from '../world.ts';
 import { coldTurnOn } from './turn-on.ts';
@@ -32,8 +33,8 @@ export async function bundlingGains(world: World): Promise<Record<string, number
     await bundle(folder);
     const differences: number[] = [];
     for (let home = 0; home < ROUNDS; home++) {
-      const without = await coldTurnOn(world, { ...ours, bundle: join(folder, 'index.js') }, home);
-      differences.push(without.sinceStartMs - (await coldTurnOn(world, ours, home)).sinceStartMs);
+      const without = await coldTurnOn(world, alone({ ...ours, bundle: join(folder, 'index.js') }), home);
+      differences.push(without.sinceStartMs - (await coldTurnOn(world, alone(ours), home)).sinceStartMs);
     }
     gains[trick] = rounded(median(differences), 0);
   }

@@ -1,98 +1,77 @@
-import { type Deployment, LambdaProcess } from '../lambda-process.ts';
+import type { Contender, Endpoint } from '../contenders.ts';
 import type { Result } from '../runtime.ts';
-import { median, rounded, type Spread, spreadOf } from '../statistics.ts';
-import { type Addresses, HOMES, succeeded, type World } from '../world.ts';
-
-export interface Comparison {
-  readonly ours: Spread;
-  readonly baseline: Spread;
-  readonly ratio: number;
-}
-
-/** Where a cold start's time goes. What is left of the whole is Node's own start. */
-export type ColdProfile = Readonly<Record<'loadMs' | 'directiveMs' | 'cpuMs' | 'memoryMb', Comparison>>;
-
-type Side = 'ours' | 'baseline';
-/** One sample for each process. */
-type Samples<T> = Record<Side, T[]>;
-
-const megabytesOf = ({ peakBytes }: Result): number => peakBytes / 2 ** 20;
-const inTurn = (turn: number): Side[] => (turn % 2 === 0 ? ['ours', 'baseline'] : ['baseline', 'ours']);
+import { HOMES, succeeded, type World } from '../world.ts';
 
 /**
- * Starts fresh processes of ours and of the baseline alternately, so that noise on the machine affects both alike.
- * Only one lives at a time, as Node goes on compiling in the background after an answer.
+ * Starts fresh processes of the contenders by turns, so that noise on the machine affects all alike. Only one
+ * contender runs at a time, as Node goes on compiling in the background after an answer.
  */
-export async function compareCold(
+export async function coldStarts<Side extends string>(
   world: World,
-  addresses: Addresses,
-  pairs: number,
-): Promise<{ ms: Comparison; profile: ColdProfile }> {
-  const starts: Samples<Result> = { ours: [], baseline: [] };
-  // The first pair only warms the servers and the file cache.
-  for (let pair = 0; pair <= pairs; pair++) {
-    for (const side of inTurn(pair)) {
-      const result = await coldTurnOn(world, deploymentOf(world, addresses, side), pair % HOMES);
-      if (pair > 0) starts[side].push(result);
+  contenders: Readonly<Record<Side, Contender>>,
+  rounds: number,
+): Promise<Record<Side, Result[]>> {
+  const sides = Object.keys(contenders) as Side[];
+  const starts = listForEach<Side, Result>(sides);
+  // The first round only warms the servers and the file cache.
+  for (let round = 0; round <= rounds; round++) {
+    for (const side of inTurn(sides, round)) {
+      const result = await coldTurnOn(world, contenders[side], round % HOMES);
+      if (round > 0) starts[side].push(result);
     }
   }
-  await requireReports(world, 2 * (pairs + 1));
-  return {
-    ms: compare(starts, ({ sinceStartMs }) => sinceStartMs),
-    profile: {
-      loadMs: compare(starts, ({ loadMs }) => loadMs),
-      directiveMs: compare(starts, ({ tookMs }) => tookMs),
-      cpuMs: compare(starts, ({ cpuMs }) => cpuMs),
-      memoryMb: compare(starts, megabytesOf),
-    },
-  };
+  await requireReports(world, sides.length * (rounds + 1));
+  return starts;
 }
 
-export async function coldTurnOn(world: World, deployment: Deployment, home: number): Promise<Result> {
+export async function coldTurnOn(world: World, contender: Contender, home: number): Promise<Result> {
   await world.storeLamps(`home-${home}`, 1);
-  const lambda = new LambdaProcess(deployment, world.directive(home, 0, 'TurnOn'));
+  const endpoint = contender(world.directive(home, 0, 'TurnOn'));
   try {
-    return succeeded(await lambda.first);
+    return succeeded(await endpoint.first);
   } finally {
-    lambda.stop();
+    endpoint.stop();
   }
 }
 
-/** The two processes of a pair take turns lamp by lamp, in a home of their own. */
-export async function compareWarm(
+/** In each round, new processes of the contenders take turns lamp by lamp, in a home of their own. */
+export async function warmRuns<Side extends string>(
   world: World,
-  addresses: Addresses,
-  { pairs, turns }: { readonly pairs: number; readonly turns: number },
-): Promise<Record<'ms' | 'cpuMs' | 'peakMb', Comparison>> {
-  const runs: Samples<Result[]> = { ours: [], baseline: [] };
-  for (let home = 0; home < pairs; home++) {
-    const start = (side: Side): LambdaProcess =>
-      new LambdaProcess(deploymentOf(world, addresses, side), world.directive(home, 0, 'TurnOn'));
+  contenders: Readonly<Record<Side, Contender>>,
+  { rounds, turns }: { readonly rounds: number; readonly turns: number },
+): Promise<Record<Side, Result[][]>> {
+  const sides = Object.keys(contenders) as Side[];
+  const runs = listForEach<Side, Result[]>(sides);
+  for (let home = 0; home < rounds; home++) {
     await world.storeLamps(`home-${home}`, 1);
-    const lambdas = { ours: start('ours'), baseline: start('baseline') };
+    const started = sides.map((side): [Endpoint, Result[]] => {
+      const run: Result[] = [];
+      runs[side].push(run);
+      return [contenders[side](world.directive(home, 0, 'TurnOn')), run];
+    });
     try {
-      for (const side of inTurn(home)) succeeded(await lambdas[side].first);
-      const results: Samples<Result> = { ours: [], baseline: [] };
+      for (const [endpoint] of started) succeeded(await endpoint.first);
       await world.storeLamps(`home-${home}`, turns);
       for (let lamp = 0; lamp < turns; lamp++) {
         // Ours finds every lamp off: for an unchanged value it would queue nothing. The baseline never looks.
-        for (const side of inTurn(lamp))
-          results[side].push(succeeded(await lambdas[side].invoke(world.directive(home, lamp, 'TurnOn'))));
+        for (const [endpoint, run] of inTurn(started, lamp))
+          run.push(succeeded(await endpoint.invoke(world.directive(home, lamp, 'TurnOn'))));
       }
-      for (const side of inTurn(home)) runs[side].push(results[side]);
     } finally {
-      for (const lambda of Object.values(lambdas)) lambda.stop();
+      for (const [endpoint] of started) endpoint.stop();
     }
   }
-  await requireReports(world, 2 * pairs * (turns + 1));
-  return {
-    ms: compare(runs, (results) => median(results.map(({ tookMs }) => tookMs))),
-    cpuMs: compare(runs, (results) => {
-      const totals = results.map(({ cpuMs }) => cpuMs);
-      return (Math.max(...totals) - Math.min(...totals)) / (turns - 1);
-    }),
-    peakMb: compare(runs, (results) => Math.max(...results.map(megabytesOf))),
-  };
+  await requireReports(world, sides.length * rounds * (turns + 1));
+  return runs;
+}
+
+/** Each goes first equally often. */
+function inTurn<T>(all: readonly T[], turn: number): T[] {
+  return [...all.slice(turn % all.length), ...all.slice(0, turn % all.length)];
+}
+
+function listForEach<Side extends string, T>(sides: readonly Side[]): Record<Side, T[]> {
+  return Object.fromEntries(sides.map((side): [Side, T[]] => [side, []])) as Record<Side, T[]>;
 }
 
 /** A side that queued no report would have had less to do. */
@@ -100,13 +79,4 @@ async function requireReports({ system }: World, expected: number): Promise<void
   const queued = system.aws.queue.messages.length;
   if (queued !== expected) throw new Error(`${expected} directives queued ${queued} reports`);
   await system.aws.queue.purge();
-}
-
-function deploymentOf(world: World, addresses: Addresses, side: Side): Deployment {
-  return side === 'ours' ? world.ours('directive', addresses) : world.baseline(addresses);
-}
-
-function compare<T>(samples: Samples<T>, figureOf: (sample: T) => number): Comparison {
-  const [ours, baseline] = [spreadOf(samples.ours.map(figureOf)), spreadOf(samples.baseline.map(figureOf))];
-  return { ours, baseline, ratio: rounded(ours.median / baseline.median, 3) };
 }

@@ -10,7 +10,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { build } from 'esbuild';
-import { certificateFor } from '../../../bench/distance/certificate.ts';
+import { certificateFor } from '../../../bench/network/certificate.ts';
 import { HttpClient } from '../../../lambda/platform/http.ts';
 import { NodeTransport } from '../../../lambda/platform/transport/node.ts';
 import { undiciTransport } from '../../../lambda/platform/transport/undici.ts';

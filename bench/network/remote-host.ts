@@ -5,19 +5,18 @@ import { type AddressInfo, connect, createServer, type Server, type Socket } fro
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Certificate } from './certificate.ts';
 
-const ROUND_TRIP_MS = 40;
-
-export interface DistantHost {
+export interface RemoteHost {
   readonly url: string;
   close(): void;
 }
 
 /** Puts a loopback service behind TLS, at an address of its own, and a round trip away. */
-export async function distantHost(
+export async function remoteHost(
   address: string,
   serviceUrl: string,
+  roundTripMs: number,
   { key, cert }: Certificate,
-): Promise<DistantHost> {
+): Promise<RemoteHost> {
   const agent = new Agent({ keepAlive: true });
   const front = createHttpsServer({ key, cert, keepAliveTimeout: 120_000 }, (incoming, outgoing) => {
     const { method, url: path } = incoming;
@@ -31,9 +30,9 @@ export async function distantHost(
 
   const line = createServer({ noDelay: true }, (near) => {
     const far = connect({ host: '127.0.0.1', port: frontPort, noDelay: true });
-    // The kernel has answered TCP's handshake at once, so the first bytes wait out that round trip.
-    carry(near, far, performance.now() + ROUND_TRIP_MS);
-    carry(far, near, 0);
+    delay(near, far, roundTripMs);
+    far.on('error', () => undefined).on('close', () => near.end());
+    far.pipe(near);
   });
   return {
     url: `https://${address}:${await listen(line, address)}`,
@@ -50,11 +49,13 @@ async function listen(server: Server, address: string): Promise<number> {
   return (server.address() as AddressInfo).port;
 }
 
-/** Every chunk takes half a round trip, and none leaves before `openAt`. */
-function carry(from: Socket, to: Socket, openAt: number): void {
+/** The way there takes the whole round trip, because timers are too coarse for two halves of 2 ms. */
+function delay(from: Socket, to: Socket, roundTripMs: number): void {
+  // The kernel has answered TCP's handshake at once, so the first bytes wait out that round trip too.
+  const openAt = performance.now() + roundTripMs;
   let carried: Promise<unknown> = Promise.resolve();
   from.on('data', (chunk) => {
-    const arrived = pause(Math.max(0, openAt - performance.now()) + ROUND_TRIP_MS / 2);
+    const arrived = pause(Math.max(0, openAt - performance.now()) + roundTripMs);
     carried = Promise.all([carried, arrived]).then(() => to.write(chunk));
   });
   from.on('error', () => undefined).on('close', () => carried.then(() => to.destroy()));
