@@ -17,8 +17,9 @@ export class LambdaProcess {
   readonly #waiting = new Map<number, { resolve(result: Result): void; reject(error: Error): void }>();
   #lastId = 0;
 
-  constructor({ node, runtime, bundle, env }: Deployment, firstEvent?: unknown) {
-    this.#child = fork(runtime, [bundle, ...(firstEvent ? [JSON.stringify(firstEvent)] : [])], {
+  constructor({ node, runtime, bundle, env }: Deployment, firstEvent?: unknown, context?: unknown) {
+    const first: Invocation = { id: 0, event: firstEvent, context };
+    this.#child = fork(runtime, [bundle, ...(firstEvent ? [JSON.stringify(first)] : [])], {
       execPath: node,
       env: {
         ...env,
@@ -42,11 +43,11 @@ export class LambdaProcess {
         for (const { reject } of this.#waiting.values())
           reject(new Error(`${bundle} ended with code ${code}`));
     });
-    this.first = firstEvent ? this.#resultOf(0) : undefined;
+    this.first = firstEvent ? this.#resultOf(first.id) : undefined;
   }
 
-  invoke(event: unknown): Promise<Result> {
-    return this.#send({ id: ++this.#lastId, event });
+  invoke(event: unknown, context?: unknown): Promise<Result> {
+    return this.#send({ id: ++this.#lastId, event, context });
   }
 
   async heapBytes(): Promise<number> {

@@ -1,5 +1,6 @@
 import { coldMsOf, coldProfileOf, compare, peakMbOf, warmCpuMsOf, warmMsOf } from './comparison.ts';
 import { sideBySide } from './contenders.ts';
+import { fromAbroad } from './figures/abroad.ts';
 import { bundlingGains } from './figures/bundling.ts';
 import { heapOverTime } from './figures/memory.ts';
 import { reportLatency } from './figures/report-latency.ts';
@@ -7,6 +8,7 @@ import { reportStateCalls } from './figures/report-state.ts';
 import { discoverGrowth, reportingGrowth, turnOnGrowth } from './figures/scale.ts';
 import { throughput } from './figures/throughput.ts';
 import { coldStarts, warmRuns } from './figures/turn-on.ts';
+import { INVOCATION_MS } from './network/invoke-api.ts';
 import { inNetwork, ROUND_TRIP_MS } from './network/network.ts';
 import { Reporting } from './reporting.ts';
 import { compared, grown, NOISE, profiled, type Row, rate } from './rows.ts';
@@ -42,6 +44,30 @@ export const PARTS: Readonly<Record<string, (world: World) => Promise<Findings>>
         ],
       };
     }),
+
+  async abroad(world) {
+    const { cold, coldForwarder, warm } = await inNetwork(world, (network) => fromAbroad(world, network));
+    const sameForwarder = '… against the baseline behind our forwarder';
+    return {
+      figures: {
+        abroadColdRatio: cold.direct.ratio,
+        abroadWarmRatio: warm.direct.ratio,
+        abroadColdForwarderRatio: coldForwarder.direct.ratio,
+        abroadColdMs: cold,
+        abroadWarmMs: warm,
+        abroadColdForwarderMs: coldForwarder,
+        invocationMs: INVOCATION_MS,
+      },
+      rows: [
+        compared('Cold TurnOn, abroad', cold.direct, 'ms', 0.55),
+        compared(sameForwarder, cold.forwarded, 'ms'),
+        compared('Only the forwarder cold, abroad', coldForwarder.direct, 'ms'),
+        compared(sameForwarder, coldForwarder.forwarded, 'ms'),
+        compared('Warm TurnOn, abroad', warm.direct, 'ms', 0.55),
+        compared(sameForwarder, warm.forwarded, 'ms'),
+      ],
+    };
+  },
 
   async cold(world) {
     const starts = await coldStarts(world, sideBySide(world, world.loopback), 25);

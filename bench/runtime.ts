@@ -3,6 +3,7 @@
 export interface Invocation {
   readonly id: number;
   readonly event?: unknown;
+  readonly context?: unknown;
   /** In place of an event: collect garbage and say how much is left. */
   readonly weigh?: true;
 }
@@ -21,13 +22,13 @@ export interface Result {
 
 const [bundle = '', first] = process.argv.slice(2);
 const bootedAt = performance.now();
-const { handler } = require(bundle) as { handler(event: unknown): Promise<unknown> };
+const { handler } = require(bundle) as { handler(event: unknown, context: unknown): Promise<unknown> };
 const loadMs = performance.now() - bootedAt;
 
-async function invoke({ id, event, weigh }: Invocation): Promise<void> {
+async function invoke({ id, event, context, weigh }: Invocation): Promise<void> {
   const startedAt = performance.now();
   if (weigh) gc?.();
-  const answer = weigh ? process.memoryUsage().heapUsed : await handler(event);
+  const answer = weigh ? process.memoryUsage().heapUsed : await handler(event, context);
   const now = performance.now();
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   const result: Result = {
@@ -43,5 +44,5 @@ async function invoke({ id, event, weigh }: Invocation): Promise<void> {
 }
 
 // As on Lambda, the first event is there as soon as the bundle has loaded.
-if (first) void invoke({ id: 0, event: JSON.parse(first) });
+if (first) void invoke(JSON.parse(first));
 process.on('message', invoke);

@@ -122,6 +122,15 @@ export class World {
     };
   }
 
+  /** Our forwarder in Europe, which finds Lambda's Invoke API at `lambdaUrl`. */
+  forwarder(lambdaUrl: string, addresses: Addresses): Deployment {
+    const { env } = this.system.lambdas.hostFor('forwarder', 'EU');
+    return {
+      ...this.ours('forwarder', addresses),
+      env: { ...env, AWS_ENDPOINT_URL_LAMBDA: lambdaUrl, NODE_EXTRA_CA_CERTS: addresses.certificateFile },
+    };
+  }
+
   baseline(addresses: Addresses): Deployment {
     const ours = this.ours('directive', addresses);
     return {

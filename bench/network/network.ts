@@ -11,6 +11,7 @@ const HOSTS = {
   dynamodb: '127.0.0.4',
   sqs: '127.0.0.5',
   secrets: '127.0.0.6',
+  lambda: '127.0.0.7',
 } as const;
 
 /** The world's services as a Lambda finds them: each at an address of its own, with TLS, and a round trip away. */

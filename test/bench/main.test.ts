@@ -5,7 +5,7 @@ import { compiled } from '../support/bundles.ts';
 const MAIN = await compiled('bench/main.ts');
 
 test.each([
-  ['a part that it lacks', ['lukewarm'], /Allowed choices are home, cold, warm/],
+  ['a part that it lacks', ['lukewarm'], /Allowed choices are home, abroad, cold, warm/],
   [
     'a Node that is not there',
     ['--node', './no-node', 'cold'],
