@@ -1,4 +1,4 @@
-import type { Finding } from '../checks/finding.ts';
+import type { Finding } from '../../protocol/finding.ts';
 import type { Check } from '../checks/report.ts';
 import { printable } from '../printing.ts';
 import { answerForm, directives, lateOutcomes, payloads, responseTime, state } from './checks/commands.ts';

@@ -1,7 +1,7 @@
 import { styleText } from 'node:util';
+import type { Finding, Status } from '../../protocol/finding.ts';
 import { jsonText } from '../printing.ts';
 import type { ProcessContext } from '../process-context.ts';
-import type { Finding, Status } from './finding.ts';
 
 /** An entry of the report. Advice is there only where there is something to do. */
 export interface Check extends Finding {

@@ -1,13 +1,13 @@
 import { hash, randomBytes } from 'node:crypto';
+import { type Endpoint, refusesClient } from '../../lambda/account-linking/endpoint.ts';
+import { describe, type Exchange, isOutage, oauthError } from '../../lambda/account-linking/exchange.ts';
+import { tokenIn } from '../../lambda/account-linking/link.ts';
 import { byDeadline } from '../../lambda/platform/clock.ts';
 import { MINUTE } from '../../protocol/durations.ts';
 import type { ProcessContext } from '../process-context.ts';
 import type { Progress } from '../progress.ts';
 import { UsageError } from '../usage-error.ts';
 import { cannotRun } from './cannot-run.ts';
-import { type Endpoint, refusesClient } from './endpoint.ts';
-import { describe, type Exchange, isOutage, oauthError } from './exchange.ts';
-import { tokenIn } from './link.ts';
 import { RedirectListener } from './redirect-listener.ts';
 import type { LoginSetup } from './setup.ts';
 

@@ -1,6 +1,6 @@
+import { type Endpoint, refusesClient } from '../../lambda/account-linking/endpoint.ts';
+import { describe, type Exchange, isOutage } from '../../lambda/account-linking/exchange.ts';
 import { UsageError } from '../usage-error.ts';
-import { type Endpoint, refusesClient } from './endpoint.ts';
-import { describe, type Exchange, isOutage } from './exchange.ts';
 
 /** The server gave no tokens, so there is nothing to examine. `ifInvalidGrant` is the advice for that error. */
 export function cannotRun(endpoint: Endpoint, answer: Exchange, ifInvalidGrant: string): UsageError {

@@ -1,28 +1,19 @@
-import { fromSeconds } from '../../lambda/identity/token.ts';
-import type { Clock } from '../../lambda/platform/clock.ts';
-import { SECOND } from '../../protocol/durations.ts';
-import { type Finding, unknown } from '../checks/finding.ts';
-import type { Progress } from '../progress.ts';
-import type { Login } from './browser-login.ts';
-import { cannotRun } from './cannot-run.ts';
-import { checkAccessTokenTtl } from './checks/access-token-ttl.ts';
-import { checkErrorShape } from './checks/error-shape.ts';
+import { checkAccessTokenTtl } from '../../lambda/account-linking/checks/access-token-ttl.ts';
+import { checkErrorShape } from '../../lambda/account-linking/checks/error-shape.ts';
 import {
   checkInactivityExpiry,
   IDLE_CHECK_GAP,
   idleLimitIn,
   mayBeShortIdleLimit,
-} from './checks/inactivity-expiry.ts';
-import { checkOldAccessToken } from './checks/old-access-token.ts';
-import { checkPkce } from './checks/pkce.ts';
-import { checkPreviousServer } from './checks/previous-server.ts';
-import { checkRefreshTokenTtl } from './checks/refresh-token-ttl.ts';
-import { checkResponseTime } from './checks/response-time.ts';
-import { checkRotationGrace } from './checks/rotation-grace.ts';
-import { checkUserClaim } from './checks/user-claim.ts';
-import type { Endpoint } from './endpoint.ts';
-import type { TimedClient } from './exchange.ts';
-import type { Inspector } from './inspector.ts';
+} from '../../lambda/account-linking/checks/inactivity-expiry.ts';
+import { checkOldAccessToken } from '../../lambda/account-linking/checks/old-access-token.ts';
+import { checkPreviousServer } from '../../lambda/account-linking/checks/previous-server.ts';
+import { checkRefreshTokenTtl } from '../../lambda/account-linking/checks/refresh-token-ttl.ts';
+import { checkResponseTime } from '../../lambda/account-linking/checks/response-time.ts';
+import { checkRotationGrace } from '../../lambda/account-linking/checks/rotation-grace.ts';
+import type { Endpoint } from '../../lambda/account-linking/endpoint.ts';
+import type { TimedClient } from '../../lambda/account-linking/exchange.ts';
+import type { Inspector } from '../../lambda/account-linking/inspector.ts';
 import {
   echoesAccessToken,
   isByIntrospection,
@@ -31,9 +22,18 @@ import {
   lifetimesOf,
   refreshLifetimesIn,
   shortest,
-} from './lifetime.ts';
-import { type Link, type Refresh, type Refreshed, succeeded } from './link.ts';
-import type { RuleId } from './rules.ts';
+} from '../../lambda/account-linking/lifetime.ts';
+import { type Link, type Refresh, type Refreshed, succeeded } from '../../lambda/account-linking/link.ts';
+import type { RuleId } from '../../lambda/account-linking/rules.ts';
+import { fromSeconds } from '../../lambda/identity/token.ts';
+import type { Clock } from '../../lambda/platform/clock.ts';
+import { SECOND } from '../../protocol/durations.ts';
+import { type Finding, unknown } from '../../protocol/finding.ts';
+import type { Progress } from '../progress.ts';
+import type { Login } from './browser-login.ts';
+import { cannotRun } from './cannot-run.ts';
+import { checkPkce } from './checks/pkce.ts';
+import { checkUserClaim } from './checks/user-claim.ts';
 import type { Setup } from './setup.ts';
 
 export type Findings = Partial<Record<RuleId, Finding>>;

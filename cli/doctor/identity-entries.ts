@@ -1,8 +1,8 @@
+import type { Inspector } from '../../lambda/account-linking/inspector.ts';
 import { clientIdIn } from '../../lambda/identity/claims.ts';
 import { faultInAddress } from '../../lambda/identity/server-faults.ts';
 import type { ServerSettings } from '../../lambda/identity/settings.ts';
 import { type Claims, readJwt } from '../../lambda/identity/token.ts';
-import type { Inspector } from './inspector.ts';
 
 /** A way in which the skill could check this server's tokens, with the claims that it would see. */
 export interface Mode {

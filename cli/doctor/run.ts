@@ -1,12 +1,12 @@
+import { Endpoint } from '../../lambda/account-linking/endpoint.ts';
+import { TimedClient } from '../../lambda/account-linking/exchange.ts';
+import { Inspector } from '../../lambda/account-linking/inspector.ts';
+import { Link } from '../../lambda/account-linking/link.ts';
 import { report } from '../checks/report.ts';
 import { type ProcessContext, thisProcess } from '../process-context.ts';
 import { Progress } from '../progress.ts';
 import { signIn } from './browser-login.ts';
-import { Endpoint } from './endpoint.ts';
 import { type Examination, examine, type Findings } from './examine.ts';
-import { TimedClient } from './exchange.ts';
-import { Inspector } from './inspector.ts';
-import { Link } from './link.ts';
 import { checksOf } from './report.ts';
 import { type DoctorFlags, readSetup, type Setup } from './setup.ts';
 
@@ -15,7 +15,7 @@ export async function runDoctor(flags: DoctorFlags, context: ProcessContext = th
   const { env, clock, stderr } = context;
   const setup = readSetup(flags, env);
   const progress = new Progress(stderr, clock);
-  const timedClient = new TimedClient(clock);
+  const timedClient = new TimedClient('doctor', clock);
   progress.note('Use a test account: a check may revoke its refresh token, which unlinks that account.');
   const findings = await runChecks(setup, timedClient, progress, context).finally(() => {
     progress.clear();

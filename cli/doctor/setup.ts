@@ -1,3 +1,4 @@
+import type { EndpointSetup } from '../../lambda/account-linking/endpoint.ts';
 import type { ClientAuth, ClientCredentials } from '../../lambda/identity/client-auth.ts';
 import { faultInAddress } from '../../lambda/identity/server-faults.ts';
 import type { ProcessContext } from '../process-context.ts';
@@ -19,13 +20,6 @@ export interface DoctorFlags {
   readonly previousTokenUrl?: string;
   readonly previousClientId?: string;
   readonly previousClientAuth?: ClientAuth;
-}
-
-export interface EndpointSetup {
-  readonly url: string;
-  readonly client: ClientCredentials;
-  /** Absent if the doctor is to detect it. */
-  readonly clientAuth?: ClientAuth;
 }
 
 export interface LoginSetup {

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../lambda/platform/concurrency.ts';
 import { SECOND } from '../../../protocol/durations.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
 import { dig } from '../../../simulator/dig.ts';
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
 import type { Evidence } from '../examine.ts';
 import { isDeferred, isOutcome, succeeded, type Trial } from '../trial.ts';
 import { type Fault, faultOf } from './faults.ts';

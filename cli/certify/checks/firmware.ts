@@ -1,5 +1,5 @@
+import { type Finding, fail, pass } from '../../../protocol/finding.ts';
 import { dig } from '../../../simulator/dig.ts';
-import { type Finding, fail, pass } from '../../checks/finding.ts';
 import type { Evidence } from '../examine.ts';
 import { succeeded } from '../trial.ts';
 import { count, listed, state } from './commands.ts';

@@ -1,6 +1,6 @@
 import { isSuccess } from '../../../lambda/platform/http.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
 import { dig } from '../../../simulator/dig.ts';
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
 import type { Evidence } from '../examine.ts';
 
 // The checks on messages other than real commands.

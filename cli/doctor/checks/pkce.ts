@@ -1,4 +1,4 @@
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
 import type { Login } from '../browser-login.ts';
 
 const NOBODY_LINKS = "Unless the skill's PKCE switch is on, nobody can link.";

@@ -1,3 +1,5 @@
+import { REQUEST_TIMEOUT, type TimedClient } from '../../../lambda/account-linking/exchange.ts';
+import type { Inspector } from '../../../lambda/account-linking/inspector.ts';
 import { LoginServer } from '../../../lambda/identity/login-server.ts';
 import type { ServerSettings } from '../../../lambda/identity/settings.ts';
 import { readToken } from '../../../lambda/identity/token.ts';
@@ -7,11 +9,9 @@ import {
   type VerifierDependencies,
 } from '../../../lambda/identity/verdict.ts';
 import type { MakerToken } from '../../../protocol/alexa/directive.ts';
+import { type Finding, fail, pass, unknown } from '../../../protocol/finding.ts';
 import { faultInId } from '../../../protocol/maker/ids.ts';
-import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
-import { REQUEST_TIMEOUT, type TimedClient } from '../exchange.ts';
 import { asSource, type Mode, modesFor } from '../identity-entries.ts';
-import type { Inspector } from '../inspector.ts';
 
 /** The claims in which servers name the user, with the immutable ones first. */
 const LIKELY_CLAIMS = ['sub', 'user_id', 'resource_owner_id', 'uid', 'oid', 'id', 'username'];

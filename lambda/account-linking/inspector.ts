@@ -1,12 +1,17 @@
-import { saysInvalidToken } from '../../lambda/identity/ask.ts';
-import type { Claims } from '../../lambda/identity/token.ts';
-import { Endpoint } from './endpoint.ts';
+import { saysInvalidToken } from '../identity/ask.ts';
+import type { Claims } from '../identity/token.ts';
+import { Endpoint, type EndpointSetup } from './endpoint.ts';
 import { describe, type Exchange, type TimedClient } from './exchange.ts';
-import type { Setup } from './setup.ts';
 
-export type Place = 'introspection' | 'userinfo';
+/** Where an access token can be tried. The link monitor tries it at the skill, with a discovery. */
+export type Place = 'introspection' | 'userinfo' | 'the skill';
 
-/** What the introspection or userinfo endpoint says of an access token. */
+interface InspectorSetup {
+  readonly userinfoUrl?: string;
+  readonly introspection?: EndpointSetup;
+}
+
+/** What one place says of an access token. */
 export interface TokenVerdict {
   readonly place: Place;
   /** Absent if there was no verdict. */
@@ -15,6 +20,9 @@ export interface TokenVerdict {
   readonly evidence: string;
   readonly claims: Claims;
 }
+
+/** Whatever tries access tokens for a check. */
+export type TokenUser = Pick<Inspector, 'use'>;
 
 export const acceptedAt = (verdicts: readonly TokenVerdict[]): Place[] =>
   verdicts.filter(({ valid }) => valid).map(({ place }) => place);
@@ -32,7 +40,7 @@ export class Inspector {
   readonly introspection: Endpoint | undefined;
   readonly #timedClient: TimedClient;
 
-  constructor({ userinfoUrl, introspection }: Setup, timedClient: TimedClient) {
+  constructor({ userinfoUrl, introspection }: InspectorSetup, timedClient: TimedClient) {
     this.userinfoUrl = userinfoUrl;
     this.introspection = introspection && new Endpoint(introspection, timedClient);
     this.#timedClient = timedClient;

@@ -1,5 +1,5 @@
 import { DAY, HOUR } from '../../../protocol/durations.ts';
-import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown } from '../../../protocol/finding.ts';
 import { inWords, type Lifetime, lengthOf } from '../lifetime.ts';
 
 /** Whether a refresh token lasts 180 days, less an hour for the time between signing in and running the doctor. */

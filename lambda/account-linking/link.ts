@@ -1,4 +1,4 @@
-import { isSuccess } from '../../lambda/platform/http.ts';
+import { isSuccess } from '../platform/http.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { Exchange } from './exchange.ts';
 

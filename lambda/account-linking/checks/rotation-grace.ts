@@ -1,8 +1,7 @@
 import { SECOND } from '../../../protocol/durations.ts';
-import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
-import type { Progress } from '../../progress.ts';
+import { type Finding, fail, pass, unknown } from '../../../protocol/finding.ts';
 import { describe, isOutage } from '../exchange.ts';
-import { acceptedAt, evidenceOf, type Inspector, type Place } from '../inspector.ts';
+import { acceptedAt, evidenceOf, type Place, type TokenUser } from '../inspector.ts';
 import { type Link, type Refresh, type Refreshed, succeeded } from '../link.ts';
 
 const GRACE = 30 * SECOND;
@@ -11,8 +10,8 @@ const MARGIN = SECOND;
 
 export interface RotationTools {
   readonly link: Link;
-  readonly inspector: Inspector;
-  readonly progress: Progress;
+  readonly inspector: TokenUser;
+  readonly progress: { waitUntil(time: number, purpose: string): Promise<void> };
   /** How long a refresh token lasts, where that is known. */
   readonly refreshTokenLife?: number;
 }

@@ -1,14 +1,16 @@
-import { fromSeconds } from '../../../lambda/identity/token.ts';
 import { HOUR, MINUTE } from '../../../protocol/durations.ts';
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
+import { fromSeconds } from '../../identity/token.ts';
 import { inWords, type Lifetime, lengthOf } from '../lifetime.ts';
-import type { Refresh, Refreshed } from '../link.ts';
+import type { Refresh } from '../link.ts';
 
 /** Servers round down, and clocks differ: 3599 s is an hour. */
 const ROUNDING = MINUTE;
 
+type Answer = Pick<Refresh, 'accessToken' | 'fields'>;
+
 /** @param real The first access token's lifetime, by its own claims or by introspection. */
-export function checkAccessTokenTtl(first: Refreshed, second: Refresh, real: Lifetime | undefined): Finding {
+export function checkAccessTokenTtl(first: Answer, second: Answer, real: Lifetime | undefined): Finding {
   const announced = fromSeconds(first.fields.expires_in);
   if (real && announced && announced >= lengthOf(real) + ROUNDING) {
     return fail(

@@ -1,6 +1,12 @@
-import { type ClientAuth, formPost } from '../../lambda/identity/client-auth.ts';
+import { type ClientAuth, type ClientCredentials, formPost } from '../identity/client-auth.ts';
 import type { Exchange, TimedClient } from './exchange.ts';
-import type { EndpointSetup } from './setup.ts';
+
+export interface EndpointSetup {
+  readonly url: string;
+  readonly client: ClientCredentials;
+  /** Absent if it is to be detected. */
+  readonly clientAuth?: ClientAuth;
+}
 
 type Fields = Readonly<Record<string, string>>;
 

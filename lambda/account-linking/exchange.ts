@@ -1,9 +1,9 @@
-import type { Claims } from '../../lambda/identity/token.ts';
-import type { Clock } from '../../lambda/platform/clock.ts';
-import { HttpClient, HttpFailure, type HttpRequest, type HttpResponse } from '../../lambda/platform/http.ts';
-import { NodeTransport } from '../../lambda/platform/transport/node.ts';
 import { SECOND } from '../../protocol/durations.ts';
 import { isObject, tryParseJson } from '../../protocol/json.ts';
+import type { Claims } from '../identity/token.ts';
+import type { Clock } from '../platform/clock.ts';
+import { HttpClient, HttpFailure, type HttpRequest, type HttpResponse } from '../platform/http.ts';
+import { NodeTransport } from '../platform/transport/node.ts';
 
 /** Far more than Alexa allows, so that the other rules can be checked on a slow server. */
 export const REQUEST_TIMEOUT = 25 * SECOND;
@@ -33,22 +33,29 @@ export interface Exchange extends Pick<HttpResponse, 'status' | 'headers'> {
   readonly fields: Claims;
 }
 
+/** Keeps idle connections only briefly: one that the server closes during a wait would look like an outage. */
+export function brieflyKeptConnections(clock: Clock): HttpClient {
+  return new HttpClient(clock, new NodeTransport(clock, SECOND));
+}
+
 /** Sends requests, times them, and reads answers in whatever form they come. */
 export class TimedClient {
   readonly clock: Clock;
   readonly http: HttpClient;
+  readonly #name: string;
 
-  constructor(clock: Clock) {
+  /** @param name Goes into the User-Agent header, so that the server's log shows who calls. */
+  constructor(name: string, clock: Clock, http: HttpClient = brieflyKeptConnections(clock)) {
+    this.#name = name;
     this.clock = clock;
-    // Keep idle connections only briefly: one that the server closes during a wait would look like an outage.
-    this.http = new HttpClient(clock, new NodeTransport(clock, SECOND));
+    this.http = http;
   }
 
   async send(request: Omit<HttpRequest, 'deadline' | 'maxBytes'>): Promise<Exchange> {
     const sentAt = this.clock.now();
     const headers = {
       accept: 'application/json',
-      'user-agent': 'alexa-smart-home doctor',
+      'user-agent': `alexa-smart-home ${this.#name}`,
       ...request.headers,
     };
     const outcome = await this.http

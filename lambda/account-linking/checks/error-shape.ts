@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
 import { describe, type Exchange, isOutage, oauthError } from '../exchange.ts';
 import { type Link, succeeded } from '../link.ts';
 
@@ -10,7 +10,7 @@ const WORST_FIRST = ['fail', 'warn', 'unknown'] as const;
  *
  * @see https://www.rfc-editor.org/rfc/rfc6749#section-5.2
  */
-export async function checkErrorShape(link: Link): Promise<Finding> {
+export async function checkErrorShape(link: Link, { mayRevoke = true } = {}): Promise<Finding> {
   const { endpoint, refreshes } = link;
   // Accept errors in the format of the server's successes. If that is not JSON, `response-time` already reports it.
   const usualFormat = refreshes[0]?.format;
@@ -19,7 +19,8 @@ export async function checkErrorShape(link: Link): Promise<Finding> {
   const madeUp = await endpoint.post({ grant_type: 'refresh_token', refresh_token: randomUUID() });
   const findings = [judge('A made-up refresh token', madeUp)];
 
-  if (endpoint.setup.client.clientSecret) {
+  // A server may take a good token with a wrong secret for a stolen one, and revoke it.
+  if (mayRevoke && endpoint.setup.client.clientSecret) {
     const answer = await link.refresh({ at: endpoint.withSecret(randomUUID()) });
     const tokenIsGood = refreshes.every((refresh) => succeeded(refresh) || isOutage(refresh));
     if (answer.fields.error === 'invalid_grant' && tokenIsGood) {

@@ -1,6 +1,6 @@
-import { isSuccess } from '../../../lambda/platform/http.ts';
 import { SECOND } from '../../../protocol/durations.ts';
-import { type Finding, fail, pass, warn } from '../../checks/finding.ts';
+import { type Finding, fail, pass, warn } from '../../../protocol/finding.ts';
+import { isSuccess } from '../../platform/http.ts';
 import { type Exchange, REQUEST_TIMEOUT } from '../exchange.ts';
 
 export const TIME_LIMIT = 4.5 * SECOND;

@@ -1,7 +1,7 @@
-import { type Claims, fromSeconds, readJwt } from '../../lambda/identity/token.ts';
 import { parseTime } from '../../protocol/alexa/time.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../protocol/durations.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
+import { type Claims, fromSeconds, readJwt } from '../identity/token.ts';
 import type { Exchange } from './exchange.ts';
 import type { Inspector } from './inspector.ts';
 
@@ -28,12 +28,12 @@ export const lengthOf = ({ from, until }: Lifetime): number => until - from;
 export async function lifetimesOf(
   token: string,
   kind: 'access_token' | 'refresh_token',
-  inspector: Inspector,
+  inspector: Inspector | undefined,
   now: number,
 ): Promise<Lifetime[]> {
   return [
     ...inClaims("the token's exp", readJwt(token)?.claims, now),
-    ...inClaims(INTROSPECTION, await inspector.claimsOf(token, kind), now),
+    ...inClaims(INTROSPECTION, await inspector?.claimsOf(token, kind), now),
   ];
 }
 

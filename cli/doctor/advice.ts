@@ -1,24 +1,15 @@
+import type { RuleId } from '../../lambda/account-linking/rules.ts';
 import type { Setup } from './setup.ts';
 
-export interface Rule {
-  readonly rule: string;
-  /** What happens to customers if it is broken. */
-  readonly consequence: string;
+interface Advice {
   /** How to check the rule by hand. It is a function where the advice depends on the flags that were given. */
   readonly byHand: string | ((setup: Setup) => string);
   readonly fix: Readonly<Record<'Any server' | 'Cognito' | 'Auth0' | 'Keycloak', string>>;
 }
 
-/**
- * Amazon's rules and then the skill's own, in the order of the report.
- *
- * @see https://developer.amazon.com/docs/alexaplus/account-linking/requirements-account-linking.html
- */
-export const RULES = {
+/** What the doctor advises for each rule. */
+export const ADVICE: Readonly<Record<RuleId, Advice>> = {
   'access-token-ttl': {
-    rule: 'Access tokens last at least 1 hour',
-    consequence:
-      'Alexa refreshes more often, and a directive fails if its token runs out on the way to the skill.',
     byHand: "Read the access token's lifetime in the server's settings, and have it sent as expires_in.",
     fix: {
       'Any server': "Give this client's access tokens 3600 s or more, and send their true life as expires_in",
@@ -28,8 +19,6 @@ export const RULES = {
     },
   },
   'refresh-token-ttl': {
-    rule: 'Refresh tokens last at least 180 days, or for ever',
-    consequence: 'When the refresh token runs out, the customer is unlinked and must sign in again.',
     byHand: ({ introspection }) =>
       `Read the refresh token's lifetime in the server's settings${introspection ? '' : ', or pass --introspection-url'}.`,
     fix: {
@@ -43,9 +32,6 @@ export const RULES = {
     },
   },
   'old-access-token': {
-    rule: 'An access token stays valid to its end, even after a refresh',
-    consequence:
-      'A directive that is under way during a refresh carries a dead token and fails. This backend does not unlink its customer for that.',
     byHand:
       'Call your API with an access token, refresh, call it with the new token, and then with the old one again.',
     fix: {
@@ -58,8 +44,6 @@ export const RULES = {
     },
   },
   'inactivity-expiry': {
-    rule: 'Expiry through inactivity is off, or at least 1 year',
-    consequence: 'Customers who use a device only in one season come back to find themselves unlinked.',
     byHand: "Read the idle lifetime of refresh tokens, and of sessions, in the server's settings.",
     fix: {
       'Any server':
@@ -70,9 +54,6 @@ export const RULES = {
     },
   },
   'rotation-grace': {
-    rule: 'With rotation, the old refresh token works for 30 s more, and its reuse revokes nothing',
-    consequence:
-      'When an answer is lost, or two refreshes cross, Alexa sends the old token and the customer is unlinked.',
     byHand:
       'Refresh, wait just under 30 s, then refresh with the old token and with the new. Both must work.',
     fix: {
@@ -84,9 +65,6 @@ export const RULES = {
     },
   },
   'previous-server': {
-    rule: 'After a migration the old token address and old client credentials still refresh',
-    consequence:
-      'Alexa refreshes each link where it was made, so everyone who linked before the change is cut off.',
     byHand: ({ previous }) => {
       if (!previous)
         return 'Pass --previous-token-url or --previous-client-id, and set DOCTOR_PREVIOUS_REFRESH_TOKEN.';
@@ -103,9 +81,6 @@ export const RULES = {
     },
   },
   'error-shape': {
-    rule: "An outage gives a 5xx, never invalid_grant; errors have OAuth's shape, and a wrong secret gets one",
-    consequence:
-      'Alexa takes invalid_grant as a revocation, so a passing fault can unlink everyone who refreshes.',
     byHand: "An outage cannot be caused from here. Stop a test server's database and refresh: expect a 5xx.",
     fix: {
       'Any server':
@@ -116,9 +91,6 @@ export const RULES = {
     },
   },
   'response-time': {
-    rule: 'The token endpoint answers in JSON within 4.5 s',
-    consequence:
-      'Alexa gives up on the answer: linking fails, and linked customers cannot control their devices.',
     byHand: 'Time a refresh with curl, also after the server has been idle.',
     fix: {
       'Any server':
@@ -129,8 +101,6 @@ export const RULES = {
     },
   },
   pkce: {
-    rule: "The server demands PKCE only if the skill's PKCE switch is on",
-    consequence: 'Alexa sends PKCE only when that switch is on, so nobody can link.',
     byHand: ({ start }) =>
       `Look for a setting that requires PKCE of this client${'authorizeUrl' in start ? '' : ', or sign in with --authorize-url'}.`,
     fix: {
@@ -142,8 +112,6 @@ export const RULES = {
     },
   },
   'user-claim': {
-    rule: 'The skill can tell from an access token whose it is',
-    consequence: 'Every link fails at AcceptGrant, and every directive gets INTERNAL_ERROR.',
     byHand: ({ introspection, userinfoUrl }) =>
       introspection || userinfoUrl
         ? 'Run the doctor again when the server is well, or link a test account in the local runner.'
@@ -157,6 +125,4 @@ export const RULES = {
         "Introspection answers active: false unless the client that asks is in the token's audience. Add an Audience mapper to Alexa's client, or use the jwt mode",
     },
   },
-} as const satisfies Record<string, Rule>;
-
-export type RuleId = keyof typeof RULES;
+};

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
 import { type Endpoint, refusesClient } from '../endpoint.ts';
 import { describe } from '../exchange.ts';
 import { Link, succeeded } from '../link.ts';

@@ -1,6 +1,6 @@
-import { type Finding, fail, pass, unknown } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown } from '../../../protocol/finding.ts';
 import { describe } from '../exchange.ts';
-import { acceptedAt, evidenceOf, type Inspector, type TokenVerdict } from '../inspector.ts';
+import { acceptedAt, evidenceOf, type TokenUser, type TokenVerdict } from '../inspector.ts';
 import { type Refresh, succeeded } from '../link.ts';
 
 export interface OldAccessToken {
@@ -17,7 +17,7 @@ export interface OldAccessToken {
 export async function checkOldAccessToken(
   old: OldAccessToken,
   refresh: Refresh,
-  inspector: Inspector,
+  inspector: TokenUser,
 ): Promise<Finding> {
   const places = acceptedAt(old.verdicts);
   if (places.length === 0) {

@@ -1,6 +1,6 @@
-import { fromSeconds } from '../../../lambda/identity/token.ts';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
-import { type Finding, fail, pass, unknown, warn } from '../../checks/finding.ts';
+import { type Finding, fail, pass, unknown, warn } from '../../../protocol/finding.ts';
+import { fromSeconds } from '../../identity/token.ts';
 import type { Exchange } from '../exchange.ts';
 import { inWords, type Lifetime, lengthOf, YEAR } from '../lifetime.ts';
 import { isLongEnough } from './refresh-token-ttl.ts';
