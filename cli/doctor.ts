@@ -1,4 +1,5 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
+import { clientAuth, withLoginOptions } from './doctor/options.ts';
 import type { DoctorFlags } from './doctor/setup.ts';
 import type { ProcessContext } from './process-context.ts';
 
@@ -22,11 +23,8 @@ Examples:
     --token-url https://login.example.com/oauth/token --client-id alexa \\
     --authorize-url https://login.example.com/authorize --scope "openid offline_access"`;
 
-const clientAuth = (flag: string, description: string): Option =>
-  new Option(`${flag} <style>`, description).choices(['basic', 'body']);
-
 export function addDoctorCommand(program: Command, context?: ProcessContext): void {
-  program
+  const command = program
     .command('doctor')
     .summary("check your OAuth server against Amazon's account-linking rules")
     .description(
@@ -39,17 +37,8 @@ export function addDoctorCommand(program: Command, context?: ProcessContext): vo
     .option('--userinfo-url <url>', 'where to try access tokens')
     .option('--introspection-url <url>', 'where to ask about access and refresh tokens')
     .option('--user-claim <name>', 'the claim that names the user, in place of sub')
-    .option('--json', 'print only {"checks": [...]}')
-    .optionsGroup('Browser login, in place of DOCTOR_REFRESH_TOKEN:')
-    .option('--authorize-url <url>', "the Web Authorization URI on the skill's Account Linking page")
-    .option('--scope <scopes>', "the skill's scopes", 'openid')
-    .option(
-      '--redirect-uri <url>',
-      'a loopback address that the client allows',
-      'http://localhost:8976/callback',
-    )
-    .option('--pkce', "the skill's PKCE switch is on, so sign in with PKCE")
-    .option('--no-open', 'print the login address without opening a browser')
+    .option('--json', 'print only {"checks": [...]}');
+  withLoginOptions(command)
     .optionsGroup('After a migration:')
     .option('--previous-token-url <url>', 'the token address that existing links were made with')
     .option('--previous-client-id <id>', 'the client that they were made with')

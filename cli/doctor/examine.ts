@@ -7,7 +7,6 @@ import {
   mayBeShortIdleLimit,
 } from '../../lambda/account-linking/checks/inactivity-expiry.ts';
 import { checkOldAccessToken } from '../../lambda/account-linking/checks/old-access-token.ts';
-import { checkPreviousServer } from '../../lambda/account-linking/checks/previous-server.ts';
 import { checkRefreshTokenTtl } from '../../lambda/account-linking/checks/refresh-token-ttl.ts';
 import { checkResponseTime } from '../../lambda/account-linking/checks/response-time.ts';
 import { checkRotationGrace } from '../../lambda/account-linking/checks/rotation-grace.ts';
@@ -33,6 +32,7 @@ import type { Progress } from '../progress.ts';
 import type { Login } from './browser-login.ts';
 import { cannotRun } from './cannot-run.ts';
 import { checkPkce } from './checks/pkce.ts';
+import { checkPreviousServer } from './checks/previous-server.ts';
 import { checkUserClaim } from './checks/user-claim.ts';
 import type { Setup } from './setup.ts';
 

@@ -22,6 +22,8 @@ export interface DoctorFlags {
   readonly previousClientAuth?: ClientAuth;
 }
 
+export type LoginFlags = Pick<DoctorFlags, 'authorizeUrl' | 'scope' | 'redirectUri' | 'open' | 'pkce'>;
+
 export interface LoginSetup {
   readonly authorizeUrl: string;
   readonly scopes: readonly string[];
@@ -44,10 +46,7 @@ type Env = ProcessContext['env'];
 
 /** Checks the flags and the environment before anything is sent. */
 export function readSetup(flags: DoctorFlags, env: Env): Setup {
-  const client = {
-    clientId: filled('--client-id', flags.clientId),
-    clientSecret: variable(env, 'DOCTOR_CLIENT_SECRET'),
-  };
+  const client = clientOf(flags, env);
   const token = { url: address('--token-url', flags.tokenUrl), client, clientAuth: flags.clientAuth };
   return {
     token,
@@ -59,8 +58,12 @@ export function readSetup(flags: DoctorFlags, env: Env): Setup {
   };
 }
 
-function startOf(
-  { authorizeUrl, scope, redirectUri, open, pkce = false }: DoctorFlags,
+export function clientOf({ clientId }: Pick<DoctorFlags, 'clientId'>, env: Env): ClientCredentials {
+  return { clientId: filled('--client-id', clientId), clientSecret: variable(env, 'DOCTOR_CLIENT_SECRET') };
+}
+
+export function startOf(
+  { authorizeUrl, scope, redirectUri, open, pkce = false }: LoginFlags,
   env: Env,
 ): Setup['start'] {
   if (authorizeUrl === undefined) {

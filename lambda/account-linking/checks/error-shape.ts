@@ -55,6 +55,6 @@ function judgeShape(request: string, answer: Exchange, usualFormat: Exchange['fo
   return oauthError(fields) ? pass(`${saw}.`) : warn(`${saw}.`);
 }
 
-function blamesTokenForOutage(answer: Exchange): boolean {
+export function blamesTokenForOutage(answer: Exchange): boolean {
   return isOutage(answer) && answer.fields.error === 'invalid_grant';
 }

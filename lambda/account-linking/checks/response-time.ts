@@ -14,7 +14,8 @@ export function checkResponseTime(exchanges: readonly Exchange[]): Finding {
   }
   const answers = exchanges.filter(({ failure }) => !failure);
   const slowest = Math.max(...answers.map(({ took }) => took));
-  const saw = `The slowest of ${answers.length} answers took ${inSeconds(slowest)} from this machine.`;
+  const subject = answers.length === 1 ? 'The answer' : `The slowest of ${answers.length} answers`;
+  const saw = `${subject} took ${inSeconds(slowest)} from this machine.`;
   const successes = answers.filter(({ status }) => isSuccess(status));
   if (successes.some(({ format }) => format !== 'json')) return fail(`Tokens did not come as JSON. ${saw}`);
   if (slowest > TIME_LIMIT) return fail(saw);
