@@ -3,6 +3,7 @@ export type { ShadowKey, ShadowKeys } from '../protocol/maker/shadow/keys.ts';
 export { CognitoAccountLinking } from './cognito/cognito-account-linking.ts';
 export type { CognitoAccountLinkingProps, RefreshTokenRotation } from './cognito/linking-props.ts';
 export type { AppLinkingOptions } from './props/app-linking.ts';
+export type { Network, SecurityControls, StateApiControls, StateApiDomain } from './props/control-props.ts';
 export type {
   IdentityServer,
   IntrospectionServer,

@@ -6,6 +6,7 @@ export type OutputName =
   | 'SkillId'
   | 'ManufacturerName'
   | 'StateApiUrl'
+  | 'StateApiDomainTarget'
   | 'AdminFunctionName'
   | 'LwaSecretId'
   | 'WebhookSecretId'

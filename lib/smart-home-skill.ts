@@ -9,8 +9,11 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { type AlexaRegion, LAMBDA_REGIONS } from '../protocol/alexa/regions.ts';
-import { type Deployment, describeDeployment } from './home/deployment.ts';
-import { resourceNames } from './home/resource-names.ts';
+import { shareKey } from './controls/encryption.ts';
+import { warnOfUnreachableHosts } from './controls/network.ts';
+import { suppress } from './controls/suppressions.ts';
+import { type Deployment, describeDeployment, keyFor } from './home/deployment.ts';
+import { logGroupName, resourceNames } from './home/resource-names.ts';
 import { Secrets } from './home/secrets.ts';
 import { Storage } from './home/storage.ts';
 import { DirectiveEndpoint } from './lambdas/directive-endpoint.ts';
@@ -23,6 +26,7 @@ import { directiveRules, homeRules, iotAlarmRules } from './monitoring/alarm-rul
 import { Alarms } from './monitoring/alarms.ts';
 import { skillDashboard } from './monitoring/dashboard.ts';
 import { outputsOf } from './outputs.ts';
+import { inRegionOf } from './props/check-controls.ts';
 import { checkSkillProps } from './props/check-skill-props.ts';
 import { warnOfStaleValues } from './props/deploy-time-values.ts';
 import { warnOfUnkeptKeyRing } from './props/given-secrets.ts';
@@ -78,7 +82,7 @@ export class SmartHomeSkill extends Construct {
   readonly apiKeySecret?: ISecret;
   /** The Alexa client id and secret for app-to-app linking. Present only with `appLinking`. */
   readonly appLinkingSecret?: ISecret;
-  /** The SNS topics that the alarms notify: one for each stack, the home stack's first. */
+  /** The SNS topics that the alarms notify: those of each stack, the home stack's first. */
   readonly alarmTopics: readonly ITopic[];
   /** One CloudWatch dashboard for all regions. */
   readonly dashboard: Dashboard;
@@ -91,8 +95,12 @@ export class SmartHomeSkill extends Construct {
     this.deploymentName = checkSkillProps(this, props);
 
     const names = resourceNames(this.deploymentName);
-    const storage = new Storage(this, 'Storage', names);
-    const secrets = new Secrets(this, 'Secrets', names, props);
+    const key = inRegionOf(this, Stack.of(this).region, props.encryptionKey);
+    const storage = new Storage(this, 'Storage', names, {
+      key,
+      deletionProtection: props.deletionProtection,
+    });
+    const secrets = new Secrets(this, 'Secrets', names, props, key);
     const deployment = describeDeployment(this, this.deploymentName, props, secrets);
     this.grantsTable = storage.grantsTable;
     this.devicesTable = storage.devicesTable;
@@ -145,7 +153,7 @@ export class SmartHomeSkill extends Construct {
     );
     this.endpoints = Object.fromEntries(served.map((each) => [each.region, this.#publish(each)]));
     const abroad = served.map(({ alarms }) => alarms).filter((alarms) => alarms !== home);
-    this.alarmTopics = [home, ...abroad].map(({ topic }) => topic);
+    this.alarmTopics = [home, ...abroad].flatMap(({ topics }) => topics);
     this.dashboard = skillDashboard(this, 'Dashboard', {
       deploymentName: this.deploymentName,
       home,
@@ -168,6 +176,9 @@ export class SmartHomeSkill extends Construct {
     const reporter = this.reporterFunction.node.defaultChild;
     if (reporter) this.directiveFunction.node.defaultChild?.node.addDependency(reporter);
 
+    if (key) shareKey(this, key, logGroupName(this.deploymentName, '*'));
+
+    warnOfUnreachableHosts(this, props);
     warnOfUnkeptKeyRing(this, props);
     warnOfStaleValues(this, props, abroad.length > 0);
 
@@ -175,6 +186,11 @@ export class SmartHomeSkill extends Construct {
     output('SkillId', props.skillId, 'The one skill that may call this backend');
     output('ManufacturerName', props.deviceDefaults.manufacturerName, 'For "alexa-smart-home manifest"');
     output('StateApiUrl', this.stateApiUrl, 'Where your backend sends devices and state');
+    output(
+      'StateApiDomainTarget',
+      this.stateApi.domainName?.domainNameAliasDomainName,
+      'Point stateApi.domain at this host',
+    );
     output('AdminFunctionName', this.adminFunction.functionName, 'For "alexa-smart-home grants"');
     output(
       'LwaSecretId',
@@ -201,6 +217,12 @@ export class SmartHomeSkill extends Construct {
     const called = new DirectiveEndpoint(scope, 'Directive', { lambda: 'forwarder', deployment, region });
     const alarms = new Alarms(scope, 'Alarms', deployment);
     alarms.add(directiveRules(alarms.metrics));
+    const key = keyFor(scope, deployment);
+    if (key) shareKey(scope, key, logGroupName(this.deploymentName, '*'));
+    else {
+      suppress(called, 'NIST.800.53.R5-CloudWatchLogGroupEncrypted');
+      suppress(alarms, 'NIST.800.53.R5-SNSEncryptedKMS');
+    }
     return { region, scope, called, alarms };
   }
 

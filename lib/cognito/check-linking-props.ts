@@ -48,6 +48,7 @@ const SHAPE: Record<keyof CognitoAccountLinkingProps, z.ZodMiniType> = {
   loginDomain: field.loginDomain,
   userPool: z.optional(z.custom((value) => Construct.isConstruct(value), 'must be a Cognito user pool')),
   selfSignUp: z.optional(z.boolean()),
+  deletionProtection: z.optional(z.boolean()),
   managedLogin: z.optional(z.boolean()),
   identityProviders: z.optional(z.array(z.object({ name: z.string() })).check(z.minLength(1))),
   appRedirectUris: z.optional(z.array(field.httpsUrl)),
@@ -82,13 +83,15 @@ export function isExistingDomain(loginDomain: string): boolean {
 
 /** @throws InvalidSettings naming every wrong prop. */
 export function checkLinkingProps(linking: Construct, props: CognitoAccountLinkingProps): void {
-  const { userPool, selfSignUp, loginDomain } = props;
+  const { userPool, loginDomain } = props;
   const faults = [
     ...faultsOfShape(z.strictObject(SHAPE), props),
-    ...faultIf(
-      userPool !== undefined && selfSignUp !== undefined,
-      'selfSignUp',
-      'applies to a new pool only: set it on your userPool',
+    ...(['selfSignUp', 'deletionProtection'] as const).flatMap((name) =>
+      faultIf(
+        userPool !== undefined && props[name] !== undefined,
+        name,
+        'applies to a new pool only: set it on your userPool',
+      ),
     ),
     ...faultIf(
       userPool === undefined && typeof loginDomain === 'string' && isExistingDomain(loginDomain),

@@ -1,4 +1,4 @@
-import { Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import {
   AccountRecovery,
   CfnManagedLoginBranding,
@@ -10,6 +10,7 @@ import {
   UserPoolDomain,
 } from 'aws-cdk-lib/aws-cognito';
 import { Construct } from 'constructs';
+import { suppress } from '../controls/suppressions.ts';
 import { outputsOf } from '../outputs.ts';
 import type { JwtServer } from '../props/identity-server.ts';
 import { checkLinkingProps, isExistingDomain } from './check-linking-props.ts';
@@ -48,7 +49,7 @@ export class CognitoAccountLinking extends Construct {
     checkLinkingProps(this, props);
     const { vendorId, refreshTokenRotation: rotation, managedLogin = !props.userPool } = props;
 
-    this.userPool = props.userPool ?? this.#newPool(props.selfSignUp ?? false);
+    this.userPool = props.userPool ?? this.#newPool(props);
     this.client = new UserPoolClient(this, 'AlexaClient', {
       userPool: this.userPool,
       generateSecret: true,
@@ -102,9 +103,10 @@ export class CognitoAccountLinking extends Construct {
     output('AccountLinkingScope', SCOPE.scopeName, 'Account Linking: Scope');
   }
 
-  #newPool(selfSignUpEnabled: boolean): UserPool {
+  #newPool({ selfSignUp = false, deletionProtection }: CognitoAccountLinkingProps): UserPool {
     const pool = new UserPool(this, 'Users', {
-      selfSignUpEnabled,
+      selfSignUpEnabled: selfSignUp,
+      deletionProtection,
       signInAliases: { email: true },
       signInCaseSensitive: false,
       accountRecovery: AccountRecovery.EMAIL_ONLY,
@@ -117,11 +119,7 @@ export class CognitoAccountLinking extends Construct {
       },
       removalPolicy: KEEP,
     });
-    const reason = 'It is a product decision, with a price per user. Pass a userPool that has it.';
-    Validations.of(pool).acknowledge(
-      { id: 'AwsSolutions-COG2', reason: `No second factor by default. ${reason}` },
-      { id: 'AwsSolutions-COG8', reason: `No Plus plan by default. ${reason}` },
-    );
+    suppress(pool, 'AwsSolutions-COG2', 'AwsSolutions-COG8');
     return pool;
   }
 

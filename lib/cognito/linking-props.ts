@@ -33,6 +33,13 @@ export interface CognitoAccountLinkingProps {
   readonly selfSignUp?: boolean;
 
   /**
+   * Makes Cognito refuse to delete the new pool.
+   *
+   * @default false
+   */
+  readonly deletionProtection?: boolean;
+
+  /**
    * Cognito's managed login, which needs the Essentials plan, in place of its classic hosted pages. With a
    * domain that the pool already has, say which of the two that domain uses.
    *

@@ -1,10 +1,12 @@
 import { ArnFormat, Aws, Stack } from 'aws-cdk-lib';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { Construct } from 'constructs';
 import { DEFAULT_MAX_GRANTS } from '../../lambda/grants/limits.ts';
 import type { DeviceCloudSettings, Settings } from '../../lambda/wiring/settings.ts';
 import { ALEXA_API_URLS, CONSENT_URLS } from '../../protocol/alexa/app-linking.ts';
 import { GATEWAY_URLS, LWA_TOKEN_URL } from '../../protocol/alexa/regions.ts';
 import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
+import { inRegionOf } from '../props/check-controls.ts';
 import { identitySecrets, identitySettings } from '../props/identity-settings.ts';
 import { referToSecret, type SecretReference } from '../props/secret-reference.ts';
 import type { DeviceCloud, SmartHomeSkillProps } from '../props/skill-props.ts';
@@ -92,6 +94,11 @@ export function describeDeployment(
       API_AUTH: secrets.apiKey ? { kind: 'apiKey', secretId: secrets.apiKey.id } : { kind: 'iam' },
     },
   };
+}
+
+/** The maker's key for the resources in the region of `scope`. */
+export function keyFor(scope: Construct, { homeRegion, props }: Deployment): IKey | undefined {
+  return inRegionOf(scope, homeRegion, props.encryptionKey);
 }
 
 function deviceCloudSettings(cloud: DeviceCloud, { webhook }: Secrets): DeviceCloudSettings {

@@ -20,6 +20,10 @@ export function resourceNames(deploymentName: string): ResourceNames {
   };
 }
 
+export function logGroupName(deploymentName: string, source: string): string {
+  return `/alexa-smart-home/${deploymentName}/${source}`;
+}
+
 export interface ResourceNames {
   readonly grantsTable: string;
   readonly devicesTable: string;

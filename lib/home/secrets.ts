@@ -1,6 +1,8 @@
-import { RemovalPolicy, Validations } from 'aws-cdk-lib';
+import { RemovalPolicy } from 'aws-cdk-lib';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { type ISecret, Secret, type SecretProps } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
+import { suppress } from '../controls/suppressions.ts';
 import { referToName, referToSecret, type SecretReference } from '../props/secret-reference.ts';
 import type { SmartHomeSkillProps } from '../props/skill-props.ts';
 import type { ResourceNames } from './resource-names.ts';
@@ -25,9 +27,11 @@ export class Secrets extends Construct {
   readonly webhook?: ResolvedSecret;
   readonly apiKey?: ResolvedSecret;
   readonly appLinking?: ResolvedSecret;
+  readonly #key?: IKey;
 
-  constructor(scope: Construct, id: string, names: ResourceNames, props: SmartHomeSkillProps) {
+  constructor(scope: Construct, id: string, names: ResourceNames, props: SmartHomeSkillProps, key?: IKey) {
     super(scope, id);
+    this.#key = key;
     this.keyRing = this.#givenOrNew('KeyRing', props.keyRingSecret, {
       secretName: names.keyRingSecret,
       description: "The keys that seal customers' Amazon tokens. Add keys; never remove or change one.",
@@ -71,12 +75,7 @@ export class Secrets extends Construct {
         generateSecretString: PLACEHOLDER_CREDENTIALS,
       });
     }
-    Validations.of(this).acknowledge({
-      id: 'AwsSolutions-SMG4',
-      reason:
-        "No schedule can rotate these: Amazon issues the LWA pair, the maker's backend shares the webhook secret " +
-        'and the API key, and a key of the ring must outlive every token that it sealed.',
-    });
+    suppress(this, 'AwsSolutions-SMG4', 'NIST.800.53.R5-SecretsManagerRotationEnabled');
   }
 
   #givenOrNew(
@@ -85,6 +84,9 @@ export class Secrets extends Construct {
     props: SecretProps & { secretName: string },
   ): ResolvedSecret {
     if (given) return { secret: given, ...referToSecret(this, given) };
-    return { secret: new Secret(this, id, props), ...referToName(this, props.secretName) };
+    return {
+      secret: new Secret(this, id, { ...props, encryptionKey: this.#key }),
+      ...referToName(this, props.secretName),
+    };
   }
 }

@@ -49,7 +49,7 @@ function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> 
 }
 
 /** Allows decryption with the KMS key only through Secrets Manager, and only for this secret. */
-function decryptSecret(keyArn: string, arnPattern: string, homeRegion: string): PolicyStatement {
+export function decryptSecret(keyArn: string, arnPattern: string, homeRegion: string): PolicyStatement {
   return new PolicyStatement({
     actions: ['kms:Decrypt'],
     resources: [keyArn],

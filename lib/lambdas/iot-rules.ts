@@ -1,12 +1,14 @@
-import { Annotations, Duration, Stack, Validations } from 'aws-cdk-lib';
+import { Annotations, Duration, Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { CfnTopicRule } from 'aws-cdk-lib/aws-iot';
 import { EventInvokeConfig, type IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
-import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { type RuleSettings, sqlOf, topicRules } from '../../protocol/maker/iot-rules.ts';
-import type { Deployment } from '../home/deployment.ts';
+import { queueEncryption } from '../controls/encryption.ts';
+import { suppress } from '../controls/suppressions.ts';
+import { type Deployment, keyFor } from '../home/deployment.ts';
 import { resourceNames } from '../home/resource-names.ts';
 import { skillLogGroup } from './skill-function.ts';
 
@@ -33,6 +35,7 @@ export class IotRules extends Construct {
     this.#warnOfSharedPrefix();
     const role = new Role(this, 'Role', { assumedBy: iot });
     errors.grant(role, 'logs:CreateLogStream', 'logs:DescribeLogStreams', 'logs:PutLogEvents');
+    suppress(role, 'NIST.800.53.R5-IAMNoInlinePolicy');
 
     for (const selected of topicRules(cloud)) {
       const { name } = selected;
@@ -53,14 +56,11 @@ export class IotRules extends Construct {
 
     this.failures = new Queue(this, 'Failures', {
       queueName: resourceNames(deployment.name).iotFailureQueue,
-      encryption: QueueEncryption.SQS_MANAGED,
+      ...queueEncryption(keyFor(this, deployment)),
       enforceSSL: true,
       retentionPeriod: Duration.days(14),
     });
-    Validations.of(this.failures).acknowledge({
-      id: 'AwsSolutions-SQS3',
-      reason: 'It is a dead-letter queue.',
-    });
+    suppress(this.failures, 'AwsSolutions-SQS3');
     // SqsDestination would grant two more actions than Lambda uses.
     this.failures.grant(ingest, 'sqs:SendMessage');
     new EventInvokeConfig(this, 'OnFailure', {

@@ -1,7 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import { Rule, RuleTargetInput, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction as LambdaTarget } from 'aws-cdk-lib/aws-events-targets';
-import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { type Function as LambdaFunction, RecursiveLoop } from 'aws-cdk-lib/aws-lambda';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { QUEUE_SHAPE, SWEEP_EVENT } from '../../lambda/outbox/queue-shape.ts';
@@ -24,6 +24,10 @@ export class Reporter extends Construct {
       description: "Sends reports and events to Alexa's event gateway",
       timeout: Duration.seconds(QUEUE_SHAPE.reporterTimeout),
       capacity,
+      // The reporter queues messages for itself, and Lambda's loop detection would stop such a chain at about 16.
+      // See "Chains of messages" in docs/reliability.md for what ends them.
+      // https://docs.aws.amazon.com/lambda/latest/dg/invocation-recursion.html
+      recursiveLoop: RecursiveLoop.ALLOW,
     }).function;
 
     // Lambda itself polls the queue, with the reporter's role.

@@ -1,17 +1,14 @@
-import { Duration, Validations } from 'aws-cdk-lib';
-import {
-  AuthorizationType,
-  EndpointType,
-  LambdaIntegration,
-  ResponseType,
-  RestApi,
-} from 'aws-cdk-lib/aws-apigateway';
+import { Duration, Stack } from 'aws-cdk-lib';
+import { AuthorizationType, LambdaIntegration, ResponseType, RestApi } from 'aws-cdk-lib/aws-apigateway';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
-import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
+import { accessLogsTo, addWebAclAndDomain, reachableThrough } from '../controls/api-controls.ts';
+import { suppress } from '../controls/suppressions.ts';
 import type { Deployment } from '../home/deployment.ts';
-import { SkillFunction } from './skill-function.ts';
+import type { ResolvedSecret } from '../home/secrets.ts';
+import { decryptSecret } from './access-statements.ts';
+import { SkillFunction, skillLogGroup } from './skill-function.ts';
 
 const STAGE = 'live';
 /**
@@ -26,30 +23,18 @@ const TIMEOUT = Duration.seconds(25);
 const DEFAULT_RATE_LIMIT = 500;
 const DEFAULT_BURST_LIMIT = 1000;
 
-const NO_ACCOUNT_ROLE =
-  "API Gateway's logs need a role that is set once for the whole account, which a construct must not take over. " +
-  'The ingest Lambda keeps the log.';
-const ACKNOWLEDGED = {
-  'AwsSolutions-APIG1': NO_ACCOUNT_ROLE,
-  'AwsSolutions-APIG6': NO_ACCOUNT_ROLE,
-  'AwsSolutions-APIG2': 'The ingest Lambda checks every request, and names the field at fault.',
-  'AwsSolutions-APIG3':
-    "One authenticated backend calls it, under a throttle. A web ACL is the maker's choice.",
-  'AwsSolutions-COG4': "The caller is the maker's backend, not a signed-in user.",
-};
-
 /** The ingest Lambda behind a REST API, which unlike an HTTP API hands on a path still percent-encoded. */
 export class StateApi extends Construct {
   readonly function: LambdaFunction;
   readonly api: RestApi;
   /** Without a slash at the end, so that `/v1/…` can follow. */
   readonly url: string;
-  readonly #apiKey?: ISecret;
+  readonly #apiKey?: ResolvedSecret;
 
   constructor(scope: Construct, id: string, deployment: Deployment) {
     super(scope, id);
-    const { stateApi, ingestCapacity } = deployment.props;
-    this.#apiKey = deployment.secrets.apiKey?.secret;
+    const { stateApi = {}, ingestCapacity, tracing } = deployment.props;
+    this.#apiKey = deployment.secrets.apiKey;
     this.function = new SkillFunction(this, 'Handler', {
       lambda: 'ingest',
       deployment,
@@ -62,14 +47,17 @@ export class StateApi extends Construct {
     this.api = new RestApi(this, 'Api', {
       restApiName: `${deployment.name}-state`,
       description: 'The state API of an Alexa Smart Home backend',
-      endpointTypes: [EndpointType.REGIONAL],
+      ...reachableThrough(stateApi.privateEndpoints, !this.#apiKey),
       // Otherwise API Gateway decodes every body as UTF-8, which corrupts one in another charset.
       binaryMediaTypes: ['*/*'],
+      // That role is set once for the whole account, so a construct must not take it over.
       cloudWatchRole: false,
       deployOptions: {
         stageName: STAGE,
-        throttlingRateLimit: stateApi?.rateLimit ?? DEFAULT_RATE_LIMIT,
-        throttlingBurstLimit: stateApi?.burstLimit ?? DEFAULT_BURST_LIMIT,
+        throttlingRateLimit: stateApi.rateLimit ?? DEFAULT_RATE_LIMIT,
+        throttlingBurstLimit: stateApi.burstLimit ?? DEFAULT_BURST_LIMIT,
+        tracingEnabled: tracing,
+        ...(stateApi.accessLogs && accessLogsTo(skillLogGroup(this, deployment, 'access'))),
       },
     });
     // RestApi outputs its address under a generated key. The skill outputs it under a readable one.
@@ -81,24 +69,45 @@ export class StateApi extends Construct {
         authorizationType: this.#apiKey ? AuthorizationType.NONE : AuthorizationType.IAM,
       });
     this.#answerWithProblems();
+    addWebAclAndDomain(this.api, stateApi);
 
-    const validations = Validations.of(this.api);
-    for (const [id, reason] of Object.entries(ACKNOWLEDGED)) validations.acknowledge({ id, reason });
-    if (this.#apiKey) {
-      validations.acknowledge({
-        id: 'AwsSolutions-APIG4',
-        reason: 'The ingest Lambda checks the API key before it does anything else.',
-      });
-    }
+    suppress(
+      this.api,
+      'AwsSolutions-APIG2',
+      'AwsSolutions-APIG6',
+      'AwsSolutions-COG4',
+      'NIST.800.53.R5-APIGWCacheEnabledAndEncrypted',
+      'NIST.800.53.R5-APIGWExecutionLoggingEnabled',
+      'NIST.800.53.R5-APIGWSSLEnabled',
+    );
+    if (!stateApi.accessLogs) suppress(this.api, 'AwsSolutions-APIG1');
+    if (!stateApi.webAcl) suppress(this.api, 'AwsSolutions-APIG3');
+    if (this.#apiKey) suppress(this.api, 'AwsSolutions-APIG4');
   }
 
   grantAccess(grantee: IGrantable): Grant {
-    if (this.#apiKey) return this.#apiKey.grantRead(grantee);
+    if (this.#apiKey) return this.#grantKey(grantee, this.#apiKey);
     return Grant.addToPrincipal({
       grantee,
       actions: ['execute-api:Invoke'],
       resourceArns: [this.api.arnForExecuteApi('*', '/v1/*', STAGE)],
     });
+  }
+
+  /**
+   * For a secret under a KMS key, `grantRead` names the grantee in the key's policy. That does nothing for an imported
+   * key, and makes a cycle with a key in another stack. So a grantee in the same account gets it all in its own policy.
+   */
+  #grantKey(grantee: IGrantable, { secret, arnPattern }: ResolvedSecret): Grant {
+    const key = secret.encryptionKey;
+    const { account, region } = Stack.of(this);
+    const isLocal = [grantee.grantPrincipal.principalAccount, secret.env.account].every(
+      (each) => each === account,
+    );
+    if (!key || 'aliasName' in key || !isLocal) return secret.grantRead(grantee);
+    grantee.grantPrincipal.addToPrincipalPolicy(decryptSecret(key.keyArn, arnPattern, region));
+    const actions = ['secretsmanager:GetSecretValue', 'secretsmanager:DescribeSecret'];
+    return Grant.addToPrincipal({ grantee, actions, resourceArns: [arnPattern] });
   }
 
   /**

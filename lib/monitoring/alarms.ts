@@ -1,39 +1,63 @@
-import { Stack } from 'aws-cdk-lib';
+import { Annotations, Stack } from 'aws-cdk-lib';
 import { Alarm, ComparisonOperator, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Topic } from 'aws-cdk-lib/aws-sns';
+import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { Construct } from 'constructs';
-import type { Deployment } from '../home/deployment.ts';
+import { admitAlarms } from '../controls/encryption.ts';
+import { type Deployment, keyFor } from '../home/deployment.ts';
+import { inRegionOf } from '../props/check-controls.ts';
 import { type AlarmRules, everyRegionRules } from './alarm-rules.ts';
 import { RegionMetrics } from './metrics.ts';
 
-/** The alarms of one AWS region, with their topic: an alarm can neither read nor notify across regions. */
+/** The alarms of one AWS region, with their topics: an alarm can neither read nor notify across regions. */
 export class Alarms extends Construct {
-  readonly topic: Topic;
+  /** The maker's topic in this region, the construct's own, or both. */
+  readonly topics: ITopic[] = [];
   readonly metrics: RegionMetrics;
   readonly all: Alarm[] = [];
   readonly #deploymentName: string;
 
-  constructor(scope: Construct, id: string, { name, props }: Deployment) {
+  constructor(scope: Construct, id: string, deployment: Deployment) {
     super(scope, id);
-    const { region, account } = Stack.of(this);
+    const { name, homeRegion, props } = deployment;
+    const { region } = Stack.of(this);
     this.#deploymentName = name;
     this.metrics = new RegionMetrics(name, region);
-    this.topic = new Topic(this, 'Topic', { topicName: `${name}-alarms`, enforceSSL: true });
-    // `enforceSSL` replaces the topic's default policy, so without this statement CloudWatch could not publish.
-    this.topic.addToResourcePolicy(
+
+    const given = inRegionOf(this, homeRegion, props.alarmTopic);
+    const addresses = new Set(props.alarmEmails);
+    if (given) this.#notify(given);
+    // The addresses stay on the construct's topic: their subscriptions stay confirmed, and get only this skill's alarms.
+    if (!given || addresses.size > 0) {
+      const masterKey = keyFor(this, deployment);
+      const topic = new Topic(this, 'Topic', { topicName: `${name}-alarms`, enforceSSL: true, masterKey });
+      this.#notify(topic);
+      for (const address of addresses) topic.addSubscription(new EmailSubscription(address));
+    }
+    if (props.alarmTopic && !given && addresses.size === 0) {
+      Annotations.of(this).addWarningV2(
+        'cdk-alexa-smart-home:alarmsUnheard',
+        `The alarms in ${region} cannot notify an alarmTopic in another region. Add a topic in ${region} to ` +
+          'alarmTopic, set alarmEmails, or subscribe to alarmTopics.',
+      );
+    }
+    this.add(everyRegionRules(this.metrics));
+  }
+
+  #notify(topic: ITopic): void {
+    this.topics.push(topic);
+    // Any statement, such as that of `enforceSSL`, replaces a topic's default policy, which lets CloudWatch publish.
+    topic.addToResourcePolicy(
       new PolicyStatement({
         principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],
         actions: ['sns:Publish'],
-        resources: [this.topic.topicArn],
-        conditions: { StringEquals: { 'aws:SourceAccount': account } },
+        resources: [topic.topicArn],
+        conditions: { StringEquals: { 'aws:SourceAccount': Stack.of(this).account } },
       }),
     );
-    for (const address of new Set(props.alarmEmails))
-      this.topic.addSubscription(new EmailSubscription(address));
-    this.add(everyRegionRules(this.metrics));
+    if (topic.masterKey) admitAlarms(this, topic.masterKey);
   }
 
   add(rules: AlarmRules): void {
@@ -47,7 +71,7 @@ export class Alarms extends Construct {
         comparisonOperator: ComparisonOperator.GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
         treatMissingData: TreatMissingData.NOT_BREACHING,
       });
-      alarm.addAlarmAction(new SnsAction(this.topic));
+      alarm.addAlarmAction(...this.topics.map((topic) => new SnsAction(topic)));
       this.all.push(alarm);
     }
   }

@@ -1,4 +1,4 @@
-import { Stack } from 'aws-cdk-lib';
+import { Stack, Token } from 'aws-cdk-lib';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import * as z from 'zod/mini';
@@ -6,6 +6,7 @@ import { MOST_GRANTS } from '../../lambda/grants/limits.ts';
 import { SKILL_STAGES } from '../../protocol/alexa/app-linking.ts';
 import { InvalidInput, type Issue } from '../../protocol/invalid-input.ts';
 import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
+import { API_CONTROLS_SHAPE, CONTROLS_SHAPE, controlFaults } from './check-controls.ts';
 import { faultIf, faultsOfShape, InvalidSettings } from './faults.ts';
 import * as field from './fields.ts';
 import { secretFaults } from './given-secrets.ts';
@@ -30,6 +31,7 @@ const iotCore = {
 };
 
 const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
+  ...CONTROLS_SHAPE,
   skillId: field.skillId,
   identityServers: z
     .array(
@@ -75,13 +77,7 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
   lwaSecret: secret,
   appLinking: z.optional(
     z.strictObject({
-      redirectUris: z.array(field.httpsUrl).check(
-        z.minLength(1),
-        z.refine(
-          (uris) => uris.join().length <= 2000,
-          "must fit a Lambda's environment: 2000 characters in all",
-        ),
-      ),
+      redirectUris: z.array(field.httpsUrl).check(z.minLength(1)),
       stage: z.optional(z.enum(SKILL_STAGES)),
       secret,
     }),
@@ -97,6 +93,7 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
           "must be { kind: 'iam' } or { kind: 'apiKey' }: a deployed API is never open",
         ),
       ),
+      ...API_CONTROLS_SHAPE,
       rateLimit: z.optional(z.number().check(z.positive())),
       burstLimit: z.optional(field.wholeNumber(1)),
     }),
@@ -134,6 +131,9 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
   ),
 };
 
+/** The props that `controlFaults` reads. */
+const CONTROLLED = ['alexaRegions', 'encryptionKey', 'network', 'alarmTopic', 'stateApi'] as const;
+
 /**
  * Checks the props, and gives the deployment's name.
  *
@@ -155,6 +155,9 @@ export function checkSkillProps(skill: Construct, props: SmartHomeSkillProps): s
       ? iotEndpointFaults(stack.region, props.deviceCloud.endpoint, 'deviceCloud.endpoint')
       : []),
     ...(props.deviceCloud?.kind === 'shadow' ? shadowFaults(props.deviceCloud) : []),
+    ...(CONTROLLED.every(isWellFormed) && !Token.isUnresolved(stack.region)
+      ? controlFaults(stack.region, props)
+      : []),
     ...secretFaults(stack, props),
   ];
   if (faults.length > 0) throw new InvalidSettings(`SmartHomeSkill "${skill.node.path}"`, faults);

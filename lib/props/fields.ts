@@ -36,6 +36,10 @@ export const iotEndpoint = textLike(
   /^[a-z0-9-]+(\.[a-z0-9-]+)+$/i,
   'must be a host name, as "aws iot describe-endpoint --endpoint-type iot:Data-ATS" prints it',
 );
+export const hostName = textLike(
+  /^[a-z0-9-]+(\.[a-z0-9-]+)+$/,
+  'must be a host name in lower case, with no https:// and no path',
+);
 export const loginDomain = textLike(
   /^(?!.*(aws|amazon|cognito))[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$|^[a-z0-9-]+(\.[a-z0-9-]+)+$/,
   'must be a new prefix (lower-case letters, digits and hyphens, without "aws", "amazon" or "cognito"), ' +
@@ -59,6 +63,11 @@ function isHttpsUrl(address: string): boolean {
   if (Token.isUnresolved(address)) return !address.startsWith('http://');
   const url = URL.parse(address);
   return url?.protocol === 'https:' && url.username === '' && url.password === '';
+}
+
+/** Whether a URL names the machine that calls it. */
+export function isLoopback(address: string): boolean {
+  return /^((.+\.)?localhost\.?|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/.test(URL.parse(address)?.hostname ?? '');
 }
 
 export const alexaRegions = z.array(z.enum(ALEXA_REGIONS)).check(

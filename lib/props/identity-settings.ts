@@ -7,13 +7,11 @@ import {
 } from '../../lambda/identity/settings.ts';
 import type { Issue } from '../../protocol/invalid-input.ts';
 import { faultIf, faultsOfShape } from './faults.ts';
+import { isLoopback } from './fields.ts';
 import type { IdentityServer } from './identity-server.ts';
 import { secretIdOf } from './secret-reference.ts';
 
 const FIELD = 'identityServers';
-/** A Lambda's environment may have 4096 bytes. This is what the other settings leave for the identity servers. */
-const MAX_BYTES = 2500;
-const LOOPBACK_ADDRESS = /^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$)/i;
 
 export function identitySettings(
   servers: readonly IdentityServer[],
@@ -31,16 +29,10 @@ export function identityFaults(servers: readonly IdentityServer[]): readonly Iss
   const shapeFaults = faultsOfShape(identitySettingsSchema.shape.servers, withSecretIds(servers), FIELD);
   if (shapeFaults.length > 0) return shapeFaults;
   const settings = identitySettings(servers).servers;
-  const bytes = Buffer.byteLength(JSON.stringify(settings));
   return [
     ...servers.flatMap((server, index) => unknownMembers(server, settings[index], `${FIELD}[${index}]`)),
     ...settings.flatMap((server, index) => developmentOnlyFaults(server, `${FIELD}[${index}]`)),
     ...faultsInServers(settings).map((message) => ({ field: FIELD, message })),
-    ...faultIf(
-      bytes > MAX_BYTES,
-      FIELD,
-      `take ${bytes} bytes, and ${MAX_BYTES} fit in a Lambda's environment`,
-    ),
   ];
 }
 
@@ -57,7 +49,7 @@ function unknownMembers(server: IdentityServer, parsed: ServerSettings | undefin
 function developmentOnlyFaults(server: ServerSettings, field: string): Issue[] {
   return Object.entries(server).flatMap(([name, value]) => [
     ...faultIf(
-      typeof value === 'string' && LOOPBACK_ADDRESS.test(value),
+      typeof value === 'string' && isLoopback(value),
       `${field}.${name}`,
       'is a loopback address, which a deployed Lambda cannot reach',
     ),

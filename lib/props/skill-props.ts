@@ -4,10 +4,11 @@ import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import type { ShadowKeys } from '../../protocol/maker/shadow/keys.ts';
 import type { AppLinkingOptions } from './app-linking.ts';
+import type { SecurityControls, StateApiControls } from './control-props.ts';
 import type { IdentityServer } from './identity-server.ts';
 
 /** The props of `SmartHomeSkill`. */
-export interface SmartHomeSkillProps {
+export interface SmartHomeSkillProps extends SecurityControls {
   /** The skill's id from the Alexa developer console, `amzn1.ask.skill.…`. No other skill can invoke the backend. */
   readonly skillId: string;
 
@@ -67,7 +68,7 @@ export interface SmartHomeSkillProps {
   readonly settingsRevision?: string | number;
 
   /**
-   * The state API's authorization and throttling.
+   * The state API's authorization, throttling and reach.
    *
    * @default - IAM authorization, 500 requests a second
    */
@@ -225,8 +226,8 @@ export interface DeviceDefaults {
   readonly model?: string;
 }
 
-/** The authorization and throttling of the state API. */
-export interface StateApiOptions {
+/** The authorization, throttling and reach of the state API. */
+export interface StateApiOptions extends StateApiControls {
   /**
    * IAM for a backend on AWS, an API key for any other. There is no open API.
    *

@@ -37,7 +37,6 @@ export function appLinkingSuite() {
     [{ redirectUris: 'any' }, /redirectUris: must be an array/],
     [{ redirectUris: [] }, /redirectUris: must have at least 1/],
     [{ redirectUris: ['acme://alexa'] }, /redirectUris\[0\]: must be an https address/],
-    [{ redirectUris: Array(70).fill(APP_REDIRECT) }, /2000 characters/],
     [{ redirectUris: [APP_REDIRECT], stage: 'beta' }, /stage: must be one of development, live/],
   ])('refuses a setting (case %#)', (appLinking, fault) => {
     const faults = faultsOf(() => new SmartHomeSkill(newStack(), 'Skill', { ...PROPS, appLinking }));

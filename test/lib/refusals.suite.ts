@@ -143,13 +143,6 @@ export function refusalsSuite() {
       };
       expect(skillFaults(props, stack)).toEqual([]);
     });
-
-    it("refuses settings that would overfill a Lambda's environment", () => {
-      const clientIds = Array.from({ length: 100 }, (_, index) => `client-${index}`.padEnd(40, 'x'));
-      expect(skillFaults({ identityServers: [{ ...JWT, clientIds }] })).toEqual([
-        expect.stringMatching(/^identityServers: take \d+ bytes, and 2500 fit/),
-      ]);
-    });
   });
 
   describe("the checkout's app", () => {

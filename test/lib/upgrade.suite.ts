@@ -6,7 +6,7 @@ import { PhysicalName } from 'aws-cdk-lib';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import * as current from '../../lib/index.ts';
 import { LINKING, PROPS, scratch, sketch } from './support/apps.ts';
-import { schemaOf } from './support/resource-schemas.ts';
+import { replacingProperties } from './support/resource-schemas.ts';
 
 const recordOf = (commit) =>
   `test/fixtures/released-resources${commit === 'cb97a14' ? '' : `-${commit}`}.txt`;
@@ -37,15 +37,6 @@ const APPS = {
       directiveCapacity: { provisionedConcurrency: 2 },
     }),
 };
-
-function replacingProperties(type) {
-  const { properties } = schemaOf(type);
-  const replacing = Object.keys(properties).filter(
-    (name) => (properties[name].causesReplacement ?? 'no') !== 'no',
-  );
-  // A change to this keeps a secret, and overwrites its value.
-  return [...replacing, 'GenerateSecretString'].sort();
-}
 
 const synthesizedBy = (lib) =>
   Object.entries(APPS).flatMap(([app, build]) =>

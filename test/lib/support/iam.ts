@@ -2,7 +2,7 @@ import { runSimulation } from '@cloud-copilot/iam-simulate';
 import { ACCOUNT } from './template.ts';
 
 const Version = '2012-10-17';
-const accountOf = (arn) => arn.split(':')[4];
+const accountOf = (arn) => arn.split(':')[4] ?? ACCOUNT;
 
 /** What a key's default policy says, and what another account must say of its secret: the roles decide. */
 const TRUSTS_THE_ACCOUNT = {
@@ -15,27 +15,30 @@ const TRUSTS_THE_ACCOUNT = {
 const verdicts = new Map();
 
 /** Whether a role with these statements may make the request, in the judgement of iam-simulate. */
-export function allows(statements, action, arn, contextVariables = {}) {
+export function allows(Statement, action, arn, contextVariables = {}) {
+  const needsTrust = action.startsWith('kms:') || accountOf(arn) !== ACCOUNT;
+  return judge(`arn:aws:iam::${ACCOUNT}:role/lambda`, action, arn, contextVariables, {
+    identityPolicies: [{ name: 'role', policy: { Version, Statement } }],
+    resourcePolicy: needsTrust ? TRUSTS_THE_ACCOUNT : undefined,
+  });
+}
+
+/** Whether a resource's policy lets an AWS service make the request. */
+export function admits({ arn, policy }, service, action, contextVariables) {
+  return judge(service, action, arn, contextVariables, { identityPolicies: [], resourcePolicy: policy });
+}
+
+function judge(...request) {
   // It drops `kms:EncryptionContext:…` from a request, so both sides call that key by a name that it keeps.
-  const question = JSON.stringify([statements, action, arn, contextVariables]).replaceAll(
-    'kms:EncryptionContext:',
-    'aws:PrincipalTag/',
-  );
+  const question = JSON.stringify(request).replaceAll('kms:EncryptionContext:', 'aws:PrincipalTag/');
   if (!verdicts.has(question)) verdicts.set(question, simulate(...JSON.parse(question)));
   return verdicts.get(question);
 }
 
-async function simulate(Statement, action, arn, contextVariables) {
-  const needsTrust = action.startsWith('kms:') || accountOf(arn) !== ACCOUNT;
+async function simulate(principal, action, arn, contextVariables, policies) {
   const simulation = {
-    request: {
-      principal: `arn:aws:iam::${ACCOUNT}:role/lambda`,
-      action,
-      resource: { resource: arn, accountId: accountOf(arn) },
-      contextVariables,
-    },
-    identityPolicies: [{ name: 'role', policy: { Version, Statement } }],
-    resourcePolicy: needsTrust ? TRUSTS_THE_ACCOUNT : undefined,
+    request: { principal, action, resource: { resource: arn, accountId: accountOf(arn) }, contextVariables },
+    ...policies,
     serviceControlPolicies: [],
     resourceControlPolicies: [],
   };

@@ -11,3 +11,13 @@ export function schemaOf(type) {
   }
   return schemas.get(type);
 }
+
+/** The properties that CloudFormation cannot, or cannot always, change in place. */
+export function replacingProperties(type) {
+  const { properties } = schemaOf(type);
+  const replacing = Object.keys(properties).filter(
+    (name) => (properties[name].causesReplacement ?? 'no') !== 'no',
+  );
+  // A change to this keeps a secret, and overwrites its value.
+  return [...replacing, 'GenerateSecretString'].sort();
+}
