@@ -8,6 +8,7 @@ export type OutputName =
   | 'StateApiUrl'
   | 'StateApiDomainTarget'
   | 'AdminFunctionName'
+  | 'LinkMonitorFunctionName'
   | 'LwaSecretId'
   | 'WebhookSecretId'
   | 'ApiKeySecretId'

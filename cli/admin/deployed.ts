@@ -5,6 +5,13 @@ import { UsageError } from '../usage-error.ts';
 import { INVOKE_TIMEOUT, type Route, Throttled } from './route.ts';
 import type { TargetOptions } from './target.ts';
 
+/** The outputs that name a function, each with what to do if it is missing. */
+const IF_MISSING = {
+  AdminFunctionName: "use those of the skill's home stack",
+  LinkMonitorFunctionName: "deploy with the linkMonitor prop, and use those of the skill's home stack",
+};
+type FunctionOutput = keyof typeof IF_MISSING;
+
 const CONNECT_TIMEOUT = 10_000;
 
 const ADVICE: Readonly<Record<string, string>> = {
@@ -14,8 +21,11 @@ const ADVICE: Readonly<Record<string, string>> = {
 };
 
 /** Invokes the function with the operator's own credentials, so the key ring never leaves AWS. */
-export async function deployedRoute(options: TargetOptions): Promise<Route> {
-  const { name, region } = await findFunction(options);
+export async function deployedRoute(
+  options: TargetOptions,
+  output: FunctionOutput = 'AdminFunctionName',
+): Promise<Route> {
+  const { name, region } = await findFunction(options, output);
   const client = new LambdaClient({
     region: options.awsRegion ?? region,
     profile: options.profile,
@@ -46,19 +56,22 @@ export async function deployedRoute(options: TargetOptions): Promise<Route> {
   };
 }
 
-async function findFunction(options: TargetOptions): Promise<{ name: string; region?: string }> {
+async function findFunction(
+  options: TargetOptions,
+  output: FunctionOutput,
+): Promise<{ name: string; region?: string }> {
   if (options.function !== undefined)
     return { name: options.function, region: /^arn:[^:]+:lambda:([^:]+):/.exec(options.function)?.[1] };
   const { outputs: files = ['cdk-outputs.json'], stack } = options;
   const outputs = await readStackOutputs(files, stack === undefined ? [] : [stack]).catch(
     (error: unknown) => {
       if (options.outputs || stack || !(error instanceof UsageError)) throw error;
-      throw new UsageError(`${error.message}. Or pass --function, or --url for the local runner`);
+      const orLocal = output === 'AdminFunctionName' ? ', or --url for the local runner' : '';
+      throw new UsageError(`${error.message}. Or pass --function${orLocal}`);
     },
   );
-  const name = outputs('AdminFunctionName');
-  if (!name)
-    throw new UsageError("the outputs have no AdminFunctionName: use those of the skill's home stack");
+  const name = outputs(output);
+  if (!name) throw new UsageError(`the outputs have no ${output}: ${IF_MISSING[output]}`);
   // The outputs name no region, but the state API's URL does, and the function is in the same one.
   return { name, region: /\.execute-api\.([\w-]+)\./.exec(outputs('StateApiUrl') ?? '')?.[1] };
 }

@@ -1,16 +1,14 @@
-import type { AdminRequest } from '../../lambda/operator/contract.ts';
 import { UsageError } from '../usage-error.ts';
 
 /** Lambda had no capacity for the request, and did not run it. */
 export class Throttled extends UsageError {}
 
 /**
- * A connection to the admin Lambda, deployed or in the local runner. `send` throws `UsageError` if there is no
- * answer.
+ * A connection to a Lambda, deployed or in the local runner. `send` throws `UsageError` if there is no answer.
  */
 export interface Route {
   readonly name: string;
-  send(request: AdminRequest): Promise<unknown>;
+  send(request: object): Promise<unknown>;
   close(): Promise<void> | void;
 }
 

@@ -22,15 +22,19 @@ export function withAdminOptions(command: Command): Command {
 
 export function withTargetOptions(command: Command): Command {
   const deployed = ['function', 'outputs', 'stack', 'awsRegion', 'profile'];
+  return withDeployedOptions(command, 'admin').addOption(
+    new Option('--url <url>', 'the local runner, in place of a deployed stack').conflicts(deployed),
+  );
+}
+
+/** Adds the flags that say where a deployed Lambda is. */
+export function withDeployedOptions(command: Command, lambda: 'admin' | 'monitor'): Command {
   return command
     .option('--outputs <file>', 'what "cdk deploy --outputs-file" wrote (default: cdk-outputs.json)', collect)
     .option('--stack <name>', "the skill's home stack, if the outputs hold several skills")
     .addOption(
-      new Option('--function <name>', "the admin function's name or ARN").conflicts(['outputs', 'stack']),
+      new Option('--function <name>', `the ${lambda} function's name or ARN`).conflicts(['outputs', 'stack']),
     )
     .option('--aws-region <region>', 'the home region (default: that of the outputs, the ARN or the profile)')
-    .option('--profile <name>', 'the AWS profile to use')
-    .addOption(
-      new Option('--url <url>', 'the local runner, in place of a deployed stack').conflicts(deployed),
-    );
+    .option('--profile <name>', 'the AWS profile to use');
 }

@@ -29,7 +29,7 @@ interface Dependencies {
   readonly devices: DeviceStore;
   readonly sharedEntries: SharedEntries;
   readonly links: LinkStore;
-  readonly missingGrants: MissingGrants;
+  readonly missingGrants: Pick<MissingGrants, 'check'>;
   readonly findMissing?: FindMissing;
   readonly clock: Clock;
 }

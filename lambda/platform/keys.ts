@@ -33,6 +33,10 @@ export const desiredKey = (thing: string, commandId: string): Key => ({
 /** In the grants table. `account` is a digest of Alexa's user id. */
 export const alexaAccountKey = (account: string): Key => ({ partition: `alexa#${account}`, sort: 'account' });
 
+/** In the grants table. The link monitor's role may use no other partition. */
+export const MONITOR_PARTITION = 'monitor';
+export const testLinkKey = (name: string): Key => ({ partition: MONITOR_PARTITION, sort: `link#${name}` });
+
 /**
  * The stored names of the partitions in which messages wait: for the queue, for their time, or for one of Amazon's
  * services.

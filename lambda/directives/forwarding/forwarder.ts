@@ -3,6 +3,7 @@ import { type AlexaMessage, errorResponse } from '../../../protocol/alexa/messag
 import type { AlexaRegion } from '../../../protocol/alexa/regions.ts';
 import { member, replyAddressOf } from '../../../protocol/alexa/reply-address.ts';
 import { isObject } from '../../../protocol/json.ts';
+import { probeIn } from '../../../protocol/probe.ts';
 import type { Invoke } from '../../platform/aws/invoke.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { describeError, type Telemetry } from '../../platform/telemetry.ts';
@@ -40,6 +41,7 @@ export class Forwarder {
       (message) => message as AlexaMessage,
       () => errorResponse(failureOf(event, 'The home region did not answer.'), replyAddressOf(event)),
     );
+    if (probeIn(event)) return answer;
     // The home region counts all regions together. These counts let each region's alarms speak for that region.
     telemetry.metric('DirectiveLatency', clock.now() - startedAt);
     if (member(answer, 'event', 'header', 'name') === 'ErrorResponse') {
@@ -63,7 +65,7 @@ export class Forwarder {
       return answer;
     } catch (error) {
       telemetry.error('Forwarding failed', { error: describeError(error) });
-      telemetry.metric('ForwardingFailures');
+      if (!probeIn(event)) telemetry.metric('ForwardingFailures');
       throw error;
     }
   }
