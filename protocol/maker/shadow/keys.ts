@@ -3,7 +3,7 @@
 /** A member's place below `reported` and `desired`: `'relay.on'`, or `['relay', 'on']` if a name has a dot. */
 export type ShadowPath = string | readonly string[];
 
-export type ShadowScalar = string | number | boolean;
+type ShadowScalar = string | number | boolean;
 
 /** The two ends of a linear range. The first may be the higher, as for a blind on which 0 is open. */
 export type ShadowRange = readonly number[];

@@ -50,6 +50,9 @@ export class Shadows {
     this.#iot.onRead = (name) => {
       const outlet = this.#outlets.find(({ firmware }) => firmware.thing === name);
       if (world.dice.chance(0.1)) this.desire(outlet);
+      // A command makes two calls between its read and its update, which then lands late.
+      if (!this.#judge.isCalm && world.dice.chance(0.1))
+        world.weather.afterCalls(2, () => Object.assign(world.weather, { next: 'late' }));
     };
     const thing = (name: string, state) => new Firmware(world, this.#iot, name, state);
     const strip = thing('strip', { power1: 'off', level1: 150, power2: 'off', level2: 150 });

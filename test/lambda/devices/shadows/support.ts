@@ -1,7 +1,7 @@
 import { parseShadowSettings } from '../../../../protocol/maker/shadow/settings.ts';
 import { LAMP, useSystem } from '../../../support/system.ts';
 
-export const KEYS = {
+const KEYS = {
   powerState: { path: 'relay.on', values: { ON: true, OFF: false } },
   brightness: { path: 'level', range: [0, 255] },
   lockState: { path: 'bolt', values: { LOCKED: 'shut', UNLOCKED: 'open', JAMMED: 'stuck' } },
