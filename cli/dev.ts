@@ -1,13 +1,12 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { addDeviceCloudFlags, type DevFlags, parsePort, parseText, parseUrl } from './dev/flags.ts';
 
 const DEFAULT_PORT = 4300;
-const IDENTITY_MODES = ['introspectionUrl', 'userinfoUrl', 'issuer', 'loginWithAmazon'];
 
-function identityMode(flags: string, description: string): Option {
-  const option = new Option(flags, description).argParser(parseUrl);
-  return option.conflicts(IDENTITY_MODES.filter((other) => other !== option.attributeName()));
-}
+/** A flag that may be given several times. */
+const repeated =
+  (parse: (text: string) => string) =>
+  (text: string, earlier: readonly string[] = []): string[] => [...earlier, parse(text)];
 
 export function addDevCommand(program: Command): void {
   addDeviceCloudFlags(program.command('dev'))
@@ -24,13 +23,11 @@ export function addDevCommand(program: Command): void {
     .option('--device-cloud-url <url>', 'your webhook, in place of the virtual home', parseUrl)
     .option('--webhook-secret <whsec_…>', 'the secret that signs calls to it')
     .option('--pull-discovery', 'ask your webhook for the devices on Discover')
-    .addOption(identityMode('--introspection-url <url>', 'check tokens at your OAuth server'))
-    .addOption(identityMode('--userinfo-url <url>', 'check tokens at its userinfo endpoint'))
-    .addOption(identityMode('--issuer <url>', 'check tokens as JWTs of this issuer'))
-    .addOption(
-      identityMode('--login-with-amazon [url]', 'check tokens at Amazon, or at a stand-in for its API'),
-    )
-    .option('--client-id <id>', 'the client that tokens must have been issued to', parseText)
+    .option('--introspection-url <url>', 'check tokens at your OAuth server', repeated(parseUrl))
+    .option('--userinfo-url <url>', 'check tokens at its userinfo endpoint', repeated(parseUrl))
+    .option('--issuer <url>', 'check tokens as JWTs of this issuer', repeated(parseUrl))
+    .option('--login-with-amazon [url]', 'check tokens at Amazon, or at a stand-in for its API', parseUrl)
+    .option('--client-id <id>', 'a client that tokens must have been issued to', repeated(parseText))
     .option('--user-claim <name>', 'the claim that names the user, in place of sub', parseText)
     .option('--lwa-url <url>', "another stand-in for Login with Amazon's token endpoint", parseUrl)
     .option('--gateway-url <url>', 'another event gateway; {region} becomes NA, EU or FE', parseUrl)
@@ -38,6 +35,8 @@ export function addDevCommand(program: Command): void {
     .addHelpText(
       'after',
       `
+Give several login servers or clients to try a migration. The servers then have the same users.
+
 Environment:
   INTROSPECTION_CLIENT_ID, INTROSPECTION_CLIENT_SECRET   our credentials at --introspection-url
   LWA_CLIENT_ID, LWA_CLIENT_SECRET                       our credentials at --lwa-url

@@ -7,6 +7,7 @@ import { addDoctorCommand } from './doctor.ts';
 import { addGrantsCommand } from './grants.ts';
 import { addInspectCommand } from './inspect.ts';
 import { addManifestCommand } from './manifest.ts';
+import { addResyncCommand } from './resync.ts';
 import { UsageError } from './usage-error.ts';
 
 const USAGE_EXIT_CODE = 2;
@@ -32,6 +33,7 @@ Examples:
   addDevicesCommand(program);
   addGrantsCommand(program);
   addInspectCommand(program);
+  addResyncCommand(program);
   return program;
 }
 

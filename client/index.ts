@@ -22,10 +22,12 @@ export type {
   Outcome,
   Problem,
   Receipt,
+  ResyncAnswer,
   StateAnswer,
   StatePost,
   StoredDevice,
   User,
+  UserExport,
   Warning,
 } from './types.ts';
 export { lambdaDeviceCloud } from './webhook/invocation.ts';

@@ -20,8 +20,10 @@ export type {
   Member,
   ProblemDocument as Problem,
   Receipt,
+  ResyncAnswer,
   StateAnswer,
   User,
+  UserExport,
 } from '../protocol/maker/state-api.ts';
 export type { Command, Notice } from '../protocol/maker/webhook.ts';
 

@@ -21,6 +21,12 @@ const problem = (description: string): object => answer(description, 'Problem', 
 const NO_DEVICE = problem('This user has no such device.');
 const OTHER_OWNER = problem('The device is exclusive, and a later request has given it to another user.');
 const APP_LINKING_OFF = problem('The prop `appLinking` is not set.');
+const AFTER = {
+  name: 'after',
+  in: 'query',
+  description: 'The `next` of the page before.',
+  schema: { type: 'string' },
+};
 
 export const SHARED_RESPONSES = {
   Invalid: problem('Bad input. `errors` names each field at fault. Nothing has changed.'),
@@ -54,6 +60,19 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
         description: 'The user will be erased.',
         content: { 'application/json': { schema: { type: 'object' } } },
       },
+    },
+  },
+  [`POST ${USER}/resync`]: {
+    operationId: 'resyncUser',
+    summary: "Send all of a user's devices and state to Alexa again",
+    responses: { 202: answer('The reports go at once, and start no routine.', 'ResyncAnswer') },
+  },
+  [`GET ${USER}/export`]: {
+    operationId: 'exportUser',
+    summary: 'Read all that is stored about a user',
+    parameters: [AFTER],
+    responses: {
+      200: answer('Only a home of very large devices has a second page, with more `devices`.', 'ExportPage'),
     },
   },
   [`POST ${USER}/app-link`]: {
@@ -94,14 +113,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   [`GET ${USER}/devices`]: {
     operationId: 'listDevices',
     summary: "List a user's devices",
-    parameters: [
-      {
-        name: 'after',
-        in: 'query',
-        description: 'The `next` of the page before.',
-        schema: { type: 'string' },
-      },
-    ],
+    parameters: [AFTER],
     responses: { 200: answer('Only a home of very large devices has a second page.', 'DevicePage') },
   },
   [`GET ${DEVICE}`]: {

@@ -60,6 +60,11 @@ const SCHEMAS = {
   Share: [api.shareSchema, 'What a member gets. Without `deviceIds` it is all devices, later ones too.'],
   Member: [api.memberSchema, 'A member of a household. Without `deviceIds` they have all devices.'],
   MemberList: [api.memberListSchema, "The members of a user's household."],
+  ResyncAnswer: [api.resyncAnswerSchema, '`queued` is false if the user has no grant that works.'],
+  ExportPage: [
+    api.exportPageSchema,
+    "All that is stored about a user. It holds no token, and nothing of another user's.",
+  ],
   User: [api.userSchema, "A user's links to Alexa. It never holds a token."],
   AppLinkRequest: [appLink.appLinkRequestSchema, 'One of `appLinking.redirectUris`.'],
   AppLink: [

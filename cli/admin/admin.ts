@@ -6,6 +6,8 @@ import type {
   ImportAnswer,
   ImportRequest,
   InspectRequest,
+  ResyncAnswers,
+  UserPage,
 } from '../../lambda/operator/contract.ts';
 import type { Inspection } from '../../lambda/operator/inspection.ts';
 import { isObject } from '../../protocol/json.ts';
@@ -50,6 +52,14 @@ export class Admin {
 
   inspect(request: Omit<InspectRequest, 'action'>): Promise<Inspection> {
     return this.#ask({ action: 'inspect', ...request }, 'memberOf');
+  }
+
+  linkedUsers(after: UserPage['next']): Promise<UserPage> {
+    return this.#ask({ action: 'linked-users', after }, 'userIds');
+  }
+
+  resync(userIds: string[]): Promise<ResyncAnswers> {
+    return this.#ask({ action: 'resync', userIds }, 'resyncs');
   }
 
   async #ask<Answer>(request: AdminRequest, list: keyof Answer & string): Promise<Answer> {

@@ -19,12 +19,12 @@ export interface DevFlags extends DeviceCloudFlags {
   readonly port: number;
   readonly demo: boolean;
   readonly dataDir?: string;
-  readonly introspectionUrl?: string;
-  readonly userinfoUrl?: string;
+  readonly introspectionUrl?: string[];
+  readonly userinfoUrl?: string[];
   /** An address, or `true` for Amazon's own. */
   readonly loginWithAmazon?: string | true;
-  readonly issuer?: string;
-  readonly clientId?: string;
+  readonly issuer?: string[];
+  readonly clientId?: string[];
   readonly userClaim?: string;
   readonly lwaUrl?: string;
   readonly gatewayUrl?: string;

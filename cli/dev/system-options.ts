@@ -20,8 +20,8 @@ export function systemOptions(flags: DevFlags, env: Environment, cloud: RunnerOp
   if (!key) throw new UsageError('--webhook-secret must be whsec_ followed by base64');
   const introspection = credentialsIn(env, 'INTROSPECTION');
   const lwa = lwaUrl && credentialsIn(env, 'LWA');
-  const server = loginServerOf(flags, introspection !== undefined);
-  const identity = server && { servers: [server] };
+  const servers = loginServersOf(flags, introspection !== undefined);
+  const identity = servers.length > 0 ? { servers } : undefined;
   const [fault] = identity ? faultsInServers(identity.servers) : [];
   if (fault) throw new UsageError(fault);
   return {
@@ -46,30 +46,34 @@ function credentialsIn(env: Environment, prefix: string): string | undefined {
   return clientId ? JSON.stringify({ clientId, clientSecret }) : undefined;
 }
 
-function loginServerOf(flags: DevFlags, hasCredentials: boolean): ServerSettings | undefined {
-  const { introspectionUrl, userinfoUrl, issuer, loginWithAmazon, clientId, userClaim } = flags;
-  const clientIds = clientId ? [clientId] : undefined;
-  if (introspectionUrl) {
-    const credentialsSecretId = hasCredentials ? INTROSPECTION_SECRET : undefined;
-    return { kind: 'introspection', url: introspectionUrl, clientIds, credentialsSecretId, userClaim };
-  }
-  if (userinfoUrl) {
-    if (clientId) throw new UsageError('--client-id does not go with --userinfo-url, which names no client');
-    return { kind: 'userinfo', url: userinfoUrl, acceptTokensOfAnyClient: true, userClaim };
-  }
-  if (!issuer && !loginWithAmazon) {
-    if (!clientId && !userClaim) return undefined;
-    throw new UsageError(
-      clientId
-        ? '--client-id needs --issuer or --introspection-url, or --login-with-amazon'
-        : '--user-claim needs --issuer or --introspection-url, or --userinfo-url or --login-with-amazon',
-    );
-  }
-  if (!clientIds) {
-    const flag = issuer ? '--issuer' : '--login-with-amazon';
+function loginServersOf(flags: DevFlags, hasCredentials: boolean): ServerSettings[] {
+  const { introspectionUrl = [], userinfoUrl = [], issuer = [], loginWithAmazon, userClaim } = flags;
+  const { clientId: clientIds } = flags;
+  const clientsFor = (flag: string): string[] => {
+    if (clientIds) return clientIds;
     throw new UsageError(`${flag} needs --client-id, the id of the skill's account-linking client`);
-  }
-  if (issuer) return { kind: 'jwt', issuer, clientIds, userClaim };
+  };
+  const credentialsSecretId = hasCredentials ? INTROSPECTION_SECRET : undefined;
   const apiUrl = loginWithAmazon === true ? undefined : loginWithAmazon;
-  return { kind: 'loginWithAmazon', clientIds, apiUrl, userClaim };
+  const servers: ServerSettings[] = [
+    ...issuer.map((each) => ({ kind: 'jwt', issuer: each, clientIds: clientsFor('--issuer') }) as const),
+    ...introspectionUrl.map(
+      (url) => ({ kind: 'introspection', url, clientIds, credentialsSecretId }) as const,
+    ),
+    ...userinfoUrl.map((url) => ({ kind: 'userinfo', url, acceptTokensOfAnyClient: true }) as const),
+  ];
+  if (loginWithAmazon)
+    servers.push({ kind: 'loginWithAmazon', clientIds: clientsFor('--login-with-amazon'), apiUrl });
+  if (clientIds && servers.every(({ kind }) => kind === 'userinfo'))
+    throw new UsageError(
+      servers.length > 0
+        ? '--client-id does not go with --userinfo-url, which names no client'
+        : '--client-id needs --issuer or --introspection-url, or --login-with-amazon',
+    );
+  if (userClaim && servers.length === 0)
+    throw new UsageError(
+      '--user-claim needs --issuer or --introspection-url, or --userinfo-url or --login-with-amazon',
+    );
+  // An empty prefix says that the servers have the same users, as they do in a migration.
+  return servers.map((server) => ({ ...server, userClaim, userPrefix: '' }));
 }

@@ -1,7 +1,9 @@
 import {
   type CensusPage,
   type GrantCounts,
+  type LoginCount,
   noGrants,
+  sumByLogin,
   type UserWithoutGrant,
 } from '../../lambda/operator/contract.ts';
 import { ALEXA_REGIONS } from '../../protocol/alexa/regions.ts';
@@ -17,6 +19,7 @@ interface Report {
     readonly usersNeedingBackfill: number;
     readonly usersGoneQuiet: number;
     readonly grants: GrantCounts;
+    readonly logins: readonly LoginCount[];
   };
   readonly users: readonly UserWithoutGrant[];
 }
@@ -57,6 +60,7 @@ function reportOf(pages: readonly CensusPage[], listAll: boolean): Report {
       usersNeedingBackfill: active.length,
       usersGoneQuiet: all.length - active.length,
       grants,
+      logins: sumByLogin(pages.flatMap((page) => page.logins ?? [])),
     },
     users: listAll ? all : active,
   };
@@ -66,6 +70,12 @@ const rowOf = ({ userId, grant, lastDirectiveAt = '' }: UserWithoutGrant): strin
   userId,
   grant,
   lastDirectiveAt,
+];
+
+const loginRow = ({ server = 'not recorded', client = '', grants }: LoginCount): (string | number)[] => [
+  server,
+  client,
+  grants,
 ];
 
 function asCsv({ users }: Report): string {
@@ -83,6 +93,9 @@ function asText({ counts, users }: Report): string {
       ['Grants', ...STATUSES],
       ...ALEXA_REGIONS.map((region) => [region, ...STATUSES.map((status) => counts.grants[region][status])]),
     ]),
+    ...(counts.logins.length > 0
+      ? [columns([['Linked at', 'Client', 'Grants'], ...counts.logins.map(loginRow)])]
+      : []),
     ...(users.length > 0 ? [columns([['User', 'Grant', 'Last directive'], ...users.map(rowOf)])] : []),
   ].join('\n');
 }

@@ -33,6 +33,13 @@ const WHYS: Record<Undelivered['why'], string> = {
   'lwa-failing': 'its token cannot be refreshed',
 };
 
+const END_REASONS: Record<NonNullable<InspectedGrant['endReason']>, string> = {
+  invalid_grant: 'Login with Amazon refused its token',
+  skill_disabled: 'the customer disabled the skill',
+  linked_again: 'its Amazon account linked again',
+  evicted: 'it made room for a newer grant',
+};
+
 const short = (time: string | undefined): string => time?.replace(/\.\d+Z$/, 'Z') ?? '';
 const nameOf = (grantId: string): string => grantId.slice(0, 8);
 const cut = (text: string): string =>
@@ -58,8 +65,9 @@ export function formatInspection(inspection: Inspection, deviceId: string | unde
 }
 
 function grantRow(grant: InspectedGrant): string[] {
-  const { id, region, status, imported, linkedAt, suspension, endedAt, tokenExpiresAt } = grant;
-  const token = endedAt ? `ended ${short(endedAt)}` : `token until ${short(tokenExpiresAt)}`;
+  const { id, region, status, imported, linkedAt, suspension, endedAt, endReason, tokenExpiresAt } = grant;
+  const why = endReason ? `: ${END_REASONS[endReason]}` : '';
+  const token = endedAt ? `ended ${short(endedAt)}${why}` : `token until ${short(tokenExpiresAt)}`;
   const health = suspension
     ? `${suspension.reason} since ${short(suspension.since)}, next try ${short(suspension.nextProbeAt)}`
     : token;
@@ -98,10 +106,21 @@ function headingOf({ deviceId, endpointId = deviceId, ownerId, friendlyName }: I
     .join(', ');
 }
 
-function problemsOf({ values, reports }: InspectedDevice): string {
+function failuresOf({ lastFailedDirective, lastRefusedReport }: InspectedDevice): string[][] {
+  const failures = { 'last failed directive': lastFailedDirective, 'last refused report': lastRefusedReport };
+  return Object.entries(failures).flatMap(([label, failure]) =>
+    failure ? [[label, short(failure.time), cut(failure.name), failure.type]] : [],
+  );
+}
+
+function problemsOf(device: InspectedDevice): string {
+  const { values, reports } = device;
+  const failures = failuresOf(device).map(([label, time]) => `${label} ${time}`);
   const undelivered = reports.find((each) => each.owed)?.owed;
   const isOffline = values.some(({ key, value }) => key === 'connectivity' && value === 'UNREACHABLE');
-  return [isOffline && 'unreachable', undelivered && undeliveredText(undelivered)].filter(Boolean).join(', ');
+  return [isOffline && 'unreachable', undelivered && undeliveredText(undelivered), ...failures]
+    .filter(Boolean)
+    .join(', ');
 }
 
 function inFull(device: InspectedDevice): string {
@@ -117,7 +136,7 @@ function inFull(device: InspectedDevice): string {
     toldUpTo ? `told up to ${short(toldUpTo)}` : owed ? '' : 'no report since the link',
     owed ? undeliveredText(owed) : 'nothing to send',
   ]);
-  return line(headingOf(device)) + table(values) + table(reports);
+  return line(headingOf(device)) + table(values) + table(reports) + table(failuresOf(device));
 }
 
 const undeliveredText = ({ what, keys, why }: Undelivered): string =>

@@ -15,10 +15,12 @@ import type {
   Member,
   Outcome,
   Receipt,
+  ResyncAnswer,
   StateAnswer,
   StatePost,
   StoredDevice,
   User,
+  UserExport,
   Warning,
 } from '../types.ts';
 import { postInBatches } from './batch.ts';
@@ -84,17 +86,7 @@ export class StateClient {
   /** Lists all of a user's devices, following every page. */
   async listDevices(userId: string): Promise<StoredDevice[]> {
     const path = `${userPath(userId)}/devices`;
-    const devices: StoredDevice[] = [];
-    for (let query = ''; ; ) {
-      const page = await this.#transport.call<z.output<typeof devicePageSchema>>({
-        method: 'GET',
-        path,
-        query,
-      });
-      devices.push(...page.devices);
-      if (page.next === undefined) return devices;
-      query = `?after=${encodeURIComponent(page.next)}`;
-    }
+    return (await this.#allPages<z.output<typeof devicePageSchema>>(path)).devices;
   }
 
   /** Removes a device, from Alexa too. It also succeeds if the device is already gone. */
@@ -193,6 +185,16 @@ export class StateClient {
     return this.#transport.call({ method: 'GET', path: userPath(userId) });
   }
 
+  /** Sends all of the user's devices and state to Alexa again. The reports go at once, and start no routine. */
+  async resyncUser(userId: string): Promise<ResyncAnswer> {
+    return this.#transport.call({ method: 'POST', path: `${userPath(userId)}/resync` });
+  }
+
+  /** Reads all that is stored about the user, for a request under privacy law. It follows every page. */
+  async exportUser(userId: string): Promise<UserExport> {
+    return this.#allPages<UserExport>(`${userPath(userId)}/export`);
+  }
+
   /** Tells Alexa that the user's devices are gone, then erases the user. */
   async deleteUser(userId: string): Promise<void> {
     await this.#transport.call({ method: 'DELETE', path: userPath(userId) });
@@ -213,6 +215,17 @@ export class StateClient {
    */
   async finishAppLink(userId: string, codes: AppLinkCodes): Promise<AppLinkResult> {
     return this.#transport.call({ method: 'POST', path: `${userPath(userId)}/app-link/finish`, body: codes });
+  }
+
+  /** Gives the last page, with the `devices` of all. */
+  async #allPages<Page extends { devices: unknown[] }>(path: string): Promise<Page> {
+    const devices: unknown[] = [];
+    for (let query = ''; ; ) {
+      const page = await this.#transport.call<Page & { next?: string }>({ method: 'GET', path, query });
+      devices.push(...page.devices);
+      if (page.next === undefined) return { ...page, devices };
+      query = `?after=${encodeURIComponent(page.next)}`;
+    }
   }
 
   #withTime<Body extends Pick<StatePost, 'time'>>(

@@ -2,10 +2,13 @@ import { answerTo } from '../../protocol/alexa/commands.ts';
 import type { Device } from '../../protocol/alexa/device.ts';
 import { type AlexaMessage, errorResponse, message } from '../../protocol/alexa/messages.ts';
 import type { Outbox } from '../outbox/outbox.ts';
+import type { Clock } from '../platform/clock.ts';
 import { receiptKey } from '../platform/keys.ts';
+import type { Telemetry } from '../platform/telemetry.ts';
 import { endedCommands } from './awaited-commands.ts';
-import type { Committed } from './device-store.ts';
+import type { Committed, DeviceStore } from './device-store.ts';
 import type { Addressed, DeviceUpdater } from './device-updater.ts';
+import { noteFailedDirective } from './last-failures.ts';
 import { type CommandAddress, type Deferral, type LateCommands, recipientsOf } from './late-commands.ts';
 import { DeviceError, type Outcome, updateFrom } from './outcome.ts';
 
@@ -23,12 +26,17 @@ interface Dependencies {
  * @throws InvalidInput if the outcome does not fit what the command asked for.
  */
 export async function endCommand(
-  { updater, lateCommands, outbox }: Dependencies,
+  deps: Dependencies & {
+    readonly devices: DeviceStore;
+    readonly clock: Clock;
+    readonly telemetry: Telemetry;
+  },
   target: Addressed,
   command: CommandAddress,
   device: Device,
   posted: Outcome,
 ): Promise<boolean> {
+  const { updater, lateCommands, outbox } = deps;
   const { stored, isFirst } = await lateCommands.conclude(command, posted);
   const { outcome = posted, expectation, deferral, settled } = stored;
   if (settled) return isFirst;
@@ -36,6 +44,12 @@ export async function endCommand(
   await updater.apply(target, updateFrom(command, expectation?.desired ?? [], outcome));
   if (deferral) await queueAnswer(outbox, command, device, deferral, outcome);
   if (expectation) await lateCommands.markSettled(command);
+  // The directive Lambda took its DeferredResponse for a success.
+  if (isFirst && deferral && outcome.error) {
+    const name = `${deferral.namespace}.${deferral.name}`;
+    deps.telemetry.metric('RequestFailures');
+    await noteFailedDirective(deps, command, { at: outcome.receivedAt, name, type: outcome.error.type });
+  }
   return isFirst;
 }
 

@@ -38,6 +38,15 @@ export interface Snapshot {
   readonly samples: readonly Sample[];
 }
 
+/** A directive that failed, or a report that the gateway refused. It has no error text, which may quote a PIN. */
+export interface Failure {
+  readonly at: number;
+  /** The directive or the event. */
+  readonly name: string;
+  /** Alexa's error type, or the gateway's code. */
+  readonly type: string;
+}
+
 /** One recent change of a device. */
 export interface JournalEntry {
   readonly sequence: number;
@@ -74,6 +83,8 @@ export interface SharedEntry {
   /** The sequence number of the entry's last change. */
   readonly sequence: number;
   readonly hasEnded?: boolean;
+  /** The last report of the device that one of the member's grants was refused. */
+  readonly refusedReport?: Failure;
 }
 
 /**
@@ -115,6 +126,9 @@ export interface DeviceRecord extends Snapshot {
    * write, so that an earlier review's write cannot land afterwards.
    */
   readonly hubs?: { readonly isOffline: boolean; readonly sequence: number };
+  /** The last of each, for support. Nothing else depends on them. */
+  readonly failedDirective?: Failure;
+  readonly refusedReport?: Failure;
   /** The shared-device entry, under its stored name. Use `entryOf`, `activeEntry` and `withEntry`. */
   readonly seat?: SharedEntry;
 }

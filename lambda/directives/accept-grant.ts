@@ -68,7 +68,13 @@ export class AcceptGrant implements DirectiveHandler {
     return {
       userId,
       ...(await linker.link(
-        { userId, region: request.region, code: grant.code, grantee: grantee.token },
+        {
+          userId,
+          region: request.region,
+          code: grant.code,
+          grantee: grantee.token,
+          login: identity.loginOf(grantee.token),
+        },
         deadline,
       )),
     };

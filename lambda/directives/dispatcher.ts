@@ -4,6 +4,7 @@ import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { isUnknownTypeError } from '../../protocol/alexa/maker-error.ts';
 import { type AlexaMessage, errorResponse } from '../../protocol/alexa/messages.ts';
 import { replyAddressOf } from '../../protocol/alexa/reply-address.ts';
+import type { DeviceStore } from '../devices/device-store.ts';
 import { DeviceError } from '../devices/outcome.ts';
 import { byDeadline, type Clock } from '../platform/clock.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
@@ -13,6 +14,7 @@ import { type DirectiveHandler, type DirectiveRequest, TIME_TO, type Trace } fro
 
 interface Dependencies {
   readonly handlers: readonly DirectiveHandler[];
+  readonly devices: DeviceStore;
   readonly clock: Clock;
   readonly telemetry: Telemetry;
 }
@@ -22,6 +24,9 @@ const UNKNOWN_DIRECTIVE: DirectiveHandler = {
   handle: ({ directive: { namespace, name } }) =>
     Promise.reject(new AlexaError('INVALID_DIRECTIVE', `${namespace}.${name} is not supported.`)),
 };
+
+/** Amazon's success rate is of discovery and control. With these in it, the app's polling would hide failed commands. */
+const NOT_IN_SUCCESS_RATE = ['Alexa.ReportState', 'Alexa.Authorization.AcceptGrant'];
 
 /** Answers any input in time, and never throws. */
 export class Dispatcher {
@@ -41,6 +46,7 @@ export class Dispatcher {
     const { clock, telemetry } = this.#deps;
     const replyTo = replyAddressOf(event);
     const trace: Trace = { region };
+    let failures = 0;
     try {
       const directive = parseDirective(event);
       trace.directive = `${directive.namespace}.${directive.name}`;
@@ -54,13 +60,27 @@ export class Dispatcher {
       telemetry.info('Directive answered', { ...trace, answer: answer.event.header.name });
       return answer;
     } catch (error) {
-      return errorResponse(this.#noteFailure(error, trace), replyTo);
+      failures = 1;
+      const failure = this.#logFailure(error, trace);
+      await this.#noteOnDevice(failure, trace, startedAt + TIME_TO.finish);
+      return errorResponse(failure, replyTo);
     } finally {
       telemetry.metric('DirectiveLatency', clock.now() - startedAt);
+      if (trace.directive && !NOT_IN_SUCCESS_RATE.includes(trace.directive))
+        telemetry.metric('RequestFailures', failures);
     }
   }
 
-  #noteFailure(cause: unknown, trace: Trace): AlexaError {
+  async #noteOnDevice({ type }: AlexaError, trace: Trace, deadline: number): Promise<void> {
+    const { userId, deviceId, directive: name } = trace;
+    if (!userId || !deviceId || !name || type === 'NO_SUCH_ENDPOINT') return;
+    const failure = { at: this.#deps.clock.now(), name, type };
+    // Loaded on demand, as no directive that succeeds needs it.
+    const { noteFailedDirective } = await import('../devices/last-failures.ts');
+    await noteFailedDirective(this.#deps, { userId, deviceId }, failure, deadline);
+  }
+
+  #logFailure(cause: unknown, trace: Trace): AlexaError {
     const { telemetry } = this.#deps;
     const error =
       cause instanceof AlexaError

@@ -5,7 +5,7 @@ import type { Telemetry } from '../platform/telemetry.ts';
 import { grantsOvertaken } from './binding-rules.ts';
 import { accountsOf } from './bindings.ts';
 import { queueFollowUps } from './follow-ups.ts';
-import { type Grant, type Links, liveGrants, withResync } from './grant.ts';
+import { type EndReason, type Grant, type Links, liveGrants, withResync } from './grant.ts';
 import type { LinkStore } from './link-store.ts';
 
 interface Dependencies {
@@ -29,14 +29,14 @@ export class GrantEnder {
   /** Ends the grants that match, and gives them. `matches` sees each grant as it is at the moment of the write. */
   async end(
     userId: string,
-    reason: string,
+    reason: EndReason,
     matches: (grant: Grant, links: Links) => boolean,
   ): Promise<Grant[]> {
     const { links, outbox, clock, telemetry } = this.#deps;
     let ending: Grant[] = [];
     const after = await links.update(userId, (current) => {
       ending = current.grants.filter((grant) => grant.tokens && matches(grant, current));
-      return ending.length > 0 ? withEnded(current, ending, clock.now()) : undefined;
+      return ending.length > 0 ? withEnded(current, ending, reason, clock.now()) : undefined;
     });
     for (const { id } of ending) {
       telemetry.warn('Grant ended', { userId, grantId: id, reason });
@@ -60,8 +60,8 @@ export class GrantEnder {
   }
 }
 
-function withEnded(links: Links, ending: readonly Grant[], now: number): Links {
-  const ended = { tokens: undefined, lease: undefined, suspension: undefined, endedAt: now };
+function withEnded(links: Links, ending: readonly Grant[], endReason: EndReason, now: number): Links {
+  const ended = { tokens: undefined, lease: undefined, suspension: undefined, endedAt: now, endReason };
   const grants = links.grants.map((grant) => (ending.includes(grant) ? { ...grant, ...ended } : grant));
   const wasLast = liveGrants(links).length > 0 && liveGrants({ grants }).length === 0;
   return withResync({ ...links, grants, ...(wasLast && { unlinkedNoticeId: randomUUID() }) }, now);

@@ -1,5 +1,6 @@
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { HOUR } from '../../protocol/durations.ts';
+import type { Login } from '../../protocol/maker/state-api.ts';
 import { digest } from '../platform/digest.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import type { Sealed } from './key-ring.ts';
@@ -44,6 +45,9 @@ export interface Suspension {
   readonly nextProbeAt: number;
 }
 
+/** Why a grant ended. These are public, as the `reason` of the `unlinked` notice. */
+export type EndReason = 'invalid_grant' | 'skill_disabled' | 'linked_again' | 'evicted';
+
 /** One Amazon account's permission for us to send events for one of the maker's users. */
 export interface Grant {
   /** New with every link, so that nothing meant for an earlier link touches a later one. */
@@ -57,6 +61,10 @@ export interface Grant {
   /** Absent once the grant has ended. */
   readonly tokens?: StoredTokens;
   readonly endedAt?: number;
+  /** Absent if an earlier release ended the grant. */
+  readonly endReason?: EndReason;
+  /** Where the customer signed in. Absent if the grant was imported, or linked under an earlier release. */
+  readonly login?: Login;
   readonly lease?: Lease;
   readonly suspension?: Suspension;
   /** When the *resync* is due, which sends every device and recent removal again. Absent once they are all queued. */

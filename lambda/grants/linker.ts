@@ -31,6 +31,7 @@ export interface LinkRequest {
   readonly region: AlexaRegion;
   readonly code: string;
   readonly grantee: MakerToken;
+  readonly login: Grant['login'];
 }
 
 const CODES_REMEMBERED = 20;
@@ -56,7 +57,7 @@ export class Linker {
    * @throws If LWA refuses the code, or the grant is not stored by `deadline`.
    */
   async link(
-    { userId, region, code, grantee }: LinkRequest,
+    { userId, region, code, grantee, login }: LinkRequest,
     deadline: number,
   ): Promise<{ userLinks: Links; grant?: Grant }> {
     const { maxGrants, links, keyRing, lwa, clock } = this.#deps;
@@ -92,6 +93,7 @@ export class Linker {
       id,
       region,
       linkedAt: clock.now(),
+      login,
       granteeDigest: digest(grantee),
       firstRefreshDigest: digest(tokens.refreshToken),
       tokens: sealTokens(seal, { userId, grantId: id }, tokens, { generation: 1, issuedAt }),

@@ -12,6 +12,7 @@ import { AlexaError } from '../../protocol/alexa/errors.ts';
 import { MINUTE } from '../../protocol/durations.ts';
 import { LruCache } from '../../protocol/lru-cache.ts';
 import { faultInId } from '../../protocol/maker/ids.ts';
+import type { Login } from '../../protocol/maker/state-api.ts';
 import type { Clock } from '../platform/clock.ts';
 import { digest } from '../platform/digest.ts';
 import type { Telemetry } from '../platform/telemetry.ts';
@@ -100,6 +101,12 @@ export class Identity {
     throw (
       (found.ground === 'expired' ? undefined : this.#errorIfNotBelieved(found)) ?? credentialError(found)
     );
+  }
+
+  /** The server and client of a token that has just been accepted. */
+  loginOf(text: MakerToken): Login | undefined {
+    const known = this.#known.get(digest(text));
+    return known?.owner.loginFor(known.clientId);
   }
 
   async #find(text: MakerToken, deadline: number): Promise<string | Refusal> {
@@ -193,6 +200,7 @@ export class Identity {
       owner,
       until: Math.min(expiresAt, this.#clock.now() + ACCEPTANCE_TTL),
     });
+    this.#telemetry.metric('TokensAcceptedByLogin', 1, owner.loginFor(clientId));
     return userId;
   }
 

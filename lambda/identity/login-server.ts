@@ -1,4 +1,5 @@
 import { SECOND } from '../../protocol/durations.ts';
+import type { Login } from '../../protocol/maker/state-api.ts';
 import { DeadlinePassed } from '../platform/clock.ts';
 import { describeError } from '../platform/telemetry.ts';
 import { IntrospectionVerifier } from './introspection.ts';
@@ -38,6 +39,7 @@ export class LoginServer {
   readonly name: string;
   /** Goes before each subject of this server to make the user id. */
   readonly userPrefix: string;
+  readonly #clientIds: readonly string[];
   readonly #verifier: Verifier;
   readonly #record: TrackRecord;
 
@@ -45,8 +47,20 @@ export class LoginServer {
     const address = 'url' in settings ? settings.url : 'issuer' in settings ? settings.issuer : '';
     this.name = `${settings.kind} ${address.split('?')[0]}`.trim();
     this.userPrefix = settings.userPrefix ?? '';
+    this.#clientIds = ('clientIds' in settings && settings.clientIds) || [];
     this.#verifier = verifierFor(settings, deps);
     this.#record = new TrackRecord(deps.clock, isOneOfSeveral);
+  }
+
+  /**
+   * The server and client of an accepted token. Only a client in `clientIds` is named: each name makes a metric of its
+   * own, and a server may have any number of clients.
+   *
+   * @param named The token's client, or its audiences with spaces between them.
+   */
+  loginFor(named = ''): Login {
+    const client = this.#clientIds.find((id) => ` ${named} `.includes(` ${id} `));
+    return { server: this.name, client: client ?? 'any' };
   }
 
   /** Whether the token may come from this server. It asks nobody. */

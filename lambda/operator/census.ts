@@ -4,12 +4,40 @@ import { hasWorkingGrant, type Links, liveGrants, statusOf } from '../grants/gra
 import { type Key, keyAttributes, keyOf, toItem } from '../platform/aws/item.ts';
 import type { Table } from '../platform/aws/table.ts';
 import { USER_PREFIX } from '../platform/keys.ts';
-import { type CensusPage, noGrants, type UserWithoutGrant } from './contract.ts';
+import { type CensusPage, noGrants, sumByLogin, type UserPage, type UserWithoutGrant } from './contract.ts';
 
 const PAGE_SIZE = 200;
 
-/** Counts one page of the grants table. Users who are being erased are left out. */
+interface ScannedPage {
+  readonly users: readonly { readonly userId: string; readonly links: Links }[];
+  readonly next?: Key;
+}
+
+/** Counts one page of the grants table. */
 export async function censusPage(table: Table, after: Key | undefined): Promise<CensusPage> {
+  const { users, next } = await scanUsers(table, after);
+  const grants = noGrants();
+  for (const grant of users.flatMap(({ links }) => links.grants))
+    if (!grant.closing) grants[grant.region][statusOf(grant)]++;
+  return {
+    withWorkingGrant: users.filter(({ links }) => hasWorkingGrant(links)).length,
+    withoutGrant: users.flatMap(({ userId, links }) => withoutGrant(userId, links) ?? []),
+    grants,
+    logins: sumByLogin(
+      users.flatMap(({ links }) => liveGrants(links)).map(({ login }) => ({ ...login, grants: 1 })),
+    ),
+    next,
+  };
+}
+
+/** The users with a working grant, on one page of the grants table. */
+export async function linkedUsersPage(table: Table, after: Key | undefined): Promise<UserPage> {
+  const { users, next } = await scanUsers(table, after);
+  return { userIds: users.filter(({ links }) => hasWorkingGrant(links)).map(({ userId }) => userId), next };
+}
+
+/** Users who are being erased are left out. */
+async function scanUsers(table: Table, after: Key | undefined): Promise<ScannedPage> {
   const { Items = [], LastEvaluatedKey } = await table.client.send(
     new ScanCommand({
       TableName: table.name,
@@ -22,16 +50,7 @@ export async function censusPage(table: Table, after: Key | undefined): Promise<
     .map(toItem<Links>)
     .filter(({ document: { grants } }) => grants.length === 0 || grants.some(({ closing }) => !closing))
     .map(({ key, document }) => ({ userId: key.partition.slice(USER_PREFIX.length), links: document }));
-
-  const grants = noGrants();
-  for (const grant of users.flatMap(({ links }) => links.grants))
-    if (!grant.closing) grants[grant.region][statusOf(grant)]++;
-  return {
-    withWorkingGrant: users.filter(({ links }) => hasWorkingGrant(links)).length,
-    withoutGrant: users.flatMap(({ userId, links }) => withoutGrant(userId, links) ?? []),
-    grants,
-    next: LastEvaluatedKey && keyOf(LastEvaluatedKey),
-  };
+  return { users, next: LastEvaluatedKey && keyOf(LastEvaluatedKey) };
 }
 
 function withoutGrant(userId: string, links: Links): UserWithoutGrant | undefined {

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { ALEXA_REGIONS, type AlexaRegion } from '../../protocol/alexa/regions.ts';
 import { faultInId } from '../../protocol/maker/ids.ts';
+import type { Login, ResyncAnswer } from '../../protocol/maker/state-api.ts';
 import { jsonObjectSchema } from '../../protocol/maker/webhook.ts';
 import type { GrantStatus } from '../grants/grant.ts';
 import type { Key } from '../platform/aws/item.ts';
@@ -12,6 +13,7 @@ import type { Key } from '../platform/aws/item.ts';
 
 export const BATCH_SIZE = 25;
 export const DEVICE_BATCH_SIZE = 100;
+export const RESYNC_BATCH_SIZE = 100;
 /** Amazon's tokens have at most 2,048 bytes, and a sealed one is longer. */
 export const MAX_TOKEN_LENGTH = 4096;
 
@@ -54,11 +56,24 @@ export type DeviceImportRequest = z.infer<typeof deviceImportSchema>;
 const inspectSchema = z.strictObject({ action: z.literal('inspect'), userId: id, deviceId: z.optional(id) });
 export type InspectRequest = z.infer<typeof inspectSchema>;
 
+/** Lists a page of the users who have a working grant, in the table's order. `after` need not exist any more. */
+const linkedUsersSchema = z.strictObject({
+  action: z.literal('linked-users'),
+  after: censusSchema.shape.after,
+});
+
+const resyncSchema = z.strictObject({
+  action: z.literal('resync'),
+  userIds: z.array(id).check(z.maxLength(RESYNC_BATCH_SIZE)),
+});
+
 export const adminRequestSchema = z.discriminatedUnion('action', [
   censusSchema,
   importSchema,
   deviceImportSchema,
   inspectSchema,
+  linkedUsersSchema,
+  resyncSchema,
 ]);
 export type AdminRequest = z.infer<typeof adminRequestSchema>;
 
@@ -71,10 +86,28 @@ export interface UserWithoutGrant {
 
 export type GrantCounts = Record<AlexaRegion, Record<GrantStatus, number>>;
 
+/** The grants that have not ended and were linked at one login. Without `server` and `client`, it was not recorded. */
+export interface LoginCount extends Partial<Login> {
+  readonly grants: number;
+}
+
+export interface UserPage {
+  readonly userIds: readonly string[];
+  /** Absent on the last page. */
+  readonly next?: Key;
+}
+
+export interface ResyncAnswers {
+  /** One for each user, in order. */
+  readonly resyncs: readonly ResyncAnswer[];
+}
+
 export interface CensusPage {
   readonly withWorkingGrant: number;
   readonly withoutGrant: readonly UserWithoutGrant[];
   readonly grants: GrantCounts;
+  /** Absent from an earlier release's answer. */
+  readonly logins?: readonly LoginCount[];
   /** Absent on the last page. */
   readonly next?: Key;
 }
@@ -126,4 +159,14 @@ export interface DeviceImportAnswer {
 export function noGrants(): GrantCounts {
   const none = (): GrantCounts[AlexaRegion] => ({ active: 0, suspended: 0, revoked: 0 });
   return { NA: none(), EU: none(), FE: none() };
+}
+
+/** Adds up the counts of each login. The largest comes first. */
+export function sumByLogin(counts: readonly LoginCount[]): LoginCount[] {
+  const sums = new Map<string, LoginCount>();
+  for (const { server, client, grants } of counts) {
+    const key = JSON.stringify([server, client]);
+    sums.set(key, { server, client, grants: grants + (sums.get(key)?.grants ?? 0) });
+  }
+  return [...sums.values()].sort((a, b) => b.grants - a.grants);
 }

@@ -1,7 +1,7 @@
 import type { AlexaRegion } from '../../protocol/alexa/regions.ts';
 import type { Json } from '../../protocol/json.ts';
-import type { Member } from '../../protocol/maker/state-api.ts';
-import type { GrantStatus } from '../grants/grant.ts';
+import type { LastFailures, Login, Member } from '../../protocol/maker/state-api.ts';
+import type { EndReason, GrantStatus } from '../grants/grant.ts';
 
 // What is stored about one user, as `inspect --json` prints it. Every time is ISO 8601. Nothing here may hold a token.
 
@@ -14,6 +14,8 @@ export interface InspectedGrant {
   readonly imported: boolean;
   readonly tokenExpiresAt?: string;
   readonly endedAt?: string;
+  readonly endReason?: EndReason;
+  readonly login?: Login;
   readonly suspension?: { readonly since: string; readonly reason: string; readonly nextProbeAt: string };
 }
 
@@ -40,7 +42,7 @@ export interface DeliveryStatus {
   };
 }
 
-export interface InspectedDevice {
+export interface InspectedDevice extends LastFailures {
   /** The device's id among its owner's devices. */
   readonly deviceId: string;
   /** Present for a device that is, or was, shared with the user. */

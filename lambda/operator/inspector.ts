@@ -13,6 +13,7 @@ import type { Households } from '../devices/households/households.ts';
 import { deviceIdsOf, type Pair, type Share, sharedSince } from '../devices/households/share.ts';
 import type { SharedEntries } from '../devices/households/shared-entries.ts';
 import { entryView, isEntryOf, sourceOf } from '../devices/households/shared-entry.ts';
+import { lastFailuresOf } from '../devices/last-failures.ts';
 import { activeEntry, entryOf } from '../devices/record.ts';
 import {
   type Grant,
@@ -150,6 +151,7 @@ export class Inspector {
       endpointId: endpointIdOf(stored),
       friendlyName: stored.document.device?.endpoint.friendlyName,
       values: valuesOf(stored),
+      ...lastFailuresOf(stored.document),
       reports: await Promise.all(userLinks.grants.filter(({ tokens }) => tokens).map(statusFor)),
     };
   }
@@ -187,6 +189,8 @@ function describeGrant(grant: Grant): InspectedGrant {
     imported: isImported(grant),
     tokenExpiresAt: timeOf(grant.tokens?.expiresAt),
     endedAt: timeOf(grant.endedAt),
+    endReason: grant.endReason,
+    login: grant.login,
     suspension: suspension && {
       since: formatTime(suspension.since),
       reason: suspension.reason,

@@ -3,16 +3,23 @@ export const METRIC_NAMESPACE = 'AlexaSmartHome';
 /** Every metric has this dimension, whose value is the DEPLOYMENT_NAME setting. */
 export const DEPLOYMENT_DIMENSION = 'service';
 
-/** Every metric with its unit. Those ending in `ByType` or `ByReason` have the dimension `type` or `reason` too. */
+/**
+ * Every metric with its unit. Those ending in `ByType` or `ByReason` have the dimension `type` or `reason` too, and
+ * `ByLogin` has `server` and `client`.
+ */
 export const METRICS = {
   DirectiveLatency: 'Milliseconds',
   DirectiveErrorsByType: 'Count',
+  /** For each discovery or command: 1 if it failed, or else 0. Amazon judges a skill's success by those requests. */
+  RequestFailures: 'Count',
   /** Directives answered with INTERNAL_ERROR. */
   DirectiveFaults: 'Count',
   /** Directives answered with one of the two errors that unlink a customer. */
   CredentialErrors: 'Count',
   /** A forwarder got no answer from the home region. */
   ForwardingFailures: 'Count',
+  /** A login server accepted a maker token. A cached acceptance is not counted again. */
+  TokensAcceptedByLogin: 'Count',
   /** A maker token could be neither accepted nor refused. */
   IdentityDoubtsByReason: 'Count',
   /** A maker token was refused among so many others that the login server is not believed. */
@@ -30,12 +37,16 @@ export const METRICS = {
   GrantsRestored: 'Count',
   /** A user sends directives and has no working grant. */
   UsersWithoutGrant: 'Count',
-  /** From a change being accepted to the gateway taking its report. */
+  /** From a change being accepted to the gateway taking its report. Resends are left out. */
   ReportLatency: 'Milliseconds',
+  /** The gateway took a report of no new change: a resync, a repeat, a probe or a share's first announcement. */
+  ReportsResent: 'Count',
   ReportsDeferred: 'Count',
   /** From the sweep: the age of the oldest deferred report. */
   OldestOwedAge: 'Milliseconds',
   ReportsDroppedByReason: 'Count',
+  /** Of the reports dropped, those that nothing makes up for: malformed and expired ones. */
+  ReportsLost: 'Count',
   /** The gateway says that the skill may not send events. */
   PermissionRefusals: 'Count',
   /** The queue refused a message, which now waits in the table. */

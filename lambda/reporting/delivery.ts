@@ -1,6 +1,7 @@
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../protocol/durations.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
+import { noteRefusedReport } from '../devices/last-failures.ts';
 import type { ReportJob } from '../devices/report-jobs.ts';
 import type { Grant } from '../grants/grant.ts';
 import { RETRIED_FOR } from '../grants/suspensions.ts';
@@ -23,10 +24,17 @@ export interface Report {
   readonly changeId: string;
   /** The sequence number of the state that the message shows. Absent if it shows none. */
   readonly sequence?: number;
-  /** When the stack accepted the change, from which `ReportLatency` counts. */
-  readonly acceptedAt: number;
+  /** When the stack accepted the change, from which `ReportLatency` counts. Absent for a resend. */
+  readonly acceptedAt?: number;
 }
 
+/** The gateway answered, and the fault is with this report or this grant. An outage is not noted on each device. */
+const REFUSALS: readonly GatewayAnswer['verdict'][] = [
+  'malformed',
+  'customer-unknown',
+  'not-permitted',
+  'token-refused',
+];
 const GATEWAY_TIMEOUT = 3 * SECOND;
 const MAX_RESENDS = 3;
 const RESEND_PAUSE = SECOND;
@@ -96,12 +104,16 @@ export class Delivery {
     const { region, linkedAt, suspension } = this.grant;
     const event = report.message.event.header.name;
     const refusal = `The gateway did not take the ${event}: ${answer.reason}`;
+    if (REFUSALS.includes(answer.verdict))
+      await noteRefusedReport(this.#deps, this.job, { at: clock.now(), name: event, type: answer.reason });
     switch (answer.verdict) {
       case 'accepted': {
-        const ageMs = clock.now() - acceptedAt;
+        const ageMs = acceptedAt === undefined ? undefined : clock.now() - acceptedAt;
+        const timing = ageMs === undefined ? { resend: true } : { ageMs };
         breaker.recordSuccess(region);
-        telemetry.info('Report sent', { ...this.#context(), changeId, event, ageMs });
-        telemetry.metric('ReportLatency', Math.max(0, ageMs));
+        telemetry.info('Report sent', { ...this.#context(), changeId, event, ...timing });
+        if (ageMs === undefined) telemetry.metric('ReportsResent');
+        else telemetry.metric('ReportLatency', Math.max(0, ageMs));
         // A failure to restore the grant is ignored, or this report would be sent twice. The next probe restores it.
         if (suspension) this.grant = await suspensions.restore({ userId, grantId }).catch(() => this.grant);
         return 'sent';
@@ -129,6 +141,7 @@ export class Delivery {
       ...fields,
     });
     telemetry.metric('ReportsDroppedByReason', 1, { reason });
+    if (reason === 'malformed' || reason === 'expired') telemetry.metric('ReportsLost');
   }
 
   /**

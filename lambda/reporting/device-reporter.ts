@@ -38,11 +38,15 @@ export async function sendUndelivered(
   // Another device has this endpoint id now. A late report of the old device may have overwritten its state in Alexa.
   if (isRepeat && isReplaced(stored))
     await jobs.queue({ ...job, isShared: job.isShared ? undefined : true }, [grant], { since: EVERYTHING });
+  // A resend and a share's first announcement report no new change, so they have no latency.
+  const isAnnouncement =
+    stored.asShared?.sharePeriod !== undefined && stored.asShared.entry.sequence > cursor;
+  const backlogSince = since < cursor || isAnnouncement ? undefined : job.queuedAt;
   for (const step of steps) {
     const { messages, sequence, changeId } = step;
     for (const message of withoutIdsInUse(stored, messages)) {
       if (grant.closing && message.event.header.name !== 'DeleteReport') continue;
-      const acceptedAt = changeId ? sequence : job.queuedAt;
+      const acceptedAt = changeId ? sequence : backlogSince;
       const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt };
       if ((await delivery.send(report)) === 'stopped') return true;
     }

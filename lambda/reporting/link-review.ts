@@ -8,17 +8,18 @@ import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { Services } from './services.ts';
 
 /**
- * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. An earlier release
- * asks for a resync by giving the job a `since`, instead of setting the grant's `resyncAt`.
+ * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. A job with `since`
+ * asks for a resync itself: it comes from `requestResync`, or from an earlier release.
  */
 export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob): Promise<void> {
   const { links, ender, suspensions, clock } = deps;
   const userLinks = await links.read(userId);
   for (const grant of userLinks.grants.filter(({ tokens }) => tokens)) {
-    const dueAt = resyncTimeOf(grant) ?? since ?? Infinity;
+    const scheduledAt = resyncTimeOf(grant) ?? Infinity;
+    const dueAt = scheduledAt <= clock.now() ? scheduledAt : since;
     if (grant.suspension)
       await suspensions.probeIfDue(userId, grant, (turn) => probe(deps, userId, grant, turn));
-    else if (dueAt <= clock.now()) await resync(deps, userId, grant, dueAt);
+    else if (dueAt !== undefined) await resync(deps, userId, grant, dueAt);
   }
   // An account-linked event may have come before its grant, so the bindings are checked again. That also queues the
   // item's follow-up jobs. If the event came after the user's erasure, it left an empty item, which is deleted.

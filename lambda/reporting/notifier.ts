@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { HOUR, SECOND } from '../../protocol/durations.ts';
-import { liveGrants } from '../grants/grant.ts';
+import { type Links, liveGrants } from '../grants/grant.ts';
 import type { NoticeMessage, Queued } from '../outbox/message.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { describeError } from '../platform/telemetry.ts';
@@ -27,7 +27,8 @@ export async function notify(
   const isLinked = liveGrants(userLinks).length > 0;
   if (isLinked !== (type === 'linked')) return;
   try {
-    await cloud.notify({ type, id, userId }, clock.now() + NOTICE_TIMEOUT);
+    const why = isLinked ? {} : { reason: whyUnlinked(userLinks) };
+    await cloud.notify({ type, id, userId, ...why }, clock.now() + NOTICE_TIMEOUT);
   } catch (error) {
     // The failed call may still land, after a newer notice. The opposite notice then corrects it, if that one is true.
     const opposite = {
@@ -41,4 +42,11 @@ export async function notify(
     telemetry.error('Notice given up', { type, userId, error: describeError(error) });
     telemetry.metric('NoticesGivenUp');
   }
+}
+
+/** Why the user's last grant ended. An ended grant stays on the item, so only an erasure leaves none. */
+function whyUnlinked({ grants }: Links): string {
+  if (grants.every(({ closing }) => closing)) return 'user_deleted';
+  const [last] = grants.filter(({ closing }) => !closing).sort((a, b) => (b.endedAt ?? 0) - (a.endedAt ?? 0));
+  return last?.endReason ?? 'unknown';
 }

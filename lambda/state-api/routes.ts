@@ -2,11 +2,13 @@ import { ownMember } from '../../protocol/alexa/capabilities/definition.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { Pair } from '../devices/households/share.ts';
+import { requestResync } from '../grants/resync-request.ts';
 import { appLinksOf } from './operations/app-link.ts';
 import { postBatch } from './operations/batch.ts';
 import { type Context, parseId } from './operations/context.ts';
 import { deleteDevice, getDevice, listDevices, patchDevice, putDevice } from './operations/devices.ts';
 import { postEvent } from './operations/events.ts';
+import { exportUser } from './operations/export.ts';
 import { deleteMember, listMembers, putMember } from './operations/members.ts';
 import { postOutcome } from './operations/outcomes.ts';
 import { postState } from './operations/state.ts';
@@ -52,6 +54,12 @@ export const ROUTES: Readonly<Record<string, Readonly<Record<string, Operation>>
   [USER]: {
     GET: answering(200, ({ context, id }) => getUser(context, id('userId'))),
     DELETE: answering(202, ({ context, id }) => deleteUser(context, id('userId')).then(() => ({}))),
+  },
+  [`${USER}/resync`]: {
+    POST: answering(202, ({ context, id }) => requestResync(context, id('userId'), context.receivedAt)),
+  },
+  [`${USER}/export`]: {
+    GET: answering(200, ({ context, id, query }) => exportUser(context, id('userId'), query.after)),
   },
   [`${USER}/app-link`]: {
     POST: answering(200, async ({ context, id, body }) =>

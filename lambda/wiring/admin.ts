@@ -1,10 +1,13 @@
 import { parseInput } from '../../protocol/invalid-input.ts';
-import { censusPage } from '../operator/census.ts';
+import { requestResync } from '../grants/resync-request.ts';
+import { censusPage, linkedUsersPage } from '../operator/census.ts';
 import {
   adminRequestSchema,
   type CensusPage,
   type DeviceImportAnswer,
   type ImportAnswer,
+  type ResyncAnswers,
+  type UserPage,
 } from '../operator/contract.ts';
 import { DeviceImporter } from '../operator/device-importer.ts';
 import { Importer } from '../operator/importer.ts';
@@ -20,7 +23,7 @@ import { wireTokens } from './tokens.ts';
 
 export type AdminLambda = (
   event: unknown,
-) => Promise<CensusPage | ImportAnswer | DeviceImportAnswer | Inspection>;
+) => Promise<CensusPage | ImportAnswer | DeviceImportAnswer | Inspection | UserPage | ResyncAnswers>;
 
 export function wireAdmin(host: Host): AdminLambda {
   const settings = readSettings('admin', host.env);
@@ -41,6 +44,11 @@ export function wireAdmin(host: Host): AdminLambda {
   return async (event) => {
     const request = parseInput(adminRequestSchema, event);
     if (request.action === 'census') return censusPage(table, request.after);
+    if (request.action === 'linked-users') return linkedUsersPage(table, request.after);
+    if (request.action === 'resync') {
+      const asked = request.userIds.map((userId) => requestResync(parts, userId, platform.clock.now()));
+      return { resyncs: await Promise.all(asked) };
+    }
     if (request.action === 'inspect') return inspector.inspect(request);
     return request.action === 'import' ? importer.import(request) : deviceImporter.import(request);
   };

@@ -61,7 +61,7 @@ export function wireDirective(host: Host): DirectiveLambda {
     new AcceptGrant({ ...parts, linker: new Linker({ ...parts, maxGrants: settings.MAX_GRANTS }) }),
   ];
   const dispatcher = new Dispatcher({
-    ...platform,
+    ...storage,
     handlers: handlers.map((handler) => openingTables(platform, handler)),
   });
   return async (event, context) => {

@@ -125,6 +125,10 @@ export const devicePageSchema = z.object({
   next: z.optional(z.string()),
 });
 
+const loginSchema = z.object({ server: z.string(), client: z.string() });
+/** The login server and the client with which a link was made. Alexa refreshes there for as long as the link lasts. */
+export type Login = z.infer<typeof loginSchema>;
+
 export const userSchema = z.object({
   linked: z.boolean(),
   grants: z.array(
@@ -135,7 +139,9 @@ export const userSchema = z.object({
       linkedAt: z.string(),
       endedAt: z.optional(z.string()),
       suspendedAt: z.optional(z.string()),
+      /** Why it is suspended, or why it ended. */
       reason: z.optional(z.string()),
+      login: z.optional(loginSchema),
     }),
   ),
 });
@@ -147,3 +153,53 @@ export const memberSchema = z.object({ memberId: z.string(), deviceIds: z.option
 export type Member = z.infer<typeof memberSchema>;
 
 export const memberListSchema = z.object({ members: z.array(memberSchema) });
+
+export const resyncAnswerSchema = z.object({ linked: z.boolean(), queued: z.boolean() });
+/** `queued` is false if the user has no grant that works. A suspended grant is resynced once it works again. */
+export type ResyncAnswer = z.infer<typeof resyncAnswerSchema>;
+
+const failure = z.optional(z.object({ time: z.string(), name: z.string(), type: z.string() }));
+const lastFailuresSchema = z.object({ lastFailedDirective: failure, lastRefusedReport: failure });
+/** A device's last failed directive and last refused report: when, which one, and the error's type. */
+export type LastFailures = z.infer<typeof lastFailuresSchema>;
+
+const exportedDeviceSchema = z.object({
+  deviceId: z.string(),
+  /** The user's own device of this id, as GET gives it. */
+  device: z.optional(deviceAnswerSchema),
+  removedAt: z.optional(z.string()),
+  /** Values that recent changes have replaced. */
+  earlierValues: z.array(z.object({ key: z.string(), value: z.unknown(), replacedAt: z.string() })),
+  ...lastFailuresSchema.shape,
+  /** Another user's device that is, or was, shared under this id. */
+  shared: z.optional(z.object({ since: z.string(), hasEnded: z.boolean(), lastRefusedReport: failure })),
+});
+
+export const exportPageSchema = z.object({
+  userId: z.string(),
+  ...userSchema.shape,
+  /** When the user was deleted, until their erasure is done. */
+  deletedAt: z.optional(z.string()),
+  /** The last directive that was seen while the user had no working grant. */
+  lastDirectiveAt: z.optional(z.string()),
+  /** The links that skill events told of. Only a digest of Alexa's user id is stored. */
+  amazonAccounts: z.array(z.object({ digest: z.string(), linkedAt: z.string() })),
+  /** The other user of a share is not named. Only an owner's has `deviceIds`, unless it covers all devices. */
+  shares: z.array(
+    z.object({ role: z.enum(['owner', 'member']), deviceIds: z.optional(z.array(z.string())) }),
+  ),
+  /** What is kept for up to a day: commands that were answered late, momentary events, pulls and links from your app. */
+  receipts: z.array(
+    z.object({
+      kind: z.string(),
+      expiresAt: z.string(),
+      desired: z.optional(jsonObjectSchema),
+      state: z.optional(jsonObjectSchema),
+      error: z.optional(z.string()),
+    }),
+  ),
+  devices: z.array(exportedDeviceSchema),
+  next: z.optional(z.string()),
+});
+/** All that is stored about a user. It holds no token, and nothing of another user's. */
+export type UserExport = Omit<z.infer<typeof exportPageSchema>, 'next'>;

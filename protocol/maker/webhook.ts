@@ -33,6 +33,11 @@ export const noticeSchema = z.object({
   type: z.enum(['linked', 'unlinked']),
   id: z.string(),
   userId: z.string(),
+  /**
+   * For `unlinked`: `skill_disabled`, `invalid_grant`, `linked_again`, `user_deleted` or `unknown`. A later release may
+   * add others.
+   */
+  reason: z.optional(z.string()),
 });
 /** Says that a user has linked or unlinked Alexa. A repeat has the same `id`. */
 export type Notice = z.infer<typeof noticeSchema>;

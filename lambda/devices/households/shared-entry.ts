@@ -80,6 +80,8 @@ export function entryView(item: StoredDevice, entry: SharedEntry, source?: Devic
     reportableSequence: Math.max(start, record.reportableSequence),
     forgottenSequence: Math.max(start, record.forgottenSequence),
     definedAt: entry.sharedAt,
+    failedDirective: (record.failedDirective?.at ?? 0) >= entry.sharedAt ? record.failedDirective : undefined,
+    refusedReport: entry.refusedReport,
     removedAs: source ? formerIds : [...formerIds, endpointId],
   };
   const cursors = [...item.cursors]

@@ -16,6 +16,7 @@ import { audienceOf, liveGrants } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
 import type { Table } from '../../platform/aws/table.ts';
+import type { Clock } from '../../platform/clock.ts';
 import type { Telemetry } from '../../platform/telemetry.ts';
 import type { AppLinks } from '../app-link/app-links.ts';
 import { Problem } from '../problem.ts';
@@ -32,6 +33,7 @@ export interface Services {
   readonly receipts: Table;
   readonly outbox: Outbox;
   readonly defaults: DeviceDefaults;
+  readonly clock: Clock;
   readonly telemetry: Telemetry;
   /** Absent unless linking from the maker's app is on. */
   readonly appLinks?: () => Promise<AppLinks>;

@@ -14,7 +14,7 @@ import { readingsObject, stateObject } from '../../devices/views.ts';
 import { type Context, requireDevice, targetOf } from './context.ts';
 
 /** Lambda's answer may have 6 MiB, and holds the body as a string, with every quote escaped. */
-const MAX_PAGE_BYTES = 3_000_000;
+export const MAX_PAGE_BYTES = 3_000_000;
 const MOST_TRIES = 20;
 
 export async function putDevice(
@@ -92,7 +92,7 @@ export async function listDevices({ devices }: Context, userId: string, after = 
 }
 
 /** In the form that PUT takes, so that what is read can be sent back. */
-function describe(deviceId: string, snapshot: Snapshot): JsonObject & { readonly deviceId: string } {
+export function describe(deviceId: string, snapshot: Snapshot): JsonObject & { readonly deviceId: string } {
   return {
     deviceId,
     ...(snapshot.device && bodyOf(deviceId, snapshot.device)),

@@ -9,17 +9,20 @@ export async function getUser({ links }: Context, userId: string): Promise<User>
   const userLinks = await links.read(userId);
   return {
     linked: liveGrants(userLinks).length > 0,
-    grants: userLinks.grants
-      .filter(({ closing }) => !closing)
-      .map((grant) => ({
-        id: grant.id,
-        region: grant.region,
-        status: statusOf(grant),
-        linkedAt: formatTime(grant.linkedAt),
-        endedAt: grant.endedAt === undefined ? undefined : formatTime(grant.endedAt),
-        suspendedAt: grant.suspension && formatTime(grant.suspension.since),
-        reason: grant.suspension?.reason,
-      })),
+    grants: userLinks.grants.filter(({ closing }) => !closing).map(describeGrant),
+  };
+}
+
+export function describeGrant(grant: Grant): User['grants'][number] {
+  return {
+    id: grant.id,
+    region: grant.region,
+    status: statusOf(grant),
+    linkedAt: formatTime(grant.linkedAt),
+    endedAt: grant.endedAt === undefined ? undefined : formatTime(grant.endedAt),
+    suspendedAt: grant.suspension && formatTime(grant.suspension.since),
+    reason: grant.suspension?.reason ?? grant.endReason,
+    login: grant.login,
   };
 }
 
