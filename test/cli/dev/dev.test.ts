@@ -145,7 +145,10 @@ describe('a wrong flag', () => {
     [['--webhook-secret', 'not base64!'], /^error: --webhook-secret must be whsec_ followed by base64$/],
     [['--issuer', 'https://login.example'], /--issuer needs --client-id/],
     [['--issuer', 'https://login.example/.well-known/jwks.json', '--client-id', 'a'], /issuer must be/],
-    [['--issuer', 'https://a.example', '--introspection-url', 'https://b.example'], /cannot be used with/],
+    [
+      ['--issuer', 'https://a.example', '--introspection-url', 'https://b.example'],
+      /--issuer needs --client-id/,
+    ],
     [['--userinfo-url', 'https://a.example', '--login-with-amazon'], /cannot be used with/],
     [['--userinfo-url', 'https://a.example', '--client-id', 'a'], /names no client/],
     [['--login-with-amazon'], /--login-with-amazon needs --client-id/],
@@ -183,10 +186,9 @@ test("every part can be the maker's own", async () => {
       deviceCloudUrl: cloud.service.url,
       webhookSecret: cloud.secret,
       userClaim: 'email',
-      introspectionUrl: await recording(
-        seen.introspections,
-        json(200, { active: true, sub: '1', email: 'a@example.com' }),
-      ),
+      introspectionUrl: [
+        await recording(seen.introspections, json(200, { active: true, sub: '1', email: 'a@example.com' })),
+      ],
       lwaUrl: await recording(
         seen.exchanges,
         json(200, { access_token: 'access', refresh_token: 'refresh', expires_in: 3600 }),
