@@ -8,7 +8,6 @@ import { postBatch } from './operations/batch.ts';
 import { type Context, parseId } from './operations/context.ts';
 import { deleteDevice, getDevice, listDevices, patchDevice, putDevice } from './operations/devices.ts';
 import { postEvent } from './operations/events.ts';
-import { exportUser } from './operations/export.ts';
 import { deleteMember, listMembers, putMember } from './operations/members.ts';
 import { postOutcome } from './operations/outcomes.ts';
 import { postState } from './operations/state.ts';
@@ -59,7 +58,10 @@ export const ROUTES: Readonly<Record<string, Readonly<Record<string, Operation>>
     POST: answering(202, ({ context, id }) => requestResync(context, id('userId'), context.receivedAt)),
   },
   [`${USER}/export`]: {
-    GET: answering(200, ({ context, id, query }) => exportUser(context, id('userId'), query.after)),
+    // Loaded on demand, as it is rare.
+    GET: answering(200, async ({ context, id, query }) =>
+      (await import('./operations/export.ts')).exportUser(context, id('userId'), query.after),
+    ),
   },
   [`${USER}/app-link`]: {
     POST: answering(200, async ({ context, id, body }) =>

@@ -149,7 +149,6 @@ describe('a wrong flag', () => {
       ['--issuer', 'https://a.example', '--introspection-url', 'https://b.example'],
       /--issuer needs --client-id/,
     ],
-    [['--userinfo-url', 'https://a.example', '--login-with-amazon'], /cannot be used with/],
     [['--userinfo-url', 'https://a.example', '--client-id', 'a'], /names no client/],
     [['--login-with-amazon'], /--login-with-amazon needs --client-id/],
     [['--user-claim', 'email'], /--user-claim needs/],
@@ -168,11 +167,24 @@ describe('a wrong flag', () => {
 
 test.each([
   ['userinfoUrl', { userClaim: 'uid' }, { uid: 7 }],
-  ['loginWithAmazon', { clientId: 'alexa' }, { aud: 'alexa', user_id: '7' }],
+  ['loginWithAmazon', { clientId: ['alexa'] }, { aud: 'alexa', user_id: '7' }],
 ])('%s names the user of a link', async (flag, flags, claims) => {
-  const { call } = await startRunner({ ...flags, [flag]: await serve(() => json(200, claims)) });
+  const url = await serve(() => json(200, claims));
+  const { call } = await startRunner({ ...flags, [flag]: flag === 'userinfoUrl' ? [url] : url });
   await call('POST', '/simulator/links', { token: 'Atza|of-the-maker' });
   expect((await call('GET', '/v1/users/7')).body).toMatchObject({ linked: true });
+});
+
+test('takes several login servers, and records at which one each link was made', async () => {
+  const owning = (token) =>
+    serve((request) => json(200, { active: formOf(request).token === token, sub: '7', client_id: token }));
+  const urls = [await owning('old'), await owning('new')];
+  const { call } = await startRunner({ issuer: [urls[0]], introspectionUrl: urls, clientId: ['old', 'new'] });
+  for (const token of ['old', 'new']) await call('POST', '/simulator/links', { token });
+  expect((await call('GET', '/v1/users/7')).body.grants.map(({ login }) => login)).toEqual([
+    { server: `introspection ${urls[0]}`, client: 'old' },
+    { server: `introspection ${urls[1]}`, client: 'new' },
+  ]);
 });
 
 test("every part can be the maker's own", async () => {

@@ -38,6 +38,7 @@ export function missingGrantsSuite(rig, operator) {
           EU: { active: 1, suspended: 0, revoked: 0 },
           FE: { active: 0, suspended: 1, revoked: 0 },
         },
+        logins: [{ server: expect.stringMatching(/^introspection http/), client: 'alexa', grants: 2 }],
       },
       users: [
         { userId: '=cmd("a, b")', grant: 'none', lastDirectiveAt },

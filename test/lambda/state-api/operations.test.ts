@@ -235,7 +235,13 @@ describe('users', () => {
     expect(await customer.status()).toEqual({
       linked: true,
       grants: [
-        { id: expect.any(String), region: 'FE', status: 'active', linkedAt: expect.stringMatching(/Z$/) },
+        {
+          id: expect.any(String),
+          region: 'FE',
+          status: 'active',
+          login: { server: expect.stringMatching(/^introspection http/), client: 'alexa' },
+          linkedAt: expect.stringMatching(/Z$/),
+        },
       ],
     });
   });
