@@ -14,15 +14,15 @@ const IS_EXCHANGE = /^(?!\$)|^\$aws\/events\/|\/update\/(accepted|rejected)$/;
 
 /** Lets MQTT clients reach the system's AWS IoT, whose messages become exchanges from now on. */
 export async function serveMqtt(system: System, options: MqttOptions): Promise<MqttServer> {
-  const { aws, activity, clock } = system;
+  const { aws, activity } = system;
   if (system.options.dataDir) keepIotIn(system.options.dataDir, aws.iot);
-  aws.iot.watch(({ topic, payload }) => {
+  aws.iot.watch(({ topic, payload }, at) => {
     if (!IS_EXCHANGE.test(topic)) return;
-    const [now, request] = [clock.now(), jsonOrText(payload.toString())];
+    const request = jsonOrText(payload.toString());
     activity.publish({
       channel: 'iot',
-      startedAt: now,
-      endedAt: now,
+      startedAt: at,
+      endedAt: at,
       method: 'PUBLISH',
       url: topic,
       request,

@@ -98,7 +98,6 @@ export class System {
     this.topicRules = new RuleInvocations(clock, this.lambdas.ingest);
     this.#stopRules = applyRules(
       aws.iot,
-      clock,
       () => this.#rules(),
       (message) => this.topicRules.invoke(message),
     );

@@ -3,7 +3,8 @@ import { type DisconnectReason, Presence } from './presence.ts';
 import { ShadowService, shadowRequestOf } from './shadows.ts';
 import { faultIn, matches, type Publication } from './topics.ts';
 
-type Subscriber = (publication: Publication) => void;
+/** `at` is when the broker got the message. */
+type Subscriber = (publication: Publication, at: number) => void;
 
 /** One MQTT connection. Once it has ended, it neither sends nor receives. */
 export interface Connection {
@@ -28,12 +29,14 @@ export class IotBroker {
   readonly shadows: ShadowService;
   readonly presence: Presence;
   /** Sees each Publish over HTTPS that was accepted. */
-  onPublish: Subscriber | undefined;
+  onPublish: ((publication: Publication) => void) | undefined;
+  readonly #clock: Pick<Clock, 'now'>;
   readonly #subscriptions = new Set<{ readonly filter: string; readonly subscriber: Subscriber }>();
   readonly #connections = new Map<string, Connection>();
   readonly #undelivered: Publication[] = [];
 
   constructor(clock: Pick<Clock, 'now'>) {
+    this.#clock = clock;
     this.presence = new Presence(clock, (topic, event) => this.#deliver(publicationOf(topic, event)));
     this.shadows = new ShadowService(clock, (messages) =>
       this.#deliver(...messages.map(({ topic, payload }) => publicationOf(topic, payload))),
@@ -99,8 +102,9 @@ export class IotBroker {
     if (this.#undelivered.push(...publications) > publications.length) return;
     try {
       for (const next of this.#undelivered) {
+        const at = this.#clock.now();
         for (const { filter, subscriber } of this.#subscriptions)
-          if (matches(filter, next.topic)) subscriber(next);
+          if (matches(filter, next.topic)) subscriber(next, at);
       }
     } finally {
       this.#undelivered.length = 0;

@@ -10,15 +10,14 @@ const RETRY_DELAYS = [MINUTE, 2 * MINUTE];
 /** Calls `action` with what each rule selects from each message. Gives the function that stops it. */
 export function applyRules(
   broker: IotBroker,
-  clock: Pick<Clock, 'now'>,
   rules: () => readonly TopicRule[],
   action: (message: IotMessage) => void,
 ): () => void {
-  return broker.watch(({ topic, payload }) => {
+  return broker.watch(({ topic, payload }, iotTime) => {
     for (const { filter, where } of rules()) {
       if (!matches(filter, topic)) continue;
       if (where && !topic.split('/')[where.level - 1]?.startsWith(where.prefix)) continue;
-      action({ iotTopic: topic, iotPayload: payload.toString('base64'), iotTime: clock.now() });
+      action({ iotTopic: topic, iotPayload: payload.toString('base64'), iotTime });
     }
   });
 }

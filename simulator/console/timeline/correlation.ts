@@ -31,8 +31,6 @@ export interface Correlation {
 
 const SOON = 2 * SECOND;
 const TIME_TO_ASK = 100;
-/** The most by which the date of a shadow's change differs from that of its message. */
-const TIME_TO_DATE = 20;
 
 const keyWindow = (key: string, from: number, until = Number.POSITIVE_INFINITY): KeyWindow => ({
   key,
@@ -150,7 +148,7 @@ function ofWebhook({ request, startedAt }: Exchange): Correlation {
 
 /** A thing need not have its device's id. So a shadow's messages also follow each other, and its reports go by time. */
 function ofIot(exchange: Exchange): Correlation {
-  const { request, startedAt } = exchange;
+  const { startedAt } = exchange;
   const { kind, deviceId, commandId } = iotTrafficOf(exchange);
   const [command, desired, changed] = [`command:${deviceId}`, `desired:${deviceId}`, `change:${deviceId}`];
   const answer = `answer:${deviceId}`;
@@ -171,14 +169,16 @@ function ofIot(exchange: Exchange): Correlation {
       return { opens: [], joins: [desired] };
     case 'reported':
       return {
-        opens: [keyWindow('reported', startedAt - TIME_TO_DATE, startedAt + TIME_TO_DATE)],
+        opens: [keyWindow('reported', startedAt, startedAt)],
         joins: [command, answer],
       };
     case 'state':
       return { opens: [keyWindow(changed, startedAt)], joins: [command] };
     case 'connected':
+      return { opens: [keyWindow(changed, startedAt)], joins: [] };
     case 'disconnected':
-      return { opens: [keyWindow(changed, Number(dig(request, 'timestamp')))], joins: [] };
+      // The stack first waits for a reconnect. A report before that follows from the device's will.
+      return { opens: [keyWindow(changed, startedAt + SOON)], joins: [] };
     default:
       return { opens: [], joins: [] };
   }

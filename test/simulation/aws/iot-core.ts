@@ -22,7 +22,6 @@ export class IotCore {
     this.broker = new IotBroker(clock);
     applyRules(
       this.broker,
-      clock,
       () => rules,
       (message) => {
         void this.#deliver(message);

@@ -93,7 +93,6 @@ describe('topic rules', () => {
     const topics = [];
     applyRules(
       broker,
-      { now: () => now },
       () => rules,
       ({ iotTopic }) => topics.push(iotTopic),
     );
