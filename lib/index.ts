@@ -11,6 +11,7 @@ export type {
   LoginWithAmazonServer,
   UserinfoServer,
 } from './props/identity-server.ts';
+export type { LinkMonitorAccount, LinkMonitorOptions } from './props/link-monitor.ts';
 export type {
   ApiKeyAuth,
   Capacity,

@@ -18,11 +18,12 @@ import { Secrets } from './home/secrets.ts';
 import { Storage } from './home/storage.ts';
 import { DirectiveEndpoint } from './lambdas/directive-endpoint.ts';
 import { IotRules } from './lambdas/iot-rules.ts';
+import { LinkMonitor } from './lambdas/link-monitor.ts';
 import { regionalStack } from './lambdas/regional-stack.ts';
 import { Reporter } from './lambdas/reporter.ts';
 import { SkillFunction } from './lambdas/skill-function.ts';
 import { StateApi } from './lambdas/state-api.ts';
-import { directiveRules, homeRules, iotAlarmRules } from './monitoring/alarm-rules.ts';
+import { directiveRules, homeRules, iotAlarmRules, linkMonitorRules } from './monitoring/alarm-rules.ts';
 import { Alarms } from './monitoring/alarms.ts';
 import { skillDashboard } from './monitoring/dashboard.ts';
 import { outputsOf } from './outputs.ts';
@@ -64,6 +65,8 @@ export class SmartHomeSkill extends Construct {
   readonly reporterFunction: LambdaFunction;
   /** Serves the `grants` and `devices` commands. Whoever may invoke it can list users, and import grants and devices. */
   readonly adminFunction: LambdaFunction;
+  /** Keeps test accounts linked, and serves the `monitor` commands. Present only with `linkMonitor`. */
+  readonly linkMonitorFunction?: LambdaFunction;
   /** Each user's grants: the encrypted Amazon tokens with which events are sent. Retained when the stack is deleted. */
   readonly grantsTable: ITable;
   /** Each device's definition and state. Retained when the stack is deleted. */
@@ -146,6 +149,11 @@ export class SmartHomeSkill extends Construct {
       });
       home.add(iotAlarmRules(iot));
     }
+    if (props.linkMonitor) {
+      const settings = { accounts: props.linkMonitor.accounts, regions };
+      this.linkMonitorFunction = new LinkMonitor(this, 'LinkMonitor', deployment, settings).function;
+      home.add(linkMonitorRules(home.metrics));
+    }
     const served = regions.map((region) =>
       region === localRegion
         ? { region, scope: this, called: directive, alarms: home }
@@ -169,8 +177,9 @@ export class SmartHomeSkill extends Construct {
       this.reporterFunction,
       this.adminFunction,
       this.directiveFunction,
+      this.linkMonitorFunction,
     ]) {
-      each.node.defaultChild?.node.addDependency(storage, secrets);
+      each?.node.defaultChild?.node.addDependency(storage, secrets);
     }
     // Update the reporter first: an older reporter may drop a message that a newer directive Lambda queues.
     const reporter = this.reporterFunction.node.defaultChild;
@@ -192,6 +201,11 @@ export class SmartHomeSkill extends Construct {
       'Point stateApi.domain at this host',
     );
     output('AdminFunctionName', this.adminFunction.functionName, 'For "alexa-smart-home grants"');
+    output(
+      'LinkMonitorFunctionName',
+      this.linkMonitorFunction?.functionName,
+      'For "alexa-smart-home monitor"',
+    );
     output(
       'LwaSecretId',
       secrets.lwa.id,

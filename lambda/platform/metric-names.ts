@@ -57,6 +57,8 @@ export const METRICS = {
   DiscoveryProblems: 'Count',
   /** A member of a shadow's `reported` does not fit `keys` or the device. */
   ShadowValuesDropped: 'Count',
+  /** From each run of the link monitor that finishes, even if it is 0. */
+  BrokenLinkRules: 'Count',
 } as const;
 
 export type MetricName = keyof typeof METRICS;

@@ -5,6 +5,7 @@ import { isObject, tryParseJson } from '../../protocol/json.ts';
 import type { ShadowKeys } from '../../protocol/maker/shadow/keys.ts';
 import { MOST_GRANTS } from '../grants/limits.ts';
 import { identitySettingsSchema } from '../identity/settings.ts';
+import type { MonitorSettings } from '../monitor/contract.ts';
 import type { Environment } from '../platform/environment.ts';
 import { appLinkSettingsSchema } from '../state-api/app-link/settings.ts';
 
@@ -85,6 +86,13 @@ export const SETTINGS = {
     MAX_GRANTS,
     DEVICE_DEFAULTS,
     DEVICE_CLOUD: z.optional(deviceCloud),
+  },
+  monitor: {
+    ...storage,
+    KEY_RING_SECRET: text,
+    HOME_ALIAS: text,
+    // Checked at synth, so that no other Lambda loads a schema for it.
+    LINK_MONITOR: z.custom<MonitorSettings>(isObject),
   },
 } as const;
 

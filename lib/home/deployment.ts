@@ -4,10 +4,11 @@ import type { Construct } from 'constructs';
 import { DEFAULT_MAX_GRANTS } from '../../lambda/grants/limits.ts';
 import type { DeviceCloudSettings, Settings } from '../../lambda/wiring/settings.ts';
 import { ALEXA_API_URLS, CONSENT_URLS } from '../../protocol/alexa/app-linking.ts';
-import { GATEWAY_URLS, LWA_TOKEN_URL } from '../../protocol/alexa/regions.ts';
+import { GATEWAY_URLS, LAMBDA_REGIONS, LWA_TOKEN_URL } from '../../protocol/alexa/regions.ts';
 import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
 import { inRegionOf } from '../props/check-controls.ts';
 import { identitySecrets, identitySettings } from '../props/identity-settings.ts';
+import { regionsToServe } from '../props/placement.ts';
 import { referToSecret, type SecretReference } from '../props/secret-reference.ts';
 import type { DeviceCloud, SmartHomeSkillProps } from '../props/skill-props.ts';
 import { LIVE_ALIAS, resourceNames } from './resource-names.ts';
@@ -27,6 +28,8 @@ export interface Deployment {
   readonly props: SmartHomeSkillProps;
   readonly settings: SharedSettings;
   readonly arns: Readonly<Record<'grantsTable' | 'devicesTable' | 'queue' | 'homeAlias', string>>;
+  /** The alias that Alexa calls in each region that is served. */
+  readonly endpointArns: readonly string[];
   /** The start of every IoT topic's ARN. Absent when commands go to a webhook or a Lambda. */
   readonly topicArnPrefix?: string;
   /** The things whose shadows are read and written. Absent unless the device cloud is of the kind `shadow`. */
@@ -47,6 +50,14 @@ export function describeDeployment(
     stack.formatArn({ service: 'dynamodb', resource: 'table', resourceName });
   const cloud = deviceCloudSettings(props.deviceCloud, secrets);
   const homeAlias = `${name}-directive:${LIVE_ALIAS}`;
+  const aliasArn = (region: string): string =>
+    stack.formatArn({
+      service: 'lambda',
+      region,
+      resource: 'function',
+      resourceName: homeAlias,
+      arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+    });
   return {
     name,
     homeRegion: stack.region,
@@ -57,13 +68,11 @@ export function describeDeployment(
       grantsTable: tableArn(names.grantsTable),
       devicesTable: tableArn(names.devicesTable),
       queue: stack.formatArn({ service: 'sqs', resource: names.queue }),
-      homeAlias: stack.formatArn({
-        service: 'lambda',
-        resource: 'function',
-        resourceName: homeAlias,
-        arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-      }),
+      homeAlias: aliasArn(stack.region),
     },
+    endpointArns: regionsToServe(stack.region, props.alexaRegions).map((each) =>
+      aliasArn(LAMBDA_REGIONS[each]),
+    ),
     topicArnPrefix:
       'topicPrefix' in cloud
         ? stack.formatArn({ service: 'iot', resource: 'topic', resourceName: cloud.topicPrefix })

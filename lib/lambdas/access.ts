@@ -14,7 +14,9 @@ export type Resource =
   | 'commandTopics'
   | 'noticeTopics'
   | 'shadows'
-  | 'homeAlias';
+  | 'homeAlias'
+  | 'testLinks'
+  | 'endpoints';
 
 export type Access = Readonly<Partial<Record<Resource, readonly string[]>>>;
 
@@ -41,6 +43,7 @@ export const ACCESS: Readonly<Record<LambdaName, Access>> = {
     shadows: CHANGE_SHADOW,
   },
   forwarder: { homeAlias: INVOKE },
+  monitor: { testLinks: table('GetItem', 'UpdateItem'), keyRingSecret: READ, endpoints: INVOKE },
   ingest: {
     devicesTable: table('GetItem', 'UpdateItem', 'Query'),
     grantsTable: table('GetItem', 'UpdateItem'),

@@ -27,6 +27,7 @@ const DEFAULT_MEMORY: Readonly<Record<LambdaName, number>> = {
   ingest: 512,
   reporter: 512,
   admin: 512,
+  monitor: 512,
 };
 
 const TRACING_ACTIONS = ['xray:PutTraceSegments', 'xray:PutTelemetryRecords'];

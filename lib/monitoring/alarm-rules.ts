@@ -20,6 +20,12 @@ interface AlarmRule {
    * @default 1
    */
   readonly periods?: number;
+  /**
+   * A period with no value counts as one that reaches the threshold.
+   *
+   * @default false
+   */
+  readonly firesOnSilence?: boolean;
   readonly meaning: string;
 }
 
@@ -56,6 +62,20 @@ export function everyRegionRules(metrics: RegionMetrics): AlarmRules {
     GrantsLost: {
       ...spikeOf(metrics, 'GrantsLost'),
       meaning: 'Far more links have ended within an hour than ordinary churn explains.',
+    },
+  };
+}
+
+/** Every run of the monitor that finishes gives a value, so silence means that it has stopped. */
+export function linkMonitorRules(metrics: RegionMetrics): AlarmRules {
+  return {
+    LinkMonitor: {
+      metric: metrics.custom('BrokenLinkRules', Stats.MAXIMUM),
+      // A run that ends just after its period leaves that period empty.
+      periods: 2,
+      firesOnSilence: true,
+      meaning:
+        'A test account shows that a rule of account linking is broken, or the link monitor has stopped.',
     },
   };
 }

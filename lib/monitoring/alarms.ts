@@ -61,7 +61,9 @@ export class Alarms extends Construct {
   }
 
   add(rules: AlarmRules): void {
-    for (const [name, { metric, threshold = 1, periods = 1, meaning }] of Object.entries(rules)) {
+    for (const [name, { metric, threshold = 1, periods = 1, firesOnSilence, meaning }] of Object.entries(
+      rules,
+    )) {
       const alarm = new Alarm(this, name, {
         alarmName: `${this.#deploymentName}-${name}`,
         alarmDescription: `${meaning} See ${name} in docs/runbook.md of cdk-alexa-smart-home.`,
@@ -69,7 +71,7 @@ export class Alarms extends Construct {
         threshold,
         evaluationPeriods: periods,
         comparisonOperator: ComparisonOperator.GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
-        treatMissingData: TreatMissingData.NOT_BREACHING,
+        treatMissingData: firesOnSilence ? TreatMissingData.BREACHING : TreatMissingData.NOT_BREACHING,
       });
       alarm.addAlarmAction(...this.topics.map((topic) => new SnsAction(topic)));
       this.all.push(alarm);

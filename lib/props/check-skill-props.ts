@@ -30,6 +30,22 @@ const iotCore = {
   pullDiscovery: z.optional(z.never('needs a webhook or a Lambda, since nothing answers on an IoT topic')),
 };
 
+const testAccounts = z
+  .array(
+    z.strictObject({
+      name: field.accountName,
+      tokenUrl: field.httpsUrl,
+      restDays: z.optional(field.wholeNumber(1)),
+      mayRevoke: z.optional(z.boolean()),
+      previous: z.optional(z.boolean()),
+    }),
+  )
+  .check(
+    z.minLength(1),
+    z.maxLength(10),
+    z.refine((all) => new Set(all.map(({ name }) => name)).size === all.length, 'must have different names'),
+  );
+
 const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
   ...CONTROLS_SHAPE,
   skillId: field.skillId,
@@ -82,6 +98,7 @@ const SHAPE: Record<keyof SmartHomeSkillProps, z.ZodMiniType> = {
       secret,
     }),
   ),
+  linkMonitor: z.optional(z.strictObject({ accounts: testAccounts })),
   keyRingSecret: secret,
   settingsRevision: z.optional(field.settingsRevision),
   stateApi: z.optional(

@@ -17,14 +17,16 @@ const USED_ABROAD = /^(skillId|alarmEmails)\b/;
 /**
  * The fields whose value can change while the template stays the same. CDK then publishes no new Lambda version, and
  * skips a regional stack, so the old value stays in use. There are none with `settingsRevision`, by which the maker
- * forces the update. The ingest Lambda's own props are left out, because it has no versions.
+ * forces the update. The own props of the ingest Lambda and the monitor are left out, as those have no versions.
  */
 export function deployTimeFields(props: SmartHomeSkillProps): string[] {
   if (props.settingsRevision !== undefined) return [];
-  return leavesOf({ ...props, stateApi: undefined, appLinking: undefined }).flatMap(([field, value]) => {
-    const text = textOf(value);
-    return typeof text !== 'string' || Tokenization.reverseString(text).tokens.every(isStable) ? [] : field;
-  });
+  return leavesOf({ ...props, stateApi: undefined, appLinking: undefined, linkMonitor: undefined }).flatMap(
+    ([field, value]) => {
+      const text = textOf(value);
+      return typeof text !== 'string' || Tokenization.reverseString(text).tokens.every(isStable) ? [] : field;
+    },
+  );
 }
 
 export function warnOfStaleValues(

@@ -49,6 +49,10 @@ export const topicPrefix = literalLike(
   /^[\w-]{1,32}$/,
   'must be one topic level of at most 32 letters, digits, hyphens and underscores',
 );
+export const accountName = literalLike(
+  /^\w[\w-]{0,31}$/,
+  'must have 1 to 32 letters, digits, hyphens and underscores, and not start with a hyphen',
+);
 // A Lambda's name may have 64 characters, and the longest suffix, "-directive", takes 10.
 export const deploymentName = literalLike(
   /^[A-Za-z][A-Za-z0-9-]{2,49}$/,

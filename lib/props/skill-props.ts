@@ -6,6 +6,7 @@ import type { ShadowKeys } from '../../protocol/maker/shadow/keys.ts';
 import type { AppLinkingOptions } from './app-linking.ts';
 import type { SecurityControls, StateApiControls } from './control-props.ts';
 import type { IdentityServer } from './identity-server.ts';
+import type { LinkMonitorOptions } from './link-monitor.ts';
 
 /** The props of `SmartHomeSkill`. */
 export interface SmartHomeSkillProps extends SecurityControls {
@@ -49,6 +50,13 @@ export interface SmartHomeSkillProps extends SecurityControls {
    * @default - off
    */
   readonly appLinking?: AppLinkingOptions;
+
+  /**
+   * Watches your login server over time, with test accounts.
+   *
+   * @default - off
+   */
+  readonly linkMonitor?: LinkMonitorOptions;
 
   /**
    * The keys that encrypt customers' Amazon tokens, as `{"current": "k1", "k1": "<32 characters or more>"}`. To

@@ -60,6 +60,7 @@ describe('what a cold start loads', () => {
   ])('in the %s Lambda is one file of under %i kB', async (lambda, kilobytes) => {
     const { files } = await start(lambda);
     expect(files.map((file) => basename(file))).toEqual(['index.js']);
+    expect(readFileSync(files[0], 'utf8')).not.toMatch(/link monitor|rotation-grace/);
     const size = statSync(files[0]).size / 1000;
     expect(size).toBeLessThan(kilobytes);
     // Far below it, the budget is stale.

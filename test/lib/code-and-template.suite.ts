@@ -91,6 +91,7 @@ export function codeAndTemplateSuite() {
         (setting === 'DEVICE_CLOUD' && ['ingest', 'admin'].includes(lambda) && !/shadow/i.test(name)) ||
         (setting === 'ALEXA_REGION' && lambda === 'directive' && home.region === 'eu-central-1');
       const read = Object.entries(SETTINGS)
+        .filter(([lambda]) => lambda !== 'monitor')
         .filter(([lambda]) => lambda !== 'forwarder' || region !== 'NA')
         .map(([lambda, settings]) => [
           lambda,

@@ -15,7 +15,10 @@ export function deniedCalls(awsCalls, settings) {
   return [...new Set(denied)];
 }
 
-function resourceOf({ caller, service, action, resource }, settings) {
+function resourceOf({ caller, service, action, resource, input }, settings) {
+  if (caller === 'monitor' && resource === settings.GRANTS_TABLE && input.Key?.pk.S === 'monitor')
+    return 'testLinks';
+  if (caller === 'monitor' && resource === settings.HOME_ALIAS) return 'endpoints';
   if (action.endsWith('ThingShadow')) return 'shadows';
   if (service === 'iot')
     return { commands: 'commandTopics', notices: 'noticeTopics' }[resource.split('/').at(-1)];

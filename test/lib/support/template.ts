@@ -44,7 +44,10 @@ export class Template {
     return this.all('Lambda::Function').map((lambda) => ({
       ...lambda,
       region: this.region,
-      name: lambda.Environment?.Variables.HOME_ALIAS ? 'forwarder' : lambda.FunctionName.split('-').at(-1),
+      name:
+        lambda.Environment?.Variables.HOME_ALIAS && lambda.FunctionName.endsWith('-directive')
+          ? 'forwarder'
+          : lambda.FunctionName.split('-').at(-1),
       statements: this.statementsOf(lambda.Role.replace(/\.Arn$/, '')),
     }));
   }
