@@ -108,6 +108,8 @@ export interface DeviceRecord extends Snapshot {
   readonly datedSequence?: number;
   /** The endpoint ids that it had when it was removed. It may come back under another. */
   readonly removedAs?: readonly string[];
+  /** The last change that brought the device back after a removal. */
+  readonly returnedSequence?: number;
   /** The last change that is reported to Alexa. */
   readonly reportableSequence: number;
   /** The last reported change that has been pruned from the journal. */

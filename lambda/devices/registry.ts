@@ -60,7 +60,11 @@ export class Registry {
     const reservedId = seen?.document.device
       ? undefined
       : await this.#deps.sharedEntries.reservedId(userId, seen);
-    const device = underKnownId(definition.device, undefined, reservedId);
+    const device = underKnownId(
+      definition.device,
+      seen?.document.device ? seen.document : undefined,
+      reservedId,
+    );
     if (!isOvertaken) await this.#takeOver(target, claims, time);
     const { readings, assumed } = readingsIn(definition, time, time <= knownAt);
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;

@@ -100,7 +100,8 @@ export function define(
   if (record.device) return applyState(append(record, { device, samples }, entry), update, now);
 
   const first = merge(device, samples, update, firstSequence);
-  return { ...unchanged(append(record, { device, samples: first.samples }, entry)), changed: first.changed };
+  const added = append(record, { device, samples: first.samples }, entry);
+  return { ...unchanged({ ...added, returnedSequence: firstSequence || undefined }), changed: first.changed };
 }
 
 export function remove(record: DeviceRecord, changeId: string, now: number): Transition {

@@ -49,8 +49,13 @@ export const sharePeriodOf = ({ userId, deviceId }: DeviceAddress, sharedAt: num
  */
 export function isOutdated(entry: SharedEntry, { stored: { document }, sharedAt }: Access): boolean {
   const isLate = (sequence: number): boolean => sequence > entry.sourceSequence && sequence <= entry.sequence;
+  // The write that would have ended the entry may still be on its way, and a renewal keeps it from landing.
+  const wasRemoved = (document.returnedSequence ?? 0) > entry.sourceSequence;
   return (
-    entry.sharedAt !== sharedAt || isLate(document.definedSequence) || isLate(document.reportableSequence)
+    wasRemoved ||
+    entry.sharedAt !== sharedAt ||
+    isLate(document.definedSequence) ||
+    isLate(document.reportableSequence)
   );
 }
 
