@@ -130,6 +130,25 @@ export function removal() {
     expect(reports.flatMap((report) => changedIn(report).brightness ?? [])).toEqual([14]);
   });
 
+  test("the late end of a member's entry cannot land once the device is back", async () => {
+    const { owner, member } = await household();
+    await member.afterResync();
+    let land = async () => {};
+    rig.system.aws.service.interceptor = (request, proceed) => {
+      if (!request.body.includes('hasEnded')) return proceed();
+      land = proceed;
+      return awsError(400, 'SimulatedOutage');
+    };
+    await rig.api('DELETE', owner.path('lamp'));
+    await rig.drain();
+    rig.mend();
+    rig.clock.advance(10);
+    await owner.put('lamp');
+    await rig.settle();
+    expect(JSON.stringify(await land())).toMatch(/"status":400/);
+    expect(await discovered(member)).toEqual(['lamp']);
+  });
+
   test('a deleted device leaves the list, so the next one with its id is not shared', async () => {
     const { owner, member } = await household({ door: LOCK, lamp: LAMP }, { deviceIds: ['door', 'lamp'] });
     await rig.api('DELETE', owner.path('door'));
