@@ -91,7 +91,8 @@ export interface StateApiControls {
   readonly privateEndpoints?: readonly IVpcEndpoint[];
 
   /**
-   * A second address for a public API. `stateApiUrl` stays as it is, and goes on working.
+   * A second address for a public API. `stateApiUrl` stays as it is, and goes on working. With IAM, give the client
+   * its `region`, which this address does not name.
    *
    * @default - none
    */

@@ -1,4 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
+import { Template } from 'aws-cdk-lib/assertions';
 import { NIST80053R5Checks } from 'cdk-nag';
 import { ACCESS } from '../../lib/lambdas/access.ts';
 import { variant } from './support/apps.ts';
@@ -41,6 +42,10 @@ export function controlsSuite() {
     it("pass the AwsSolutions and NIST 800-53 packs and CDK's validator", () => {
       expect([...controlled(app).findings, ...nistFindings(controlled(app).built)]).toEqual([]);
     }, 120_000);
+
+    it('make no circle of dependencies', () => {
+      for (const { json } of controlled(app).stacks) expect(() => Template.fromJSON(json)).not.toThrow();
+    });
 
     it('replace nothing when they are switched on, and remove only a topic that gives way', () => {
       const identities = ({ stacks }) =>
@@ -151,6 +156,11 @@ export function controlsSuite() {
       /Kms|kms:|Vpc|Tracing|xray|AccessLog|WAF|DeletionProtection/,
     );
     expect(nistFindings(built).join()).toMatch(/LambdaInsideVPC/);
+  });
+
+  it("leave Lambda's loop detection on, except for the reporter, which queues for itself", () => {
+    const allowed = controlled(PUBLIC).home.lambdas.filter(({ RecursiveLoop }) => RecursiveLoop === 'Allow');
+    expect(allowed.map(({ name }) => name)).toEqual(['reporter']);
   });
 
   it('protect a new user pool from deletion', () => {
