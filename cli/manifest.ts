@@ -11,7 +11,7 @@ export function addManifestCommand(program: Command): void {
     .command('manifest')
     .description("write the ASK CLI's skill.json and account-linking.json from the stack's outputs")
     .option('--outputs <files...>', 'what "cdk deploy --outputs-file" wrote', ['cdk-outputs.json'])
-    .option('--stack <names>', "the skill's stacks, if the outputs hold several skills", list)
+    .option('--stack <names>', "the skill's home stack, if the outputs hold several skills", list)
     .option('--out-dir <dir>', 'where to write; files that are there are updated, not replaced', '.')
     .option('--name <name>', "the skill's name in the Alexa app (default: as it is, or the manufacturer's)")
     .option(
@@ -19,6 +19,7 @@ export function addManifestCommand(program: Command): void {
       'such as en-US,de-DE (default: as they are, or English for each region)',
       list,
     )
+    .option('--take-events', "send the skill's events to the stack, even if they go elsewhere now")
     .optionsGroup('For a login server other than CognitoAccountLinking:')
     .option('--authorize-url <url>', 'where customers sign in')
     .option('--token-url <url>', 'where Alexa gets and refreshes tokens')

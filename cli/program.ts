@@ -9,6 +9,7 @@ import { addInspectCommand } from './inspect.ts';
 import { addManifestCommand } from './manifest.ts';
 import { addResyncCommand } from './resync.ts';
 import { UsageError } from './usage-error.ts';
+import { addVerifyCommand } from './verify.ts';
 
 const USAGE_EXIT_CODE = 2;
 
@@ -28,6 +29,7 @@ Examples:
     );
   addDevCommand(program);
   addManifestCommand(program);
+  addVerifyCommand(program);
   addDoctorCommand(program);
   addCertifyCommand(program);
   addDevicesCommand(program);

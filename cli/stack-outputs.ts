@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import type { OutputName } from '../lib/output-names.ts';
+import { LAMBDA_REGIONS } from '../protocol/alexa/regions.ts';
 import { readJsonFile } from './json-file.ts';
 import { UsageError } from './usage-error.ts';
 
@@ -24,7 +25,7 @@ const fromDescribeStacks = z.object({
 /**
  * Reads the files that `cdk deploy --outputs-file` or `aws cloudformation describe-stacks` wrote.
  *
- * @param stacks Only these stacks count. By default all do.
+ * @param stacks Only these stacks count, with the regional stacks of each. By default all do.
  */
 export async function readStackOutputs(
   files: readonly string[],
@@ -36,12 +37,36 @@ export async function readStackOutputs(
   if (unknown !== undefined) {
     throw new UsageError(`the outputs have no stack ${unknown}, only ${known.join(', ') || 'empty ones'}`);
   }
-  const chosen = all.filter(({ stack }) => stacks.length === 0 || stacks.includes(stack));
+  const named = [...stacks, ...stacks.flatMap((home) => regionalStacksOf(home, all))];
+  return lookUpIn(all.filter(({ stack }) => stacks.length === 0 || named.includes(stack)));
+}
+
+/** The prefix of the deployment's physical names. */
+export const deploymentNameIn = (outputs: StackOutputs): string | undefined =>
+  outputs('AdminFunctionName')?.replace(/-admin$/, '');
+
+/** The outputs name no region, but the state API's URL does. */
+export const homeRegionIn = (outputs: StackOutputs): string | undefined =>
+  /\.execute-api\.([\w-]+)\./.exec(outputs('StateApiUrl') ?? '')?.[1];
+
+/** They are named after the deployment. A stack of such a name that is itself a skill's home is not among them. */
+function regionalStacksOf(home: string, all: readonly Output[]): string[] {
+  const deploymentIn = (name: string): string | undefined =>
+    deploymentNameIn(lookUpIn(all.filter(({ stack }) => stack === name)));
+  const deployment = deploymentIn(home);
+  return Object.values(LAMBDA_REGIONS)
+    .map((region) => `${deployment}-${region}`)
+    .filter((name) => deployment !== undefined && deploymentIn(name) === undefined);
+}
+
+function lookUpIn(chosen: readonly Output[]): StackOutputs {
   return (name) => {
     const found = chosen.filter(({ key }) => key.endsWith(name));
     if (new Set(found.map(({ value }) => value)).size > 1) {
       const places = found.map(({ stack, key }) => `${stack}.${key}`).join(' and ');
-      throw new UsageError(`${places} differ: name one skill's stacks with --stack, or take the others out`);
+      throw new UsageError(
+        `${places} differ: name one skill's home stack with --stack, or take the others out`,
+      );
     }
     return found[0]?.value.trim();
   };

@@ -1,6 +1,7 @@
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
+import { sentence } from '../../protocol/finding.ts';
 import { isObject, tryParseJson } from '../../protocol/json.ts';
-import { readStackOutputs } from '../stack-outputs.ts';
+import { homeRegionIn, readStackOutputs } from '../stack-outputs.ts';
 import { UsageError } from '../usage-error.ts';
 import { INVOKE_TIMEOUT, type Route, Throttled } from './route.ts';
 import type { TargetOptions } from './target.ts';
@@ -43,12 +44,12 @@ export async function deployedRoute(
         .catch((error: Error) => {
           const Failure = error.name === 'TooManyRequestsException' ? Throttled : UsageError;
           throw new Failure(
-            `cannot invoke ${name}: ${oneLine(error.message)} ${ADVICE[error.name] ?? ''}`.trim(),
+            `cannot invoke ${name}: ${sentence(error.message)} ${ADVICE[error.name] ?? ''}`.trim(),
           );
         });
       const answer = tryParseJson(Payload?.transformToString() ?? '');
       if (!FunctionError) return answer;
-      const reason = oneLine(isObject(answer) ? answer.errorMessage : FunctionError);
+      const reason = sentence(isObject(answer) ? answer.errorMessage : FunctionError);
       if (reason.startsWith('action:'))
         throw new UsageError(`${name} is older than this command: deploy this version first`);
       throw new UsageError(`${name} failed: ${reason}`);
@@ -72,12 +73,5 @@ async function findFunction(
   );
   const name = outputs(output);
   if (!name) throw new UsageError(`the outputs have no ${output}: ${IF_MISSING[output]}`);
-  // The outputs name no region, but the state API's URL does, and the function is in the same one.
-  return { name, region: /\.execute-api\.([\w-]+)\./.exec(outputs('StateApiUrl') ?? '')?.[1] };
-}
-
-function oneLine(text: unknown): string {
-  return `${String(text)
-    .replace(/\s+/g, ' ')
-    .replace(/[ .]+$/, '')}.`;
+  return { name, region: homeRegionIn(outputs) };
 }

@@ -11,11 +11,14 @@ const objects = z.optional(z.array(z.looseObject({})));
 const text = z.optional(z.string());
 const locales = z.optional(z.record(z.string(), z.looseObject({ name: text })));
 
+const endpoint = part({ uri: text });
+const regions = z.optional(z.record(z.string(), z.looseObject({ endpoint })));
+
 const SKILL_FILE = z.looseObject({
   manifest: z.looseObject({
     apis: part({ smartHome: part() }),
     permissions: objects,
-    events: part({ subscriptions: objects }),
+    events: part({ subscriptions: objects, endpoint, regions }),
     publishingInformation: part({ locales }),
     privacyAndCompliance: part({ locales }),
   }),

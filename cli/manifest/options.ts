@@ -4,6 +4,7 @@ export interface ManifestOptions {
   readonly outDir: string;
   readonly name?: string;
   readonly locales?: readonly string[];
+  readonly takeEvents?: boolean;
   readonly authorizeUrl?: string;
   readonly tokenUrl?: string;
   readonly clientId?: string;

@@ -33,21 +33,21 @@ export function skillManifest(
     required(
       options.name ?? (listings[locale] ?? Object.values(listings)[0])?.name ?? outputs('ManufacturerName'),
     );
-  const subscriptions = events?.subscriptions ?? [];
+  const ourEvents = {
+    ...events,
+    ...targets,
+    subscriptions: [
+      ...(events?.subscriptions ?? []).filter(({ eventName }) => !isOurEvent(eventName)),
+      ...SKILL_EVENTS.map((eventName) => ({ eventName })),
+    ],
+  };
 
   return {
     ...current,
     manifestVersion: '1.0',
     apis: { ...apis, smartHome: { ...apis?.smartHome, protocolVersion: '3', ...targets } },
     permissions: [...permissions.filter(({ name }) => name !== SEND_EVENTS), { name: SEND_EVENTS }],
-    events: {
-      ...events,
-      ...targets,
-      subscriptions: [
-        ...subscriptions.filter(({ eventName }) => !SKILL_EVENTS.some((ours) => ours === eventName)),
-        ...SKILL_EVENTS.map((eventName) => ({ eventName })),
-      ],
-    },
+    events: options.takeEvents || otherEventEndpoints(current, outputs).length === 0 ? ourEvents : events,
     publishingInformation: {
       category: 'SMART_HOME',
       ...publishingInformation,
@@ -62,6 +62,20 @@ export function skillManifest(
       },
     }),
   };
+}
+
+export const isOurEvent = (name: string | undefined): boolean => SKILL_EVENTS.some((ours) => ours === name);
+
+/** Where a manifest's subscriptions go, other than to this deployment. A skill sends all its events to one place. */
+export function otherEventEndpoints({ events }: SkillManifest, outputs: StackOutputs): string[] {
+  if (!events?.subscriptions?.length) return [];
+  // The function has the same name in every region, also in one that is no longer served.
+  const functionOf = (uri: string): string => uri.split(':').slice(4, 7).join(':');
+  const ours = endpointsIn(outputs).map(([, { endpoint }]) => functionOf(endpoint.uri));
+  const uris = [events, ...Object.values(events.regions ?? {})].flatMap(
+    ({ endpoint }) => endpoint?.uri || [],
+  );
+  return [...new Set(uris)].filter((uri) => !ours.includes(functionOf(uri)));
 }
 
 function endpointsIn(outputs: StackOutputs): [AlexaRegion, Endpoint][] {

@@ -1,13 +1,13 @@
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { jsonText } from '../printing.ts';
+import { jsonText, printable } from '../printing.ts';
 import { readStackOutputs, type StackOutputs } from '../stack-outputs.ts';
 import { UsageError } from '../usage-error.ts';
 import { type AccountLinking, accountLinking } from './account-linking.ts';
 import { currentLinking, currentManifest } from './current-files.ts';
 import { regionOfLocale } from './locales.ts';
 import type { ManifestOptions } from './options.ts';
-import { type SkillManifest, skillManifest } from './skill-manifest.ts';
+import { isOurEvent, otherEventEndpoints, type SkillManifest, skillManifest } from './skill-manifest.ts';
 
 const OWNER_ONLY = 0o600;
 const PKCE_NOTE = [
@@ -25,6 +25,7 @@ export async function writeManifest(options: ManifestOptions, secret: string | u
   const linking = accountLinking(await currentLinking(linkingFile), outputs, options, secret);
   const report = [
     ...describeManifest(skillFile, before, manifest),
+    ...describeEvents(before, outputs, options),
     ...describeLinking(linkingFile, linking, outputs),
     ...(linking && linking.clientId !== outputs('AccountLinkingClientId') ? PKCE_NOTE : []),
     '',
@@ -75,6 +76,24 @@ function describeManifest(file: string, before: SkillManifest, after: SkillManif
         ]
       : []),
   ];
+}
+
+function describeEvents(
+  before: SkillManifest,
+  outputs: StackOutputs,
+  { takeEvents }: ManifestOptions,
+): string[] {
+  const others = otherEventEndpoints(before, outputs).join(', ');
+  if (!others) return [];
+  const ignored = (before.events?.subscriptions ?? [])
+    .map(({ eventName }) => eventName)
+    .filter((name) => !isOurEvent(name));
+  return [
+    takeEvents
+      ? `  Skill events now go to the stack, and no longer to ${others}.`
+      : `  Skill events still go to ${others}, so the stack gets none. --take-events moves them all.`,
+    ...(ignored.length > 0 ? [`  The stack does nothing with ${ignored.join(', ')}.`] : []),
+  ].map(printable);
 }
 
 function describeLinking(file: string, linking: AccountLinking | undefined, outputs: StackOutputs): string[] {

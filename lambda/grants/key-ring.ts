@@ -22,7 +22,7 @@ export type Seal = (text: string, owner: TokenOwner) => Sealed;
 const CIPHER = 'aes-256-gcm';
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
-const SHORTEST_KEY = 32;
+export const SHORTEST_KEY = 32;
 // Part of the stored format: another label derives other keys.
 const KEY_LABEL = 'cdk-alexa-smart-home grant tokens';
 

@@ -29,7 +29,7 @@ interface Dependencies {
 }
 
 const MAX_ANSWER_BYTES = 64 * 1024;
-const CLIENT_ERRORS = ['invalid_client', 'unauthorized_client'];
+export const CLIENT_ERRORS = ['invalid_client', 'unauthorized_client'];
 const WHERE_THE_PAIR_IS =
   "Use the client id and secret on the skill's Permissions page, under Send Alexa Events, not the Account Linking pair.";
 

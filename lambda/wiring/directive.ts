@@ -25,6 +25,7 @@ import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
 import { wireShadows } from './shadows.ts';
 import { wireTokens } from './tokens.ts';
+import { verifiable } from './verifiable.ts';
 
 /** A directive gets a message, and a skill event an envelope. */
 export type AnswerToAlexa = AlexaMessage | ResponseEnvelope;
@@ -64,13 +65,19 @@ export function wireDirective(host: Host): DirectiveLambda {
     ...storage,
     handlers: handlers.map((handler) => openingTables(platform, handler)),
   });
-  return async (event, context) => {
+  const handler: DirectiveLambda = async (event, context) => {
     const arrival = arrivalOf({ event, region: settings.ALEXA_REGION, startedAt: host.clock.now() }, context);
     if (!isSkillEvent(arrival.event)) return dispatcher.answer(arrival);
     // Loaded on demand, with ask-sdk-core, which no directive needs.
     const { SkillEvents } = await import('../directives/skill-events/skill-events.ts');
     return new SkillEvents({ ...parts, skillId: settings.SKILL_ID }, arrival.startedAt).answer(arrival.event);
   };
+  return verifiable(handler, async (asked, context) => {
+    if (asked === 'dependencies')
+      return (await import('./verify-directive.ts')).verifyDirective(platform, settings);
+    const direct = { event: undefined, region: settings.ALEXA_REGION, startedAt: host.clock.now() };
+    return { skillId: settings.SKILL_ID, region: arrivalOf(direct, context).region };
+  });
 }
 
 function stored({ devices, sharedEntries }: PullDependencies): ListDevices {

@@ -8,6 +8,7 @@ import type { Host } from './host.ts';
 import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
 import { wireShadows } from './shadows.ts';
+import { verifiable } from './verifiable.ts';
 
 /** A topic rule invokes it asynchronously, so nobody reads that answer. */
 export type IngestLambda = (event: APIGatewayProxyEvent | IotMessage) => Promise<APIGatewayProxyResult>;
@@ -29,7 +30,7 @@ export function wireIngest(host: Host): IngestLambda {
     services,
     gatekeeper: new Gatekeeper(settings.API_AUTH, platform.secrets),
   });
-  return async (event) => {
+  const handler: IngestLambda = async (event) => {
     if (typeof event !== 'object' || event === null) return { statusCode: 400, body: '' };
     // The queue's handshakes go on while the table is read.
     platform.aws.openAhead?.('sqs');
@@ -39,4 +40,7 @@ export function wireIngest(host: Host): IngestLambda {
     await takeIotMessage(services, platform.clock, event);
     return { statusCode: 204, body: '' };
   };
+  return verifiable(handler, async () =>
+    (await import('./verify-secrets.ts')).verifySecrets(platform, settings),
+  );
 }

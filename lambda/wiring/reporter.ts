@@ -17,6 +17,7 @@ import { wirePlatform } from './platform.ts';
 import { readSettings } from './settings.ts';
 import { wireShadows } from './shadows.ts';
 import { wireTokens } from './tokens.ts';
+import { verifiable } from './verifiable.ts';
 
 export type ReporterLambda = (event: SQSEvent | typeof SWEEP_EVENT) => Promise<SQSBatchResponse>;
 
@@ -49,10 +50,13 @@ export function wireReporter(host: Host): ReporterLambda {
   const consumer = new BatchConsumer({ ...parts, handle });
   const sweep = new Sweep(parts);
 
-  return async (event) => {
+  const handler: ReporterLambda = async (event) => {
     const deadline = host.clock.now() + TIME_TO_START_WORK;
     if ('Records' in event) return consumer.consume(event.Records, deadline);
     await sweep.run(deadline);
     return { batchItemFailures: [] };
   };
+  return verifiable(handler, async () =>
+    (await import('./verify-secrets.ts')).verifySecrets(platform, settings),
+  );
 }

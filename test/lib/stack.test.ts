@@ -1,5 +1,6 @@
 import { afterAll, describe } from '@jest/globals';
 import { manifestSuite } from '../cli/manifest/manifest.suite.ts';
+import { verifySuite } from '../cli/verify/verify.suite.ts';
 import { deploymentDocsSuite } from '../docs/deployment.suite.ts';
 import { recoverySuite } from '../docs/recovery.suite.ts';
 import { securityDocsSuite } from '../docs/security.suite.ts';
@@ -38,6 +39,7 @@ updatesSuite();
 describe('an upgrade from the release', upgradeSuite);
 describe('alarms', alarmsSuite);
 describe('alexa-smart-home manifest', manifestSuite);
+describe('alexa-smart-home verify', verifySuite);
 deploymentDocsSuite();
 describe('the security page', securityDocsSuite);
 describe("the runbook's recovery", recoverySuite);

@@ -61,15 +61,20 @@ export class Webhook implements DeviceCloud {
     const key = webhookKey(await secrets.read(secretId));
     if (!key) throw new Error('The webhook secret must be base64, with or without whsec_ before it');
     const body = JSON.stringify(message);
-    const timestamp = String(Math.floor(clock.now() / 1000));
-    const signature = createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64');
-    const headers = {
-      'content-type': 'application/json',
-      'user-agent': 'cdk-alexa-smart-home',
-      'webhook-id': id,
-      'webhook-timestamp': timestamp,
-      'webhook-signature': `v1,${signature}`,
-    };
+    const headers = signedHeaders(key, id, body, clock.now());
     return http.send({ url, method: 'POST', headers, body, deadline, maxBytes });
   }
+}
+
+/** The headers of a call to the webhook that is sent at `now`. */
+export function signedHeaders(key: Buffer, id: string, body: string, now: number): Record<string, string> {
+  const timestamp = String(Math.floor(now / 1000));
+  const signature = createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64');
+  return {
+    'content-type': 'application/json',
+    'user-agent': 'cdk-alexa-smart-home',
+    'webhook-id': id,
+    'webhook-timestamp': timestamp,
+    'webhook-signature': `v1,${signature}`,
+  };
 }

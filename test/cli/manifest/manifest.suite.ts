@@ -158,6 +158,45 @@ export function manifestSuite() {
     expect(out).toContain('No locale belongs to FE');
   });
 
+  it.each(['Acme', 'Home'])(
+    'finds the regional stacks of --stack %s, and not those of another skill',
+    async (home) => {
+      const { Acme, ...abroad } = outputsOf('three regions');
+      const other = {
+        SkillAdminFunctionName: 'Beta-admin',
+        SkillDirectiveEndpointFE: `${arn('us-west-2')}2`,
+      };
+      put('outputs.json', {
+        ...abroad,
+        [home]: Acme,
+        'Acme-us-west-2': other,
+        'Beta-eu-west-1': { SkillDirectiveEndpointEU: 'x' },
+      });
+      await manifest('--stack', home);
+      expect(Object.keys(get('skill.json').manifest.apis.smartHome.regions)).toEqual(['NA', 'EU']);
+    },
+  );
+
+  const THEIRS = { endpoint: { uri: `arn:aws:lambda:us-east-1:${ACCOUNT}:function:orders` } };
+  it.each([THEIRS, { regions: { EU: THEIRS } }])(
+    'leaves events that go to %j until told to take them',
+    async (place) => {
+      const events = { ...place, subscriptions: [{ eventName: 'SKILL_ENABLED' }] };
+      put('skill.json', { manifest: { events } });
+      expect((await manifest()).out).toMatch(/still go to \S+:orders.*--take-events/);
+      expect(get('skill.json').manifest.events).toEqual(events);
+
+      expect((await manifest('--take-events')).out).toMatch(
+        /no longer to \S+:orders.*\n.*nothing with SKILL_ENABLED/,
+      );
+      expect(JSON.stringify(get('skill.json'))).not.toContain('orders');
+
+      put('outputs.json', { Acme: outputsOf('three regions').Acme });
+      expect((await manifest('--locales', 'en-US')).out).not.toContain('Skill events');
+      expect(Object.keys(get('skill.json').manifest.events.regions)).toEqual(['NA']);
+    },
+  );
+
   it("takes the maker's own login server from flags, and never gives a new client the old secret", async () => {
     put('outputs.json', outputsOf('API key, in Frankfurt'));
     expect((await manifest()).out).toContain('Did not write');
