@@ -6,6 +6,7 @@ import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { Endpoint } from '../account-linking/endpoint.ts';
 import { describe } from '../account-linking/exchange.ts';
 import { Link, succeeded } from '../account-linking/link.ts';
+import { digest } from '../platform/digest.ts';
 import { describeError, type Telemetry } from '../platform/telemetry.ts';
 import { AccountRun, type RunDependencies } from './account-run.ts';
 import type { AccountStatus, LinkRequest, MonitorStatus, TestAccount } from './contract.ts';
@@ -60,6 +61,10 @@ export class Monitor {
     const { accounts, store, timedClient, telemetry } = this.#deps;
     const tokenUrl = accounts.find((account) => account.name === name)?.tokenUrl;
     if (tokenUrl === undefined) throw InvalidInput.at('name', 'is not among the accounts of linkMonitor');
+    // The SDK or the operator may repeat a request. Its token is retired by then, and sending it could revoke the link.
+    const madeBy = digest(JSON.stringify([tokenUrl, clientId, clientSecret, clientAuth, refreshToken]));
+    const current = await store.read(name);
+    if (current?.madeBy === madeBy && !current.failure) return this.status();
     await store.replace(name, async () => {
       const endpoint = new Endpoint(
         { url: tokenUrl, client: { clientId, clientSecret }, clientAuth },
@@ -70,7 +75,14 @@ export class Monitor {
         throw InvalidInput.at('refreshToken', `got ${describe(refresh)} at ${endpoint.name}`);
       const client = { clientId, clientAuth: clientAuth ?? (endpoint.refusedBasic ? 'body' : 'basic') };
       return {
-        link: { tokenUrl, ...client, linkedAt: refresh.sentAt, ...afterRefresh(refresh), findings: {} },
+        link: {
+          tokenUrl,
+          ...client,
+          madeBy,
+          linkedAt: refresh.sentAt,
+          ...afterRefresh(refresh),
+          findings: {},
+        },
         secrets: { clientSecret, refreshToken: refresh.latestToken, accessToken: refresh.accessToken },
       };
     });

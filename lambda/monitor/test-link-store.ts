@@ -49,10 +49,10 @@ export class TestLinkStore {
     return (await this.#deps.table.get<StoredLink>(testLinkKey(name)))?.document.link;
   }
 
-  /** Stores a new link over any other. `make` runs once the key ring and the table have been seen to answer. */
+  /** Stores a new link over any other. `make` runs once the key is loaded, so that sealing cannot fail. */
   async replace(name: string, make: () => Promise<{ link: TestLink; secrets: LinkSecrets }>): Promise<void> {
     const { table, keyRing, clock } = this.#deps;
-    const [seal] = await Promise.all([keyRing.sealer(), this.read(name)]);
+    const seal = await keyRing.sealer();
     const { link, secrets } = await make();
     const sealed = seal(JSON.stringify(secrets), ownerOf(name));
     const write = toWrite({ link, sealed, version: randomUUID(), leasedUntil: 0 }, clock);

@@ -29,6 +29,8 @@ export interface TestLink {
   readonly tokenUrl: string;
   readonly clientId: string;
   readonly clientAuth: ClientAuth;
+  /** A digest of the request that made the link. */
+  readonly madeBy: string;
   readonly linkedAt: number;
   readonly refreshedAt: number;
   /** The access token's `expires_in`, in seconds. */

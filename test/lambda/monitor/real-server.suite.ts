@@ -36,7 +36,10 @@ export function realServerSuite() {
       lambdas.redeploy({ LINK_MONITOR: { accounts, regions } });
       const invokerFor = (region) => (invocation) => lambdas.directive(invocation.payload, region);
       // The local Invoke API has only the home region's Lambda.
-      const monitor = wireMonitor({ ...lambdas.hostFor('monitor'), ...(regions.length > 1 && { invokerFor }) });
+      const monitor = wireMonitor({
+        ...lambdas.hostFor('monitor'),
+        ...(regions.length > 1 && { invokerFor }),
+      });
       const { functionNamed } = aws;
       aws.functionNamed = (wanted) => (wanted === 'Acme-monitor' ? monitor : functionNamed(wanted));
       Object.assign(process.env, {

@@ -99,6 +99,15 @@ export function tokensSuite() {
       expect(world.server.refreshes.map(({ isRetired }) => isRetired)).toEqual([false, false]);
     });
 
+    it('survives a request to link that comes twice', async () => {
+      const world = await worldWith({ grace: 0 });
+      const request = { action: 'link', name: 'main', ...CLIENT, refreshToken: world.server.signIn('main') };
+      await world.handler(request);
+      await world.handler(request);
+      await world.pass(2 * DAY);
+      expect(world.alarms).toEqual({});
+    });
+
     it('does not overwrite a link that was made during its refresh', async () => {
       const world = await worldWith({ grace: 0 });
       world.server.fault = async (answer) => {
