@@ -3,8 +3,8 @@
 /** Top down. A folder of lambda/ may import only from the rows below its own. */
 const LAMBDA_ROWS = [
   ['wiring'],
-  ['directives', 'state-api', 'reporting', 'operator'],
-  ['devices'],
+  ['directives', 'state-api', 'reporting', 'operator', 'monitor'],
+  ['devices', 'account-linking'],
   ['grants', 'identity'],
   ['outbox'],
   ['platform'],

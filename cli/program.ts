@@ -7,6 +7,7 @@ import { addDoctorCommand } from './doctor.ts';
 import { addGrantsCommand } from './grants.ts';
 import { addInspectCommand } from './inspect.ts';
 import { addManifestCommand } from './manifest.ts';
+import { addMonitorCommand } from './monitor.ts';
 import { addResyncCommand } from './resync.ts';
 import { UsageError } from './usage-error.ts';
 import { addVerifyCommand } from './verify.ts';
@@ -31,6 +32,7 @@ Examples:
   addManifestCommand(program);
   addVerifyCommand(program);
   addDoctorCommand(program);
+  addMonitorCommand(program);
   addCertifyCommand(program);
   addDevicesCommand(program);
   addGrantsCommand(program);

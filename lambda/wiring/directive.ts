@@ -1,5 +1,6 @@
 import type { ResponseEnvelope } from 'ask-sdk-model';
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
+import { probeIn } from '../../protocol/probe.ts';
 import { isPresent } from '../devices/registry.ts';
 import { AcceptGrant } from '../directives/accept-grant.ts';
 import { Callers, type FindMissing } from '../directives/caller.ts';
@@ -67,6 +68,11 @@ export function wireDirective(host: Host): DirectiveLambda {
   });
   const handler: DirectiveLambda = async (event, context) => {
     const arrival = arrivalOf({ event, region: settings.ALEXA_REGION, startedAt: host.clock.now() }, context);
+    const probe = probeIn(arrival.event);
+    if (probe) {
+      const { answerProbe } = await import('./probe.ts');
+      return answerProbe({ ...arrival, event: probe }, { ...parts, list: stored(parts) }, settings, host);
+    }
     if (!isSkillEvent(arrival.event)) return dispatcher.answer(arrival);
     // Loaded on demand, with ask-sdk-core, which no directive needs.
     const { SkillEvents } = await import('../directives/skill-events/skill-events.ts');

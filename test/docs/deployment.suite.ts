@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { readAppSettings } from '../../lib/app/context-settings.ts';
 import { LWA_CLIENT } from '../../simulator/amazon/lwa.ts';
 import { newApp, scratch, variant } from '../lib/support/apps.ts';
+import { monitored } from '../lib/support/monitored.ts';
 import { LAMP } from '../support/customer.ts';
 import { blocksOf, page } from '../support/markdown.ts';
 import { Rig } from '../support/rig.ts';
@@ -15,9 +16,13 @@ const PAGES = ['construct', 'going-live', 'runbook'];
 export function deploymentDocsSuite() {
   describe('the docs', () => {
     it('have a runbook entry with commands for each alarm, and for no other', () => {
-      const alarms = variant('IoT')
-        .home.all('CloudWatch::Alarm')
-        .map(({ AlarmName }) => AlarmName.replace('Acme-', ''));
+      const alarms = [
+        ...new Set(
+          [variant('IoT'), monitored()]
+            .flatMap(({ home }) => home.all('CloudWatch::Alarm'))
+            .map(({ AlarmName }) => AlarmName.replace('Acme-', '')),
+        ),
+      ];
       const entries = [...page('runbook').matchAll(/^### (\w+)$/gm)].map(([, name]) => name);
       expect(entries.sort()).toEqual(alarms.sort());
       expect(alarms.filter((name) => commandsUnder('runbook', name).length === 0)).toEqual([]);
