@@ -1,7 +1,6 @@
 import type { ResponseEnvelope } from 'ask-sdk-model';
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { probeIn } from '../../protocol/probe.ts';
-import { isPresent } from '../devices/registry.ts';
 import { AcceptGrant } from '../directives/accept-grant.ts';
 import { Callers, type FindMissing } from '../directives/caller.ts';
 import { Control } from '../directives/control.ts';
@@ -10,8 +9,6 @@ import { Dispatcher } from '../directives/dispatcher.ts';
 import { arrivalOf } from '../directives/forwarding/arrival.ts';
 import { OutcomeKeeper } from '../directives/outcome-keeper.ts';
 import { OutcomeWaiter } from '../directives/outcome-waiter.ts';
-import type { PullDependencies } from '../directives/pull-discovery.ts';
-import type { MissDependencies } from '../directives/pull-on-miss.ts';
 import { ReportState } from '../directives/report-state.ts';
 import { isSkillEvent } from '../directives/skill-events/is-skill-event.ts';
 import { Waker } from '../directives/waker.ts';
@@ -19,10 +16,11 @@ import { Linker } from '../grants/linker.ts';
 import { MissingGrants } from '../grants/missing-grants.ts';
 import { Identity } from '../identity/identity.ts';
 import { wireDeviceCloud } from './device-cloud.ts';
-import { wireDeviceStorage } from './device-storage.ts';
+import { type DeviceState, wireDeviceState } from './device-state.ts';
 import type { Host } from './host.ts';
 import { openingForCommand, openingTables } from './open-ahead.ts';
 import { wirePlatform } from './platform.ts';
+import type { PullParts } from './pull.ts';
 import { readSettings } from './settings.ts';
 import { wireShadows } from './shadows.ts';
 import { wireTokens } from './tokens.ts';
@@ -35,7 +33,7 @@ export type DirectiveLambda = (event: unknown, context?: unknown) => Promise<Ans
 export function wireDirective(host: Host): DirectiveLambda {
   const settings = readSettings('directive', host.env);
   const platform = wirePlatform(host, settings);
-  const storage = { ...platform, ...wireDeviceStorage(platform, settings) };
+  const storage = { ...platform, ...wireDeviceState(platform, settings) };
   const parts = {
     ...storage,
     ...wireTokens(platform, settings),
@@ -46,7 +44,7 @@ export function wireDirective(host: Host): DirectiveLambda {
   const findMissing = settings.PULL_DISCOVERY ? pulledOnMiss(parts) : undefined;
   const missingGrants = new MissingGrants({
     ...platform,
-    hasDevices: async (userId) => (await parts.devices.list(userId)).some(isPresent),
+    hasDevices: async (userId) => (await parts.devices.list(userId)).some(({ document }) => document.device),
   });
   const callers = new Callers({ ...parts, findMissing, missingGrants });
   const control = new Control({
@@ -86,21 +84,16 @@ export function wireDirective(host: Host): DirectiveLambda {
   });
 }
 
-function stored({ devices, sharedEntries }: PullDependencies): ListDevices {
+function stored({ devices, sharedEntries }: DeviceState): ListDevices {
   return async ({ userId }) => sharedEntries.discoverable(userId, await devices.list(userId));
 }
 
-// Loaded on demand, with the code that checks a whole device, which no other directive needs.
-function pulled(deps: PullDependencies): ListDevices {
-  return async (caller, request) => {
-    const { PullDiscovery } = await import('../directives/pull-discovery.ts');
-    return new PullDiscovery(deps).list(caller, request);
-  };
+// Loaded on demand, with the code that checks, adds and removes a device, which no other directive needs.
+function pulled(parts: PullParts): ListDevices {
+  return async (caller, request) =>
+    (await import('./pull.ts')).wirePullDiscovery(parts).list(caller, request);
 }
 
-function pulledOnMiss(deps: MissDependencies): FindMissing {
-  return async (...miss) => {
-    const { PullOnMiss } = await import('../directives/pull-on-miss.ts');
-    return new PullOnMiss(deps).find(...miss);
-  };
+function pulledOnMiss(parts: PullParts): FindMissing {
+  return async (...miss) => (await import('./pull.ts')).wirePullOnMiss(parts).find(...miss);
 }

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { readFileSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { acceptGrant, toEndpoint } from '../../simulator/amazon/directives.ts';
@@ -50,6 +50,19 @@ describe('what a cold start loads', () => {
       2,
       true,
     ]);
+  });
+
+  test.each([
+    ['directive', "AWS IoT's client", 'IoT Data Plane'],
+    ['ingest', "AWS IoT's client", 'IoT Data Plane'],
+    ['directive', 'the code that adds a device', 'Remove one first'],
+  ])('in the %s Lambda leaves %s to a file that loads on demand', async (lambda, _title, text) => {
+    const folder = dirname(await bundleOf(lambda));
+    const files = readdirSync(folder).filter((file) =>
+      readFileSync(join(folder, file), 'utf8').includes(text),
+    );
+    expect(files).not.toEqual([]);
+    expect(files).not.toContain('index.js');
   });
 
   test.each([
