@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { newCommandId } from '../../lambda/devices/command-id.ts';
+import type { Device } from '../../protocol/alexa/device.ts';
 import { formatTime } from '../../protocol/alexa/time.ts';
 import { SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
@@ -24,6 +25,7 @@ export interface Evidence {
   readonly unknownType?: ProbeAnswer;
   /** The webhook call that carried each user's `linked` notice, if there was one. */
   readonly notices: readonly (Exchange | undefined)[];
+  readonly definitions: readonly { readonly deviceId: string; readonly device: Device }[];
   readonly trials: readonly Trial[];
   readonly skipped: readonly (Skipped & { readonly deviceId: string })[];
   /**
@@ -56,6 +58,7 @@ const COMMAND_DEADLINE = 6 * SECOND;
 /** Acts as Alexa: links each user, sends each device its planned directives, and restores its state. */
 export class Examination {
   readonly #deps: Dependencies;
+  readonly #definitions: Evidence['definitions'][number][] = [];
   readonly #trials: Trial[] = [];
   readonly #skipped: Evidence['skipped'][number][] = [];
   /**
@@ -101,6 +104,7 @@ export class Examination {
     return {
       unknownType,
       notices,
+      definitions: this.#definitions,
       trials: this.#trials,
       skipped: this.#skipped,
       forgeries: await this.#forge(notices),
@@ -144,6 +148,7 @@ export class Examination {
   ): Promise<void> {
     const { setup, harness, progress, interrupted } = this.#deps;
     const found = await harness.snapshotOf({ userId, deviceId });
+    if (found?.device) this.#definitions.push({ deviceId, device: found.device });
     const isAbsent = absent.some((each) => each.userId === userId && each.deviceId === deviceId);
     if (!found?.device || isAbsent) {
       this.#skipped.push({

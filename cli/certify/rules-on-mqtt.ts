@@ -25,4 +25,5 @@ export const RULES_ON_MQTT: Readonly<Record<string, Rule>> = {
   },
   payloads: RULES.payloads,
   'response-time': RULES['response-time'],
+  'works-with-alexa': RULES['works-with-alexa'],
 };

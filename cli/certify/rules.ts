@@ -2,6 +2,7 @@ import type { Finding } from '../../protocol/finding.ts';
 import type { Check } from '../checks/report.ts';
 import { printable } from '../printing.ts';
 import { answerForm, directives, lateOutcomes, payloads, responseTime, state } from './checks/commands.ts';
+import { worksWithAlexa } from './checks/definitions.ts';
 import { notices, signature, unknownType } from './checks/messages.ts';
 import type { Evidence } from './examine.ts';
 
@@ -75,6 +76,12 @@ export const RULES = {
     consequence: 'Alexa says that the device is not responding.',
     fix: 'Answer when the device has taken the command, not when it has finished moving.',
     judge: responseTime,
+  },
+  'works-with-alexa': {
+    rule: 'Each device declares what Works with Alexa asks of its category',
+    consequence: 'The device works, but Amazon would refuse it the badge.',
+    fix: "Complete the definition. A model may also come from the construct's defaults, which this run cannot see.",
+    judge: worksWithAlexa,
   },
 } satisfies Record<string, Rule>;
 

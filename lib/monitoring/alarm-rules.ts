@@ -4,6 +4,7 @@ import { type IMetric, Metric, Stats } from 'aws-cdk-lib/aws-cloudwatch';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Storage } from '../home/storage.ts';
+import { failurePercent, lostReportPercent, reportsSent, slowReportMilliseconds } from './amazon-bars.ts';
 import { PERIOD, type RegionMetrics } from './metrics.ts';
 
 interface AlarmRule {
@@ -118,6 +119,20 @@ export function homeRules(
   api: RestApi,
 ): AlarmRules {
   return {
+    SuccessRate: {
+      metric: failurePercent(metrics),
+      threshold: 10,
+      meaning: 'One discovery or command in ten fails. Amazon calls the skill degraded once 15% do.',
+    },
+    ReportLatency: {
+      metric: slowReportMilliseconds(metrics),
+      threshold: 2000,
+      meaning: 'One change in ten takes 2 s or more to reach Alexa. Amazon allows 3 s.',
+    },
+    ReportsDropped: {
+      metric: lostReportPercent(metrics),
+      meaning: 'At least 1% of reports are malformed or too late, and Alexa never gets them.',
+    },
     DeadLetters: {
       metric: deadLetterQueue.metricApproximateNumberOfMessagesVisible({ period: PERIOD }),
       meaning: 'Reports failed for many hours, and wait for a redrive.',
@@ -131,11 +146,7 @@ export function homeRules(
     // QueueAge misses a message that keeps failing, and one that waits in the table. The next two alarms cover
     // those.
     ReportsDeferred: {
-      metric: metrics.shareAmong(
-        'ReportsDeferred',
-        { sent: metrics.custom('ReportLatency', Stats.SAMPLE_COUNT) },
-        5,
-      ),
+      metric: metrics.shareAmong('ReportsDeferred', reportsSent(metrics), 5),
       threshold: 10,
       periods: 3,
       meaning: 'For 15 minutes, one report in ten or more has been put off.',

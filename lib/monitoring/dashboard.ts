@@ -11,6 +11,7 @@ import type { Construct } from 'constructs';
 import type { MetricName } from '../../lambda/platform/metric-names.ts';
 import type { Storage } from '../home/storage.ts';
 import type { Alarms } from './alarms.ts';
+import { AMAZON_BARS, availabilityPercent, successPercent } from './amazon-bars.ts';
 import type { RegionMetrics } from './metrics.ts';
 
 interface DashboardSources {
@@ -22,7 +23,7 @@ interface DashboardSources {
   readonly api: RestApi;
 }
 
-/** One dashboard for all regions. Its rows: alarms, directives, links, reports, and the state API and Lambdas. */
+/** One dashboard for all regions. Its rows: alarms, Amazon's bars and logins, directives, links, reports, and the state API and Lambdas. */
 export function skillDashboard(scope: Construct, id: string, sources: DashboardSources): Dashboard {
   const { abroad, storage, api } = sources;
   const home = sources.home.metrics;
@@ -41,6 +42,17 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
     dashboardName: `${sources.deploymentName}-${home.region}`,
     widgets: [
       [new AlarmStatusWidget({ title: `Alarms in ${home.region}`, alarms: sources.home.all, width: 24 })],
+      [
+        percentGraph(
+          'Availability, by day',
+          everywhere.map(availabilityPercent),
+          AMAZON_BARS.availabilityPercent,
+        ),
+        percentGraph('Success', [successPercent(home)], AMAZON_BARS.successPercent),
+        graph('Accepted tokens by login server and client', [
+          home.breakdown('TokensAcceptedByLogin', 'server,client'),
+        ]),
+      ],
       [
         graph(
           'Directives',
@@ -75,7 +87,7 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
             home.custom('OldestOwedAge', Stats.MAXIMUM).with({ label: 'Oldest undelivered' }),
           ],
           {
-            value: 3000,
+            value: AMAZON_BARS.reportMilliseconds,
             label: "Amazon's 3 s",
           },
         ),
@@ -105,4 +117,9 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
 
 function graph(title: string, left: IMetric[], limit?: HorizontalAnnotation): GraphWidget {
   return new GraphWidget({ title, left, leftAnnotations: limit && [limit], leftYAxis: { min: 0 }, width: 8 });
+}
+
+function percentGraph(title: string, left: IMetric[], bar: number): GraphWidget {
+  const leftAnnotations = [{ value: bar, label: `Amazon's ${bar}%` }];
+  return new GraphWidget({ title, left, leftAnnotations, leftYAxis: { max: 100 }, width: 8 });
 }

@@ -74,9 +74,9 @@ export class RegionMetrics {
     });
   }
 
-  /** One line for each value of the metric's second dimension. */
-  breakdown(metricName: MetricName, dimension: 'type' | 'reason'): MathExpression {
-    const schema = `{${METRIC_NAMESPACE},${DEPLOYMENT_DIMENSION},${dimension}}`;
+  /** One line for each value of the metric's further dimensions. */
+  breakdown(metricName: MetricName, dimensions: 'type' | 'reason' | 'server,client'): MathExpression {
+    const schema = `{${METRIC_NAMESPACE},${DEPLOYMENT_DIMENSION},${dimensions}}`;
     const filter = `MetricName="${metricName}" ${DEPLOYMENT_DIMENSION}="${this.#deploymentName}"`;
     return new MathExpression({
       expression: `SEARCH('${schema} ${filter}', 'Sum')`,

@@ -1,4 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
+import { gatewayError } from '../../simulator/amazon/gateway.ts';
+import { json } from '../../simulator/http/messages.ts';
+import { keepAnswering } from '../support/faults.ts';
+import { useSystem } from '../support/system.ts';
 import { variant } from './support/apps.ts';
 
 const FUNCTIONS = { IF: (test, yes, no) => (test ? yes : no), FILL: (value, filler) => value ?? filler };
@@ -31,7 +35,91 @@ function unluckiest(mean) {
   return count;
 }
 
+/** What CloudWatch would make of the metrics in these log lines, as `breaches` takes it. */
+function statisticsOf(lines) {
+  const samples = {};
+  for (const line of lines.map((text) => JSON.parse(text))) {
+    const [{ Dimensions = [], Metrics = [] } = {}] = line._aws?.CloudWatchMetrics ?? [];
+    if (Dimensions.join() === 'service')
+      for (const { Name } of Metrics) samples[Name] = [...(samples[Name] ?? []), line[Name]];
+  }
+  return Object.fromEntries(
+    Object.entries(samples).flatMap(([name, values]) => [
+      [`${name}.Sum`, values.reduce((sum, value) => sum + value)],
+      [`${name}.SampleCount`, values.length],
+      [`${name}.p90`, values.toSorted((a, b) => a - b)[Math.ceil(0.9 * values.length) - 1]],
+    ]),
+  );
+}
+
+function amazonBarsSuite() {
+  const rig = useSystem();
+  const fires = (name) => breaches(home(), name, statisticsOf(rig.lines));
+  const owner = async () => (await rig.settledCustomer()).owns('lamp');
+  async function times(count, act) {
+    for (let turn = 0; turn < count; turn++) await act(turn + 1);
+  }
+
+  it('SuccessRate fires at 88%, however often the app asks for state, and not for a handful', async () => {
+    const customer = await owner();
+    const turnOn = () => customer.say('lamp', 'PowerController.TurnOn');
+    rig.cloud.answer = () => json(200, { error: { type: 'ENDPOINT_UNREACHABLE' } });
+    await times(9, turnOn);
+    expect(fires('SuccessRate')).toBe(false);
+    await turnOn();
+    rig.mend();
+    await times(30, () => customer.reportState('lamp'));
+    await times(73, () => customer.discover());
+    expect(['SuccessRate', 'DirectiveErrors'].map(fires)).toEqual([true, false]);
+    await times(20, () => customer.discover());
+    expect(fires('SuccessRate')).toBe(false);
+  });
+
+  it('ReportLatency fires under 3 s, and not for a handful, for quick reports or for a slow resync', async () => {
+    const customer = await owner();
+    const after = (delay, request) => async (turn) => {
+      await request(turn);
+      rig.clock.advance(delay);
+      await rig.drain();
+    };
+    const change = (brightness) => customer.post('lamp', { brightness });
+    await times(10, after(2500, change));
+    await times(
+      10,
+      after(2500, () => rig.api('POST', `/v1/users/${customer.userId}/resync`)),
+    );
+    expect(fires('ReportLatency')).toBe(false);
+    await times(10, after(2500, change));
+    expect(fires('ReportLatency')).toBe(true);
+    expect(
+      breaches(home(), 'ReportLatency', { 'ReportLatency.SampleCount': 500, 'ReportLatency.p90': 900 }),
+    ).toBe(false);
+  });
+
+  it('ReportsDropped fires for malformed reports, and not for a handful or for an unlinked customer', async () => {
+    const [customer, leaver] = [await owner(), await owner()];
+    const change = (who) => (brightness) => who.post('lamp', { brightness }).then(() => rig.drain());
+    await times(6, (brightness) => leaver.post('lamp', { brightness }));
+    await rig.system.alexa.disableSkill(leaver.account);
+    await rig.drain();
+    expect(rig.metric('ReportsDroppedByReason')).toBeGreaterThanOrEqual(5);
+    keepAnswering(rig.system.gateway.service, gatewayError(400, 'INVALID_REQUEST_EXCEPTION'));
+    await times(4, change(customer));
+    expect(fires('ReportsDropped')).toBe(false);
+    await change(customer)(99);
+    expect(fires('ReportsDropped')).toBe(true);
+  });
+
+  it("the dashboard shows availability against Amazon's figure, and the logins", () => {
+    const body = JSON.stringify(home().all('CloudWatch::Dashboard'));
+    expect(body).toContain("Amazon's 99.93%");
+    expect(body).toMatch(/AlexaSmartHome,service,server,client\} MetricName=\W+TokensAcceptedByLogin/);
+  });
+}
+
 export function alarmsSuite() {
+  describe("for Amazon's bars, on the handlers' own metrics", amazonBarsSuite);
+
   // In the cost model of docs/performance.md, a home makes 25 directives and 12 refreshes a day.
   const DIRECTIVES = ['DirectiveLatency.SampleCount', 25 / 24];
   const REFRESHES = ['Refreshes.Sum', 12 / 24];

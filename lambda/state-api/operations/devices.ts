@@ -1,3 +1,4 @@
+import { certificationGaps } from '../../../protocol/alexa/certification.ts';
 import type { Device } from '../../../protocol/alexa/device.ts';
 import { type Definition, warningOnId } from '../../../protocol/alexa/parse-device.ts';
 import { firstThatFit } from '../../../protocol/fit.ts';
@@ -65,7 +66,12 @@ async function finish(
   return {
     ...describe(deviceId, record),
     linked,
-    warnings: [...warningOnId(body, record.device ?? device), ...missing, ...warnings],
+    warnings: [
+      ...warningOnId(body, record.device ?? device),
+      ...missing,
+      ...warnings,
+      ...certificationGaps(device),
+    ],
   };
 }
 

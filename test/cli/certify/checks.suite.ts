@@ -23,6 +23,7 @@ const passing =
   };
 
 /** The check, what the backend does wrong, what the report says, and the device if it is not the plug. */
+const OF_THE_BACKEND = Object.keys(RULES).filter((id) => id !== 'works-with-alexa');
 const BROKEN = [
   ['signature', 'takes any signature', overlooking(/No matching/), 'A wrong signature got 200'],
   [
@@ -106,11 +107,20 @@ export function checksSuite(certify) {
       args: ['--risky'],
       engines: true,
     });
-    expect([having('pass'), exitCode]).toEqual([Object.keys(RULES), 0]);
+    expect([having('pass'), exitCode]).toEqual([OF_THE_BACKEND, 0]);
+  });
+
+  test('a definition that certification would refuse is a warning', async () => {
+    const [plug] = home('plug-1');
+    const { definitions, exitCode } = await certify([plug]);
+    expect([definitions.status, exitCode]).toEqual(['warn', 0]);
+    expect(definitions.saw).toMatch(/^plug-1: additionalAttributes.model needs/);
+    const complete = await certify([{ ...plug, additionalAttributes: { model: 'P1' } }]);
+    expect(complete.definitions.status).toBe('pass');
   });
 
   test('each has a backend that breaks it', () => {
-    expect([...new Set(BROKEN.map(([id]) => id))]).toEqual(Object.keys(RULES));
+    expect([...new Set(BROKEN.map(([id]) => id))]).toEqual(OF_THE_BACKEND);
   });
 
   test.each(BROKEN.map(([id, what, quirk, text, device = 'plug-1']) => [id, what, quirk, text, device]))(

@@ -115,7 +115,12 @@ export function useMaker() {
         (each) => `${each.deviceId} ${each.instance ?? each.interface.slice(6)}.${each.name}`,
       ),
       saw: Object.fromEntries(checks.map(({ id, saw }) => [id, saw])),
-      having: (status) => checks.filter((check) => check.status === status).map(({ id }) => id),
+      /** The checks of the backend with this status. `definitions` is the one check that judges the file. */
+      having: (status) =>
+        checks
+          .filter((check) => check.status === status && check.id !== 'works-with-alexa')
+          .map(({ id }) => id),
+      definitions: checks.find(({ id }) => id === 'works-with-alexa'),
     };
   };
 }

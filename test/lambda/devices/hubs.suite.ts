@@ -6,6 +6,7 @@ import { failAws, keepAnswering } from '../../support/faults.ts';
 import { itemsNaming } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { changedIn, LAMP, valuesOf } from '../../support/system.ts';
+import { warningsOf } from '../../support/warnings.ts';
 import { household, rig, share, unshare } from './households/support.ts';
 
 const HUB = { friendlyName: 'Hub', displayCategories: ['HUB'], capabilities: ['EndpointHealth'] };
@@ -64,7 +65,7 @@ export function hubs() {
 
   test('a hub that is missing gets a warning, and counts from when it is put until it is deleted', async () => {
     const user = await home({});
-    expect((await user.put('lamp', behind('hub/1'))).body.warnings).toEqual([
+    expect(warningsOf((await user.put('lamp', behind('hub/1'))).body)).toEqual([
       {
         field: 'relationships.isConnectedBy.endpointId',
         message: 'names hub/1, which this user does not have yet',
@@ -74,7 +75,7 @@ export function hubs() {
     expect((await itemsNaming(user)).find(({ sk }) => sk.S === 'device#hub/1').expiresAt).toBeUndefined();
     await user.put('hub/1', { ...HUB, state: { connectivity: 'UNREACHABLE' } });
     expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
-    expect((await user.put('lamp', behind('hub/1'))).body.warnings).toEqual([]);
+    expect(warningsOf((await user.put('lamp', behind('hub/1'))).body)).toEqual([]);
     await rig.api('DELETE', user.path('hub/1'));
     expect(await statusOf(user, 'lamp')).toBe('OK');
   });

@@ -3,6 +3,7 @@ import { expect, test } from '@jest/globals';
 import { behave } from '../../../simulator/home/behaviour.ts';
 import { CATALOGUE } from '../../../simulator/home/catalogue.ts';
 import { json } from '../../../simulator/http/messages.ts';
+import { warningsOf } from '../../support/warnings.ts';
 import { ALL_CASES } from './support/all-cases.ts';
 import { deviceWith, kindOf, stateIn, useCustomer } from './support/helpers.ts';
 
@@ -45,7 +46,7 @@ export function catalogueSuite(rig) {
     test(`the ${kind} is that of the virtual home, and is accepted`, async () => {
       expect(example).toEqual(body);
       const { customer, id } = fresh();
-      expect((await customer.put(id, example)).body.warnings).toEqual([]);
+      expect(warningsOf((await customer.put(id, example)).body)).toEqual([]);
       await customer.reports();
       expect(stateIn((await customer.reportState(id)).context.properties)).toMatchObject(example.state);
       if (!event) return;

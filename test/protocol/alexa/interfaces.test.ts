@@ -6,6 +6,7 @@ import { amazonSamplesSuite } from './amazon-samples.suite.ts';
 import { anyDeviceSuite } from './any-device.suite.ts';
 import { casesSuite } from './cases.suite.ts';
 import { catalogueSuite } from './catalogue.suite.ts';
+import { certificationSuite } from './certification.suite.ts';
 import { coverageSuite } from './coverage.suite.ts';
 import { desiredSuite } from './desired.suite.ts';
 import { deviceBodiesSuite } from './device-bodies.suite.ts';
@@ -32,6 +33,7 @@ for (const [namespace, cases] of ALL_CASES) {
 }
 describe("a device's body", () => deviceBodiesSuite(rig));
 describe('a doubtful device', () => warningsSuite(rig));
+describe('Works with Alexa', () => certificationSuite(rig));
 describe('a value that Amazon has added', () => newerValuesSuite(rig));
 describe('desired', () => desiredSuite(rig));
 describe('the endpoints of live skills', () => liveEndpointsSuite(rig));

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { toEndpointId } from '../../../protocol/alexa/endpoint-id.ts';
+import { warningsOf } from '../../support/warnings.ts';
 
 // The endpoints that published skills send. They are read where they are: their licences keep them out of this project.
 
@@ -51,7 +52,7 @@ export function liveEndpointsSuite(rig) {
         }
         const { status, body } = await customer.put(sent.endpointId, sent);
         expect([sent.endpointId, status, body.detail]).toEqual([sent.endpointId, 201, undefined]);
-        owned.set(sent.endpointId, { sent, warned: body.warnings.map(({ field }) => field) });
+        owned.set(sent.endpointId, { sent, warned: warningsOf(body).map(({ field }) => field) });
       }
       await discover();
     },

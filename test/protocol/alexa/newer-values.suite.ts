@@ -116,7 +116,8 @@ export function newerValuesSuite(rig) {
 
   test('for a Matter connection keeps its members', async () => {
     const connections = [{ type: 'MATTER', matterVendorId: '65521', matterProductId: '32768' }];
-    expect((await put(plug({ connections }))).body).toMatchObject({ connections, warnings: [] });
+    const answer = await put(plug({ connections }));
+    expect([answer.body.connections, warningsIn(answer)]).toEqual([connections, []]);
   });
 
   test('is stored from a post, with a warning', async () => {

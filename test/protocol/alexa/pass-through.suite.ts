@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { json } from '../../../simulator/http/messages.ts';
+import { warningsOf } from '../../support/warnings.ts';
 import { supporting } from './support/case.ts';
 import { deviceWith, kindOf, useCustomer, warningsIn } from './support/helpers.ts';
 
@@ -70,7 +71,7 @@ export function passThroughSuite(rig) {
       RemoteVideoPlayer VideoRecorder UIController InventoryLevelUsageSensor SecurityPanelController.Alert
       Commissionable ActionController DynamicController ZoneController`.split(/\s+/);
     const answer = await rig.stranger().put('thing', deviceWith(names.map((name) => inFull(name))));
-    expect(answer.body.warnings).toHaveLength(names.length);
+    expect(warningsOf(answer.body)).toHaveLength(names.length);
   });
 
   test('has its directives sent to the webhook with no desired, and its state in the answer', async () => {

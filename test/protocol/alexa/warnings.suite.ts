@@ -232,7 +232,8 @@ export function warningsSuite(rig) {
 
   test.each(SOUND)('has no warning for %s', async (_title, body) => {
     const customer = rig.stranger();
-    expect(await customer.put('thing', body)).toMatchObject({ status: 201, body: { warnings: [] } });
+    const answer = await customer.put('thing', body);
+    expect([answer.status, warningsIn(answer)]).toEqual([201, []]);
   });
 
   test('can be sent back with its warnings, which are not stored', async () => {

@@ -95,6 +95,7 @@ export class Everyday {
       disable: often() / 3,
       deleteUser: often() / 4,
       refreshLogin: often() / 2,
+      resync: often() / 6,
       importToken: this.#world.options.imports ? 1 : 0,
       ...(this.#world.options.hasHouseholds && { share: 1 + often(), unshare: 1 + often() / 2 }),
     };
@@ -282,6 +283,11 @@ export class Everyday {
       await Promise.all([importing, time.sleep(dice.between(0, 3 * MINUTE))]);
       await alexa.askForState(account, own[0].id);
     });
+  }
+
+  /** Support asks for a resync. It is rare here, as it would mend what the judge should find. */
+  resync({ userId }: PhysicalDevice) {
+    return this.#world.maker.call('POST', `/v1/users/${userId}/resync`, undefined, userId);
   }
 
   /** Alexa refreshes the maker's token, and the login server retires the old one under a directive in flight. */

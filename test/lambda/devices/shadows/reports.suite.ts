@@ -3,6 +3,7 @@ import { SENSOR } from '../../../support/devices.ts';
 import { failAws, holdAnswer } from '../../../support/faults.ts';
 import { pass } from '../../../support/passing-time.ts';
 import { changedIn, errorOf, LAMP, nameOf } from '../../../support/system.ts';
+import { warningsOf } from '../../../support/warnings.ts';
 import { DARK, home, Thing } from './support.ts';
 
 const HOUR = 3_600_000;
@@ -55,7 +56,7 @@ export function reportsSuite(rig) {
       [{ level: 999 }, ['shadow.keys.powerState', 'shadow.keys.brightness']],
     ])('warns if reported is %j', async (reported, fields) => {
       const { status, body } = await rig.stranger().put(new Thing(rig, reported).id, LAMP);
-      expect([status, body.warnings.map(({ field }) => field)]).toEqual([201, fields]);
+      expect([status, warningsOf(body).map(({ field }) => field)]).toEqual([201, fields]);
     });
 
     test.each([

@@ -1,4 +1,5 @@
 import { beforeAll } from '@jest/globals';
+import { warningsOf } from '../../../support/warnings.ts';
 
 export const deviceWith = (capabilities, rest = {}) => ({
   friendlyName: 'Thing',
@@ -30,4 +31,4 @@ export const stateIn = (properties = []) =>
 
 export const kindOf = ({ event: { header } }) => `${header.namespace}.${header.name}`;
 
-export const warningsIn = ({ body }) => body.warnings.map(({ field, message }) => `${field}: ${message}`);
+export const warningsIn = ({ body }) => warningsOf(body).map(({ field, message }) => `${field}: ${message}`);
