@@ -171,6 +171,8 @@ export function openApiSuite(rig) {
     await client.postOutcome(await until(() => commands[3]), { state: { brightness: 8 } });
     await accepted;
     await client.getUser(userId);
+    await client.resyncUser(userId);
+    await client.exportUser(userId);
     const link = await client.startAppLink(userId, { redirectUri: 'https://app.example.com/alexa' });
     const codes = { ...(await consent(link.alexaAppUrl, 'NA')), authCode: `sim:${userId}` };
     await client.finishAppLink(userId, codes);

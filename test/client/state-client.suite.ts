@@ -55,6 +55,13 @@ export function stateClientSuite(rig) {
     expect(() => clientWith({ maxAttempts: 0 })).toThrow('maxAttempts must be');
   });
 
+  test('follows the pages of an export', async () => {
+    const { userId } = await (await rig.stranger().owns('a/1')).owns('b');
+    answerWith(rig.system.api, json(200, { userId, devices: [{ deviceId: 'a/1' }], next: 'a/1' }));
+    const { devices } = await clientWith().exportUser(userId);
+    expect(devices.map(({ deviceId }) => deviceId)).toEqual(['a/1', 'b']);
+  });
+
   test.each(['/', '/v1', '/v1/'])('takes an address that ends in %s', async (end) => {
     await clientWith({ url: rig.system.api.url + end }).getUser('ada');
     expect(rig.calls('state-api')).toMatchObject([{ url: '/v1/users/ada' }]);

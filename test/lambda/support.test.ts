@@ -28,10 +28,7 @@ const refuseCommands = (type) => {
 
 describe('a resync on request', () => {
   test('sends every device at once, starts no routine and has no latency', async () => {
-    const customer = await (await owner()).owns(
-      'door',
-      thing('ContactSensor', { contact: 'NOT_DETECTED' }),
-    );
+    const customer = await (await owner()).owns('door', thing('ContactSensor', { contact: 'NOT_DETECTED' }));
     await customer.post('door', { contact: 'DETECTED' });
     await customer.reports();
     customer.account.view.devices.clear();
