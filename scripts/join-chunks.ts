@@ -19,14 +19,22 @@ const CHUNK_IMPORT = /^import (?:\{([\w$,\s]*)\} from )?"(\.\/chunk-\w+\.js)";$/
 export async function joinChunks(split: Files): Promise<Files> {
   // An entry point names every chunk that it needs, also those that it reaches through another.
   const atStart = new Set([...(split.get(INDEX) ?? '').matchAll(CHUNK_IMPORT)].map(([, , path]) => path));
-  const reExports = new Map<string, string>();
+  // The minifier keeps exported names, and there are hundreds. So each is a number.
+  const aliases = new Map<string, string>();
+  const reExports: string[] = [];
+  const aliasOf = (name: string, path: string): string => {
+    const known = aliases.get(`${path} ${name}`);
+    if (known) return known;
+    const alias = `_${aliases.size}`;
+    aliases.set(`${path} ${name}`, alias);
+    reExports.push(`export { ${name} as ${alias} } from "${path}";`);
+    return alias;
+  };
   const importFromIndex = (statement: string, list = '', path: string): string => {
     if (!atStart.has(path)) return statement;
     const bindings = (list.match(/[\w$]+(?: as [\w$]+)?/g) ?? []).map((binding) => {
-      const [name, local = name] = binding.split(' as ');
-      const alias = `${name}_${path.replace(/\W/g, '')}`;
-      reExports.set(alias, `export { ${name} as ${alias} } from "${path}";`);
-      return `${alias} as ${local}`;
+      const [name = '', local = name] = binding.split(' as ');
+      return `${aliasOf(name, path)} as ${local}`;
     });
     return `import { ${bindings.join(', ')} } from "${INDEX}";`;
   };
@@ -40,7 +48,7 @@ export async function joinChunks(split: Files): Promise<Files> {
     });
     joined.set(path, onDemand);
   }
-  const index = await compile([split.get(INDEX), ...reExports.values()].join('\n'), (imported) => {
+  const index = await compile([split.get(INDEX), ...reExports].join('\n'), (imported) => {
     if (split.has(imported) && !atStart.has(imported)) throw unreadImport(INDEX, imported);
     return split.get(imported);
   });

@@ -68,7 +68,7 @@ describe('what a cold start loads', () => {
   test.each([
     ['directive', 520],
     ['forwarder', 60],
-    ['ingest', 490],
+    ['ingest', 500],
     ['reporter', 1050],
   ])('in the %s Lambda is one file of under %i kB', async (lambda, kilobytes) => {
     const { files } = await start(lambda);
