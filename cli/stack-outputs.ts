@@ -53,10 +53,10 @@ export const homeRegionIn = (outputs: StackOutputs): string | undefined =>
 function regionalStacksOf(home: string, all: readonly Output[]): string[] {
   const deploymentIn = (name: string): string | undefined =>
     deploymentNameIn(lookUpIn(all.filter(({ stack }) => stack === name)));
-  const deployment = deploymentIn(home);
+  const deployment = deploymentIn(home) || home;
   return Object.values(LAMBDA_REGIONS)
     .map((region) => `${deployment}-${region}`)
-    .filter((name) => deployment !== undefined && deploymentIn(name) === undefined);
+    .filter((name) => deploymentIn(name) === undefined);
 }
 
 function lookUpIn(chosen: readonly Output[]): StackOutputs {

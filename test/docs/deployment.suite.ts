@@ -135,6 +135,18 @@ export function deploymentDocsSuite() {
       expect(await statuses()).toEqual([401, 200]);
     });
 
+    it('wait until an instance that has just read the old API key takes the new one', async () => {
+      const { aws, lambdas } = rig.system;
+      lambdas.redeploy();
+      await call(currentKey(), 'GET', '/v1/users/alice');
+      const [add] = commandsUnder('runbook', 'The API key');
+      const state = { secrets: { [`${PREFIX}api-key`]: aws.secrets.get('api-key') } };
+      const { stdout, secrets } = await runCommands(['sleep() { echo "slept $1"; }', add], state);
+      aws.secrets.set('api-key', secrets[`${PREFIX}api-key`]);
+      rig.clock.advance(1000 * Number(/slept (\d+)/.exec(stdout)?.[1] ?? 0));
+      expect(await call(currentKey(), 'GET', '/v1/users/alice')).toBe(200);
+    });
+
     it('rotate the webhook secret', async () => {
       const carol = await rig.customer({ userId: 'carol' });
       await call(currentKey(), 'PUT', carol.path('lamp'), LAMP);
