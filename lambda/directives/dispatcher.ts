@@ -62,7 +62,7 @@ export class Dispatcher {
     } catch (error) {
       failures = 1;
       const failure = this.#logFailure(error, trace);
-      await this.#noteOnDevice(failure, trace, startedAt + TIME_TO.finish);
+      await this.#noteOnDevice(failure, trace, startedAt + TIME_TO.finish).catch(() => undefined);
       return errorResponse(failure, replyTo);
     } finally {
       telemetry.metric('DirectiveLatency', clock.now() - startedAt);

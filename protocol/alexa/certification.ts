@@ -26,9 +26,14 @@ export function certificationGaps(device: Device): Issue[] {
   for (const name of ['manufacturer', 'model'])
     if (!(isObject(additionalAttributes) && additionalAttributes[name]))
       need(`additionalAttributes.${name}`, "a value, from the device or the construct's defaults,");
-  for (const { key, isDeclared, retrievable, proactivelyReported } of propertiesOf(device).values())
-    if (isDeclared && !(retrievable && proactivelyReported))
-      need('capabilities', `${key} to be retrievable and proactivelyReported`);
+  const unreported = [...propertiesOf(device).values()]
+    .filter(
+      ({ isDeclared, retrievable, proactivelyReported }) =>
+        isDeclared && !(retrievable && proactivelyReported),
+    )
+    .map(({ key }) => key);
+  if (unreported.length > 0)
+    need('capabilities', `${unreported.join(', ')} to be retrievable and proactivelyReported`);
 
   if (displayCategories.includes('THERMOSTAT')) {
     const configuration = find('ThermostatController')?.configuration;
