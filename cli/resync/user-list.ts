@@ -6,7 +6,9 @@ import { UsageError } from '../usage-error.ts';
 const HEADER = /^(user|customer)?[-_ ]?id$/i;
 const QUOTED = /^"((?:[^"]|"")*)"$/;
 /** A row of several columns, or JSON. Taken whole it would name nobody, and the resync would seem to have run. */
-const NOT_ONE_ID = /[,;\t]|^[[{]/;
+const NOT_ONE_ID = /[,;\t]|^[[{"]/;
+/** A comment, or the empty cells at the end of a spreadsheet's row. */
+const PADDING = /^# .*|[,;\s]+$/;
 
 /**
  * Reads a file with a user id on each line, such as one column of a spreadsheet.
@@ -14,7 +16,7 @@ const NOT_ONE_ID = /[,;\t]|^[[{]/;
  * @throws UsageError if the file is empty, or a line is not one id.
  */
 export async function readUserList(path: string, encoding: string | undefined): Promise<string[]> {
-  const lines = (await readText(path, encoding)).split('\n').map((line) => line.trim());
+  const lines = (await readText(path, encoding)).split('\n').map((line) => line.trim().replace(PADDING, ''));
   const first = lines.findIndex(Boolean);
   const userIds = lines.flatMap((line, index) => {
     const quoted = QUOTED.exec(line)?.[1]?.replaceAll('""', '"');

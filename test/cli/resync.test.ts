@@ -59,7 +59,10 @@ test('stops at a failure, and says how to go on in words that a shell takes', as
 });
 
 test("reads a spreadsheet's column, and lists those who got nothing", async () => {
-  const { stdout } = await resync(['--file', file('\uFEFFuser_id\r\n"ann"\r\n\r\n eve \r\nann\r\n')]);
+  const { stdout } = await resync([
+    '--file',
+    file('\uFEFF# Exported today\r\nuser_id,\r\n"ann",\r\n\r\n eve \r\nann\r\n'),
+  ]);
   expect([stdout, asked().sort()]).toEqual(['eve: not linked\n', ['ann', 'eve']]);
 });
 
