@@ -20,7 +20,7 @@ interface ClientConfig {
 }
 
 /** A part of the deployment is broken. Any other error means only that it could not be checked. */
-export class Broken extends Error {}
+class Broken extends Error {}
 
 /** A Lambda is of a release that cannot check itself. */
 export class Outdated extends Error {}
