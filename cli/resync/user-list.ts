@@ -7,8 +7,8 @@ const HEADER = /^(user|customer)?[-_ ]?id$/i;
 const QUOTED = /^"((?:[^"]|"")*)"$/;
 /** A row of several columns, or JSON. Taken whole it would name nobody, and the resync would seem to have run. */
 const NOT_ONE_ID = /[,;\t]|^[[{"]/;
-/** A comment, or the empty cells at the end of a spreadsheet's row. */
-const PADDING = /^# .*|[,;\s]+$/;
+/** A comment, Excel's `sep=` line, or the empty cells at the end of a spreadsheet's row. */
+const PADDING = /^(# .*|sep=.$)|[,;\s]+$/;
 
 /**
  * Reads a file with a user id on each line, such as one column of a spreadsheet.
