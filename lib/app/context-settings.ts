@@ -1,7 +1,9 @@
 import type { Construct } from 'constructs';
 import * as z from 'zod/mini';
 import type { Issue } from '../../protocol/invalid-input.ts';
-import { faultIf, faultsOfShape, InvalidSettings } from '../props/faults.ts';
+import { tryParseJson } from '../../protocol/json.ts';
+import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
+import { faultIf, faultsOfShape, faultsThrownBy, InvalidSettings } from '../props/faults.ts';
 import * as field from '../props/fields.ts';
 import { iotEndpointFaults, placementFaults } from '../props/placement.ts';
 
@@ -9,6 +11,10 @@ import { iotEndpointFaults, placementFaults } from '../props/placement.ts';
 const splitText = (value: unknown): unknown =>
   typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value;
 const listOf = <List>(list: z.ZodMiniType<List>): z.ZodMiniType<List> => z.pipe(z.transform(splitText), list);
+const jsonObject = z.pipe(
+  z.transform((value: unknown) => (typeof value === 'string' ? tryParseJson(value) : value)),
+  z.record(z.string(), z.unknown(), 'must be JSON, such as {"keys": {}}'),
+);
 const flag = z.union([z.boolean(), z.stringbool()], 'must be true or false');
 
 const schema = z.object({
@@ -23,6 +29,7 @@ const schema = z.object({
   webhookUrl: z.optional(field.httpsUrl),
   pullDiscovery: z.optional(flag),
   iotEndpoint: z.optional(field.iotEndpoint),
+  shadow: z.optional(jsonObject),
   vendorId: z.optional(field.vendorId),
   loginDomain: z.optional(field.loginDomain),
   issuer: z.optional(field.httpsUrl),
@@ -48,7 +55,7 @@ type Given = Partial<Record<Key, unknown>>;
  */
 export function readAppSettings(app: Construct): AppSettings {
   const given: Given = Object.fromEntries(APP_SETTING_NAMES.map((key) => [key, app.node.tryGetContext(key)]));
-  const faults = [...faultsOfShape(schema, given), ...choiceFaults(given), ...regionFaults(given)];
+  const faults = [...faultsOfShape(schema, given), ...choiceFaults(given), ...regionFaults(given), ...shadowFaults(given)];
   if (faults.length > 0) {
     throw new InvalidSettings(
       'With this context (-c name=value, or cdk.json; see docs/construct.md) the app',
@@ -71,6 +78,7 @@ function choiceFaults(given: Given): Issue[] {
     ...needs('loginDomain', 'vendorId'),
     ...needs('issuer', 'clientIds'),
     ...needs('introspectionSecret', 'introspectionUrl'),
+    ...needs('shadow', 'iotEndpoint'),
     ...needs('pullDiscovery', 'webhookUrl'),
     ...faultIf(
       has('vendorId') && has('clientIds'),
@@ -78,6 +86,11 @@ function choiceFaults(given: Given): Issue[] {
       'does not go with vendorId, which makes the client',
     ),
   ];
+}
+
+function shadowFaults({ shadow }: Given): readonly Issue[] {
+  const settings = jsonObject.safeParse(shadow).data;
+  return settings ? faultsThrownBy(() => parseShadowSettings(settings, 'shadow')) : [];
 }
 
 function regionFaults({ homeRegion, alexaRegions, iotEndpoint }: Given): Issue[] {

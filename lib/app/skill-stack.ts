@@ -43,7 +43,8 @@ export class SkillStack extends Stack {
   }
 }
 
-function deviceCloud({ iotEndpoint, webhookUrl = '', pullDiscovery }: AppSettings): DeviceCloud {
+function deviceCloud({ iotEndpoint, shadow, webhookUrl = '', pullDiscovery }: AppSettings): DeviceCloud {
+  if (iotEndpoint && shadow) return { ...shadow, kind: 'shadow', endpoint: iotEndpoint };
   return iotEndpoint
     ? { kind: 'iot', endpoint: iotEndpoint }
     : { kind: 'webhook', url: webhookUrl, pullDiscovery };

@@ -4,10 +4,10 @@ import type { Construct } from 'constructs';
 import * as z from 'zod/mini';
 import { MOST_GRANTS } from '../../lambda/grants/limits.ts';
 import { SKILL_STAGES } from '../../protocol/alexa/app-linking.ts';
-import { InvalidInput, type Issue } from '../../protocol/invalid-input.ts';
+import type { Issue } from '../../protocol/invalid-input.ts';
 import { parseShadowSettings } from '../../protocol/maker/shadow/settings.ts';
 import { API_CONTROLS_SHAPE, CONTROLS_SHAPE, controlFaults } from './check-controls.ts';
-import { faultIf, faultsOfShape, InvalidSettings } from './faults.ts';
+import { faultIf, faultsOfShape, faultsThrownBy, InvalidSettings } from './faults.ts';
 import * as field from './fields.ts';
 import { secretFaults } from './given-secrets.ts';
 import { identityFaults } from './identity-settings.ts';
@@ -182,13 +182,7 @@ export function checkSkillProps(skill: Construct, props: SmartHomeSkillProps): s
 }
 
 function shadowFaults({ keys, thingPrefix, presence }: ShadowDeviceCloud): readonly Issue[] {
-  try {
-    parseShadowSettings({ keys, thingPrefix, presence }, 'deviceCloud');
-    return [];
-  } catch (error) {
-    if (error instanceof InvalidInput) return error.issues;
-    throw error;
-  }
+  return faultsThrownBy(() => parseShadowSettings({ keys, thingPrefix, presence }, 'deviceCloud'));
 }
 
 function nameFaults(skill: Construct, name: string): Issue[] {

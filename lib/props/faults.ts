@@ -24,8 +24,12 @@ export function faultsOfShape(schema: z.ZodMiniType, value: unknown, field = '')
 }
 
 function issuesIn(schema: z.ZodMiniType, value: unknown, field: string): readonly Issue[] {
+  return faultsThrownBy(() => parseInput(schema, value, field, ''));
+}
+
+export function faultsThrownBy(parse: () => unknown): readonly Issue[] {
   try {
-    parseInput(schema, value, field, '');
+    parse();
     return [];
   } catch (error) {
     if (error instanceof InvalidInput) return error.issues;

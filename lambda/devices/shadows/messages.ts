@@ -14,6 +14,8 @@ export interface TakeBackMessage extends Message {
 export interface Position {
   /** The shadow or the thing that the sequence belongs to. */
   readonly source: string;
+  /** The MQTT client id, unless it is the thing's name. AWS numbers each id's connections apart. */
+  readonly clientId?: string;
   readonly version: number;
   /** By AWS's clock, in epoch milliseconds. */
   readonly at: number;

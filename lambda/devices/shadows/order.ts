@@ -2,6 +2,7 @@ import type { Cause } from '../../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { canonicalJson, sameJson } from '../../../protocol/json.ts';
 import {
+  type PresenceEvent,
   type ShadowDocument,
   type ShadowUpdate,
   writtenAt,
@@ -39,6 +40,8 @@ const NUMBERS_COMPARE_WITHIN = 45 * MINUTE;
 
 function follows(next: Position, last: Position | undefined): boolean {
   if (next.source !== last?.source) return true;
+  // A lost connection times out long after the thing is back under another id.
+  if (next.clientId !== last.clientId) return next.at > last.at && (isConnect(next) || !isConnect(last));
   return Math.abs(next.at - last.at) > NUMBERS_COMPARE_WITHIN
     ? next.at > last.at
     : next.version > last.version;
@@ -117,11 +120,13 @@ function readingsIn(document: ShadowDocument, mapping: ShadowMapping, postedAt: 
 }
 
 /** A connection's two events share a number, and its end comes after its start. */
-export const presencePosition = (
-  thing: string,
-  { versionNumber, timestamp }: { versionNumber: number; timestamp: number },
-  isConnected: boolean,
-): Position => ({ source: thing, version: versionNumber + (isConnected ? 0 : 0.5), at: timestamp });
+export function presencePosition(clientId: string, event: PresenceEvent, isConnected: boolean): Position {
+  const source = event.thingName ?? clientId;
+  const version = event.versionNumber + (isConnected ? 0 : 0.5);
+  return { source, ...(clientId !== source && { clientId }), version, at: event.timestamp };
+}
+
+const isConnect = ({ version }: Position): boolean => Number.isInteger(version);
 
 /** Posts `connectivity`, unless a later presence event has been applied. */
 export function applyPresence(

@@ -119,11 +119,9 @@ export class ShadowReports {
     arrival: Arrival,
   ): Promise<void> {
     const { owners, outbox, clock } = this.#deps;
-    const event = parseInput(presenceEventSchema, body);
-    const thing = event.thingName ?? clientId;
-    const position = presencePosition(thing, event, isConnected);
+    const position = presencePosition(clientId, parseInput(presenceEventSchema, body), isConnected);
     const { changeId } = arrival;
-    await forEachConcurrently(await owners.devicesOf(thingClaim(thing)), (address) =>
+    await forEachConcurrently(await owners.devicesOf(thingClaim(position.source)), (address) =>
       isConnected
         ? this.#postPresence(address, position, 'OK', arrival)
         : outbox.sendAt<DisconnectMessage>(clock.now() + RECONNECT_WITHIN, {

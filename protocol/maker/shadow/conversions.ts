@@ -39,7 +39,9 @@ function ofOneMember(key: string, entry: ShadowKey, capability: Capability | und
   const supported = valueAt(capability, ['configuration', 'supportedRange']);
   const { minimumValue = 0, maximumValue = 100, precision = 1 } = isObject(supported) ? supported : {};
   const alexaRange = entry.alexaRange ?? [Number(minimumValue), Number(maximumValue)];
-  return linear(gridOf(entry.range, entry.step), gridOf(alexaRange, Number(precision)));
+  // `precision` is only the step of "raise" and "lower": a blind with 10 can still stand at 35.
+  const step = Number.isInteger(precision) ? 1 : Number(precision);
+  return linear(gridOf(entry.range, entry.step), gridOf(alexaRange, step));
 }
 
 function listed(key: string, values: NonNullable<ShadowKey['values']>): OfOneMember {
@@ -57,7 +59,9 @@ function listed(key: string, values: NonNullable<ShadowKey['values']>): OfOneMem
   };
 }
 
-function degrees(scale: Scale, { multiplier = 1, step = multiplier > 1 ? 1 : 0.1 }: ShadowKey): OfOneMember {
+function degrees(scale: Scale, { multiplier = 1, ...entry }: ShadowKey): OfOneMember {
+  // Firmware in Fahrenheit mostly has whole degrees. It would round 71.6, and so never agree.
+  const step = entry.step ?? (multiplier > 1 || scale === 'FAHRENHEIT' ? 1 : 0.1);
   return {
     read: (raw) => ({ value: exact(numberIn(raw) / multiplier), scale }),
     write: (value) => exact(Math.round((convert(value as Temperature, scale) * multiplier) / step) * step),

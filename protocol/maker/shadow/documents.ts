@@ -31,6 +31,7 @@ export const presenceEventSchema = z.object({
   thingName: z.nullish(z.string()),
 });
 
+export type PresenceEvent = z.output<typeof presenceEventSchema>;
 export type ShadowAnswer = z.output<typeof shadowAnswerSchema>;
 export type ShadowUpdate = z.output<typeof shadowUpdateSchema>;
 export type ShadowDocument = ShadowUpdate['current'];

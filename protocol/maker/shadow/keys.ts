@@ -38,8 +38,8 @@ export type ShadowKey = {
   /**
    * With `range` or `scale`: the firmware takes only multiples of this, in the shadow's units.
    *
-   * @default - 1 with a `multiplier`, or for a `range` of whole numbers over 1 apart. Otherwise 0.1 of a degree, or
-   *   0.001 of the range.
+   * @default - 1 with a `multiplier`, in Fahrenheit, or for a `range` of whole numbers over 1 apart. Otherwise 0.1 of a
+   *   degree, or 0.001 of the range.
    */
   readonly step?: number;
   /** A colour as `hue`, `saturation` and perhaps `brightness`, or as `red`, `green` and `blue`. */

@@ -2,7 +2,7 @@ import { ownMember } from '../../alexa/capabilities/definition.ts';
 import type { Device, State } from '../../alexa/device.ts';
 import { declaredProperties, parseValue } from '../../alexa/device-properties.ts';
 import { InvalidInput, type Issue } from '../../invalid-input.ts';
-import type { Json } from '../../json.ts';
+import { type Json, sameJson } from '../../json.ts';
 import { type Conversion, conversionOf } from './conversions.ts';
 import type { ShadowKey, ShadowKeys, ShadowSettings } from './keys.ts';
 import { type Member, membersOf, type Path, valueAt } from './members.ts';
@@ -55,16 +55,18 @@ export class ShadowMapping {
   }
 
   /**
-   * The members of `desired` that ask for this state.
+   * The members of `desired` that ask for this state. Of two keys that share a member the first counts, because a
+   * command's own key comes before one that it implies.
    *
    * @throws AlexaError `INVALID_VALUE` for a value that `values` lacks.
    */
   write(state: Iterable<readonly [key: string, value: Json]>): Member[] {
-    return [...state].flatMap(([key, value]) => {
+    const members = [...state].flatMap(([key, value]) => {
       const conversion = this.#conversions.get(key);
       if (!conversion || value === null) return [];
       const values = conversion.write(value);
       return conversion.paths.flatMap((path, index) => membersOf(values[index], path));
     });
+    return members.filter(([path], index) => members.findIndex(([other]) => sameJson(other, path)) === index);
   }
 }

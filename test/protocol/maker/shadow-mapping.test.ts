@@ -51,6 +51,41 @@ describe('keys', () => {
     });
   });
 
+  test('write whole degrees Fahrenheit, unless the firmware has a finer step', () => {
+    const written = (entry) =>
+      write(mappingOf({ temperature: { scale: 'FAHRENHEIT', ...entry } }), { temperature: celsius(22) });
+    expect([written({}), written({ step: 0.1 })]).toEqual([{ temperature: 72 }, { temperature: 71.6 }]);
+  });
+
+  test.each([
+    [10, 35, 65],
+    [10, 3, 97],
+    [0.5, 12.5, 87.5],
+  ])('with a precision of %d keep the position %d', (precision, value, raw) => {
+    const lift = {
+      interface: 'RangeController',
+      instance: 'Lift',
+      capabilityResources: { friendlyNames: [{ '@type': 'asset', value: { assetId: 'Alexa.Setting.Opening' } }] },
+      configuration: { supportedRange: { minimumValue: 0, maximumValue: 100, precision } },
+    };
+    const blind = parseDevice(
+      'blind',
+      { friendlyName: 'Blind', displayCategories: ['INTERIOR_BLIND'], capabilities: [lift] },
+      { manufacturerName: 'Example' },
+    ).device;
+    const mapping = new ShadowMapping(blind, parseShadowSettings({ keys: { Lift: { range: [100, 0] } } }));
+    expect(read(mapping, { Lift: raw })).toEqual({ Lift: value });
+  });
+
+  test('that share a member write the level that was asked for, and not the one that means ON', () => {
+    const mapping = mappingOf({
+      brightness: { path: 'level', range: [0, 4] },
+      powerState: { path: 'level', values: { ON: [4, 3, 2, 1], OFF: 0 } },
+    });
+    expect(write(mapping, { brightness: 25, powerState: 'ON' })).toEqual({ level: 1 });
+    expect(write(mapping, { powerState: 'ON' })).toEqual({ level: 4 });
+  });
+
   test.each([3, 10, 100, 254, 1000])('with a range up to %i are stable, and round no light to off', (top) => {
     const mapping = mappingOf({ brightness: { range: [0, top] } });
     for (let brightness = 0; brightness <= 100; brightness++) {

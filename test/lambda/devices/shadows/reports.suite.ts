@@ -191,6 +191,28 @@ export function reportsSuite(rig) {
       expect(await changes(user)).toEqual([]);
     });
 
+    test.each([
+      ['a new id after an outage', ['+a', '-a', '+b'], 'OK'],
+      ["the old id's timeout after the new id has connected", ['+a', '+b', '-a'], 'OK'],
+      ["the new id's end", ['+a', '+b', '-a', '-b'], 'UNREACHABLE'],
+      ["an old id's connect that comes again", ['+a', '+b', '-b', '+a'], 'UNREACHABLE'],
+    ])('follows a thing whose client id changes through %s', async (_title, events, connectivity) => {
+      const { user, thing, id } = await home(rig);
+      const times = {};
+      for (const event of events) {
+        rig.clock.advance(1000);
+        times[event] ??= rig.clock.now();
+        const body = { thingName: thing.id, versionNumber: 0, timestamp: times[event] };
+        await rig.system.lambdas.ingest({
+          iotTopic: `$aws/events/presence/${event[0] === '+' ? 'connected' : 'disconnected'}/${event[1]}`,
+          iotPayload: Buffer.from(JSON.stringify(body)).toString('base64'),
+          iotTime: rig.clock.now(),
+        });
+        if (event[0] === '-') await pass(rig, 6000, { step: 2000 });
+      }
+      expect((await user.stored(id)).connectivity).toBe(connectivity);
+    });
+
     test('ignores a connect that comes after its own disconnect', async () => {
       const { user, thing, id } = await home(rig);
       const held = rig.system.topicRules.hold();
