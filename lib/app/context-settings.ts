@@ -55,7 +55,12 @@ type Given = Partial<Record<Key, unknown>>;
  */
 export function readAppSettings(app: Construct): AppSettings {
   const given: Given = Object.fromEntries(APP_SETTING_NAMES.map((key) => [key, app.node.tryGetContext(key)]));
-  const faults = [...faultsOfShape(schema, given), ...choiceFaults(given), ...regionFaults(given), ...shadowFaults(given)];
+  const faults = [
+    ...faultsOfShape(schema, given),
+    ...choiceFaults(given),
+    ...regionFaults(given),
+    ...shadowFaults(given),
+  ];
   if (faults.length > 0) {
     throw new InvalidSettings(
       'With this context (-c name=value, or cdk.json; see docs/construct.md) the app',

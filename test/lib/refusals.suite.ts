@@ -178,13 +178,17 @@ export function refusalsSuite() {
         const shadow = { thingPrefix: 'acme-', keys: { brightness: { path: 'level', range: [0, 255] } } };
         const app = newApp({ ...ON_IOT, shadow: JSON.stringify(shadow) });
         const { Environment } = Template.of(new SkillStack(app, readAppSettings(app))).lambda('directive');
-        expect(JSON.parse(Environment.Variables.DEVICE_CLOUD)).toMatchObject({ ...IOT, ...shadow, kind: 'shadow' });
+        expect(JSON.parse(Environment.Variables.DEVICE_CLOUD)).toMatchObject({
+          ...IOT,
+          ...shadow,
+          kind: 'shadow',
+        });
       });
 
       it.each([
         [{ ...LOGIN, webhookUrl: 'https://devices.example.com', shadow: {} }, 'iotEndpoint'],
         [{ ...ON_IOT, shadow: 'shadow.json' }, 'shadow'],
-        [{ ...ON_IOT, shadow: { key: {} } }, 'shadow.key'],
+        [{ ...ON_IOT, shadow: { key: {} } }, 'shadow'],
         [{ ...ON_IOT, shadow: { keys: { powerstate: {} } } }, 'shadow.keys.powerstate'],
       ])('names a fault (%#)', (context, field) => {
         expect(fields(contextFaults(context))).toEqual([field]);

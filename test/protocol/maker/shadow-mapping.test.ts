@@ -65,7 +65,9 @@ describe('keys', () => {
     const lift = {
       interface: 'RangeController',
       instance: 'Lift',
-      capabilityResources: { friendlyNames: [{ '@type': 'asset', value: { assetId: 'Alexa.Setting.Opening' } }] },
+      capabilityResources: {
+        friendlyNames: [{ '@type': 'asset', value: { assetId: 'Alexa.Setting.Opening' } }],
+      },
       configuration: { supportedRange: { minimumValue: 0, maximumValue: 100, precision } },
     };
     const blind = parseDevice(
