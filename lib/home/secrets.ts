@@ -1,11 +1,12 @@
 import { RemovalPolicy } from 'aws-cdk-lib';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import { type ISecret, Secret, type SecretProps } from 'aws-cdk-lib/aws-secretsmanager';
+import type { ISecret, SecretProps } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
 import { suppress } from '../controls/suppressions.ts';
 import { referToName, referToSecret, type SecretReference } from '../props/secret-reference.ts';
 import type { SmartHomeSkillProps } from '../props/skill-props.ts';
 import type { ResourceNames } from './resource-names.ts';
+import { SkillSecret } from './secret-grants.ts';
 
 export interface ResolvedSecret extends SecretReference {
   readonly secret: ISecret;
@@ -85,7 +86,7 @@ export class Secrets extends Construct {
   ): ResolvedSecret {
     if (given) return { secret: given, ...referToSecret(this, given) };
     return {
-      secret: new Secret(this, id, { ...props, encryptionKey: this.#key }),
+      secret: new SkillSecret(this, id, { ...props, encryptionKey: this.#key }),
       ...referToName(this, props.secretName),
     };
   }

@@ -1,8 +1,8 @@
-import { Aws } from 'aws-cdk-lib';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { MONITOR_PARTITION } from '../../lambda/platform/keys.ts';
 import type { LambdaName } from '../../lambda/wiring/settings.ts';
 import type { Deployment } from '../home/deployment.ts';
+import { decryptSecret } from '../home/secret-grants.ts';
 import type { SecretReference } from '../props/secret-reference.ts';
 import { ACCESS, type Resource } from './access.ts';
 
@@ -61,16 +61,4 @@ function targetsOf(deployment: Deployment): Record<Resource, readonly Target[]> 
     testLinks: [{ arnPattern: arns.grantsTable }],
     endpoints: deployment.endpointArns.map((arnPattern) => ({ arnPattern })),
   };
-}
-
-/** Allows decryption with the KMS key only through Secrets Manager, and only for this secret. */
-export function decryptSecret(keyArn: string, arnPattern: string, homeRegion: string): PolicyStatement {
-  return new PolicyStatement({
-    actions: ['kms:Decrypt'],
-    resources: [keyArn],
-    conditions: {
-      StringEquals: { 'kms:ViaService': `secretsmanager.${homeRegion}.${Aws.URL_SUFFIX}` },
-      StringLike: { 'kms:EncryptionContext:SecretARN': arnPattern },
-    },
-  });
 }

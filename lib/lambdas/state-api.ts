@@ -1,4 +1,4 @@
-import { Duration, Stack } from 'aws-cdk-lib';
+import { Duration } from 'aws-cdk-lib';
 import { AuthorizationType, LambdaIntegration, ResponseType, RestApi } from 'aws-cdk-lib/aws-apigateway';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
@@ -6,8 +6,8 @@ import { Construct } from 'constructs';
 import { accessLogsTo, addWebAclAndDomain, reachableThrough } from '../controls/api-controls.ts';
 import { suppress } from '../controls/suppressions.ts';
 import type { Deployment } from '../home/deployment.ts';
+import { grantReadByIam } from '../home/secret-grants.ts';
 import type { ResolvedSecret } from '../home/secrets.ts';
-import { decryptSecret } from './access-statements.ts';
 import { SkillFunction, skillLogGroup } from './skill-function.ts';
 
 const STAGE = 'live';
@@ -86,28 +86,13 @@ export class StateApi extends Construct {
   }
 
   grantAccess(grantee: IGrantable): Grant {
-    if (this.#apiKey) return this.#grantKey(grantee, this.#apiKey);
+    if (this.#apiKey)
+      return grantReadByIam(this, this.#apiKey, grantee) ?? this.#apiKey.secret.grantRead(grantee);
     return Grant.addToPrincipal({
       grantee,
       actions: ['execute-api:Invoke'],
       resourceArns: [this.api.arnForExecuteApi('*', '/v1/*', STAGE)],
     });
-  }
-
-  /**
-   * For a secret under a KMS key, `grantRead` names the grantee in the key's policy. That does nothing for an imported
-   * key, and makes a cycle with a key in another stack. So a grantee in the same account gets it all in its own policy.
-   */
-  #grantKey(grantee: IGrantable, { secret, arnPattern }: ResolvedSecret): Grant {
-    const key = secret.encryptionKey;
-    const { account, region } = Stack.of(this);
-    const isLocal = [grantee.grantPrincipal.principalAccount, secret.env.account].every(
-      (each) => each === account,
-    );
-    if (!key || 'aliasName' in key || !isLocal) return secret.grantRead(grantee);
-    grantee.grantPrincipal.addToPrincipalPolicy(decryptSecret(key.keyArn, arnPattern, region));
-    const actions = ['secretsmanager:GetSecretValue', 'secretsmanager:DescribeSecret'];
-    return Grant.addToPrincipal({ grantee, actions, resourceArns: [arnPattern] });
   }
 
   /**

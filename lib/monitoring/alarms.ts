@@ -1,8 +1,8 @@
-import { Annotations, Stack } from 'aws-cdk-lib';
+import { Annotations, Aspects, Stack } from 'aws-cdk-lib';
 import { Alarm, ComparisonOperator, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
+import { type ITopic, Topic, TopicPolicy } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { Construct } from 'constructs';
 import { admitAlarms } from '../controls/encryption.ts';
@@ -48,15 +48,20 @@ export class Alarms extends Construct {
 
   #notify(topic: ITopic): void {
     this.topics.push(topic);
-    // Any statement, such as that of `enforceSSL`, replaces a topic's default policy, which lets CloudWatch publish.
-    topic.addToResourcePolicy(
-      new PolicyStatement({
-        principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],
-        actions: ['sns:Publish'],
-        resources: [topic.topicArn],
-        conditions: { StringEquals: { 'aws:SourceAccount': Stack.of(this).account } },
-      }),
-    );
+    const { account } = Stack.of(this);
+    const alarms = new PolicyStatement({
+      principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],
+      actions: ['sns:Publish'],
+      resources: [topic.topicArn],
+      conditions: { StringEquals: { 'aws:SourceAccount': account } },
+    });
+    // Any statement replaces a topic's default policy, which admits its account's alarms and other services. So this
+    // one only joins a policy that the topic has by synth, such as that of `enforceSSL`.
+    const visit = (each: Construct): void => {
+      if (each instanceof TopicPolicy) each.document.addStatements(alarms);
+    };
+    if (topic.env.account === account) Aspects.of(topic).add({ visit });
+    else topic.addToResourcePolicy(alarms);
     if (topic.masterKey) admitAlarms(this, topic.masterKey);
   }
 

@@ -1,4 +1,5 @@
 import { type IResource, Stack, Token } from 'aws-cdk-lib';
+import { CfnKey, type IKey, KeySpec } from 'aws-cdk-lib/aws-kms';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import * as z from 'zod/mini';
@@ -19,10 +20,20 @@ const oneOrMore = (isOne: (value: unknown) => boolean, message: string): z.ZodMi
   z.optional(z.custom((value) => [value].flat().length > 0 && [value].flat().every(isOne), message));
 const flag = z.optional(z.boolean());
 
+/** `Key.fromKeyArn` takes an alias's ARN too. */
+const aliasOf = (key: IKey): string | undefined =>
+  'aliasName' in key ? String(key.aliasName) : /:(alias\/.*)/.exec(key.keyArn)?.[1];
+
+/** The kind of an imported key is not known. */
+function mayBeSymmetric({ node: { defaultChild: key } }: IKey): boolean {
+  const spec = CfnKey.isCfnKey(key) ? key.keySpec : undefined;
+  return spec === undefined || spec === KeySpec.SYMMETRIC_DEFAULT || Token.isUnresolved(spec);
+}
+
 export const CONTROLS_SHAPE: Record<keyof SecurityControls, z.ZodMiniType> = {
   encryptionKey: oneOrMore(
     // An alias's ARN allows nothing in an IAM policy, and CloudWatch Logs refuses it.
-    (key) => isConstructWith('keyArn', key) && !('aliasName' in key),
+    (key) => isConstructWith('keyArn', key) && aliasOf(key as IKey) === undefined,
     'must be a KMS key, such as Key.fromKeyArn(…), or a list of them, and not an alias or an ARN',
   ),
   network: z.optional(
@@ -107,7 +118,13 @@ export function controlFaults(home: string, props: SmartHomeSkillProps): Issue[]
   const { domain, privateEndpoints, webAcl } = props.stateApi ?? {};
   return [
     ...perRegion('encryptionKey'),
+    ...faultIf(!asList(props.encryptionKey).every(mayBeSymmetric), 'encryptionKey', 'must be symmetric'),
     ...perRegion('alarmTopic'),
+    ...faultIf(
+      asList(props.alarmTopic).some(({ masterKey }) => masterKey && aliasOf(masterKey) === 'alias/aws/sns'),
+      'alarmTopic',
+      'is encrypted with alias/aws/sns, which CloudWatch may not use, so no alarm would arrive. Use your own key',
+    ),
     ...atHome('network.vpc', props.network?.vpc.env.region),
     ...atHome('stateApi.webAcl', typeof webAcl === 'string' ? regionIn(webAcl) : webAcl?.stack.region),
     ...atHome(

@@ -1,8 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { CfnParameter } from 'aws-cdk-lib';
+import { CfnParameter, Stack } from 'aws-cdk-lib';
 import { UserPool } from 'aws-cdk-lib/aws-cognito';
 import { SubnetType, Vpc } from 'aws-cdk-lib/aws-ec2';
-import { Alias } from 'aws-cdk-lib/aws-kms';
+import { ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Alias, Key, KeySpec } from 'aws-cdk-lib/aws-kms';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { CognitoAccountLinking, SmartHomeSkill } from '../../lib/index.ts';
 import { APP_REDIRECT, faultsOf, LINKING, newStack, PROPS, sketch } from './support/apps.ts';
@@ -40,6 +41,31 @@ export function controlFaultsSuite() {
       [
         /^encryptionKey: must be a KMS key/,
         (stack) => ({ encryptionKey: Alias.fromAliasName(stack, 'A', 'alias/a') }),
+      ],
+      [
+        /^encryptionKey: must be a KMS key/,
+        (stack) => ({ encryptionKey: Key.fromKeyArn(stack, 'Key', arnOf('kms', 'alias/company')) }),
+      ],
+      [
+        /^encryptionKey: must be symmetric/,
+        (stack) => ({ encryptionKey: new Key(stack, 'Key', { keySpec: KeySpec.RSA_2048 }) }),
+      ],
+      [
+        /^alarmTopic: is encrypted with alias\/aws\/sns/,
+        (stack) => ({
+          alarmTopic: new Topic(stack, 'Oncall', {
+            masterKey: Alias.fromAliasName(stack, 'A', 'alias/aws/sns'),
+          }),
+        }),
+      ],
+      [
+        /^alarmTopic: is encrypted with alias\/aws\/sns/,
+        (stack) => ({
+          alarmTopic: Topic.fromTopicAttributes(stack, 'Oncall', {
+            topicArn: arnOf('sns', 'oncall'),
+            keyArn: arnOf('kms', 'alias/aws/sns'),
+          }),
+        }),
       ],
       [
         /^encryptionKey: needs one in us-east-1/,
@@ -144,6 +170,50 @@ export function controlFaultsSuite() {
       }));
       expect(warnings).toEqual([]);
     });
+  });
+
+  it("the maker's topic keeps its default policy, and admits the alarms once the maker gives it another", () => {
+    const { stacks } = sketch((stack) => {
+      const env = { account: stack.account, region: 'eu-west-1' };
+      const ireland = new Topic(new Stack(stack.node.root, 'Ireland', { env }), 'Oncall');
+      build(() => ({ ...ABROAD, alarmTopic: [new Topic(stack, 'Oncall'), ireland] }), stack);
+      ireland.grantPublish(new ServicePrincipal('events.amazonaws.com'));
+    });
+    const publishersIn = (name) =>
+      stacks
+        .find((stack) => stack.name === name)
+        .all('SNS::TopicPolicy')
+        .flatMap(({ PolicyDocument }) => PolicyDocument.Statement.map(({ Principal }) => Principal.Service));
+    expect(publishersIn('Acme')).toEqual([]);
+    expect(publishersIn('Ireland').sort()).toEqual(['cloudwatch.amazonaws.com', 'events.amazonaws.com']);
+  });
+
+  it.each([
+    ['imported', importedKey],
+    ["in the skill's stack", (stack) => new Key(stack, 'Key')],
+  ])("a backend in another stack can read the webhook's secret under a key that is %s", async (_, keyIn) => {
+    const { home, stacks } = sketch((stack) => {
+      const skill = build(() => ({ encryptionKey: keyIn(stack) }), stack);
+      const env = { account: stack.account, region: stack.region };
+      const backend = newRole(new Stack(stack.node.root, 'Backend', { env }), 'Role');
+      skill.grantStateApiAccess(backend);
+      skill.webhookSecret.grantRead(backend);
+    });
+    const backend = stacks.find(({ name }) => name === 'Backend');
+    const statements = backend.statementsOf(backend.one('IAM::Role').id);
+    const mayRead = async (name) => {
+      const { arn, keyArn } = home.secrets.find((secret) => secret.arn.includes(name));
+      const context = {
+        'kms:ViaService': 'secretsmanager.us-east-1.amazonaws.com',
+        'kms:EncryptionContext:SecretARN': arn,
+      };
+      return [
+        await allows(statements, 'secretsmanager:GetSecretValue', arn, {}),
+        await allows(statements, 'kms:Decrypt', keyArn, context),
+      ];
+    };
+    expect(await mayRead('Acme/webhook')).toEqual([true, true]);
+    expect(await mayRead('Acme/key-ring')).toEqual([false, false]);
   });
 
   it("an imported key brings a warning for each service, and a private API's caller can still read its API key", async () => {
