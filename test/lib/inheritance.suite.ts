@@ -1,5 +1,14 @@
 import { expect, it } from '@jest/globals';
-import { Aspects, CfnResource, DefaultStackSynthesizer, PermissionsBoundary, Stack, Tags } from 'aws-cdk-lib';
+import {
+  Aspects,
+  CfnResource,
+  DefaultStackSynthesizer,
+  NestedStack,
+  PermissionsBoundary,
+  Stack,
+  Tags,
+} from 'aws-cdk-lib';
+import { PermissionsBoundary as IamBoundary, ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import { SmartHomeSkill } from '../../lib/index.ts';
 import { newApp, PROPS } from './support/apps.ts';
@@ -7,7 +16,8 @@ import { ACCOUNT, Template } from './support/template.ts';
 
 const homeWith = (props, context) =>
   new Stack(newApp(context), 'Acme', { env: { account: ACCOUNT, region: 'us-east-1' }, ...props });
-const skillIn = (home) => new SmartHomeSkill(home, 'Skill', { ...PROPS, alexaRegions: ['EU'] });
+const skillIn = (home) =>
+  new SmartHomeSkill(home, 'Skill', { ...PROPS, deploymentName: 'Acme', alexaRegions: ['EU'] });
 
 export function inheritanceSuite() {
   it.each([true, false])('reaches a regional stack, with aspect stabilization %s', (isStabilized) => {
@@ -53,6 +63,30 @@ export function inheritanceSuite() {
       [],
     ]);
     expect(stack.node.tryGetContext('company')).toBe('acme');
+  });
+
+  it('reaches a regional stack from around a nested stack', () => {
+    const home = homeWith({
+      permissionsBoundary: PermissionsBoundary.fromName(`boundary-\${Qualifier}-\${AWS::Region}`),
+      synthesizer: new DefaultStackSynthesizer({ qualifier: 'acme' }),
+      terminationProtection: true,
+      tags: { team: 'devices' },
+    });
+    const { stack } = skillIn(new NestedStack(home, 'Nested')).endpoints.EU;
+    expect(Template.of(stack).one('IAM::Role').PermissionsBoundary).toBe(
+      `arn:aws:iam::${ACCOUNT}:policy/boundary-acme-eu-west-1`,
+    );
+    expect([stack.terminationProtection, stack.tags.tagValues()]).toEqual([true, { team: 'devices' }]);
+  });
+
+  it('gives a regional role the boundary policy that the home stack makes, which has no name', () => {
+    const home = homeWith({});
+    const statements = [new PolicyStatement({ actions: ['lambda:*'], resources: ['*'] })];
+    IamBoundary.of(home).apply(new ManagedPolicy(home, 'Boundary', { statements }));
+    const { stack } = skillIn(home).endpoints.EU;
+    expect(Template.of(stack).one('IAM::Role').PermissionsBoundary).toBe(
+      Template.of(home).one('IAM::ManagedPolicy').id,
+    );
   });
 
   it('brings a warning where it cannot', () => {
