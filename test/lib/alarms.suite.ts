@@ -1,7 +1,11 @@
 import { describe, expect, it } from '@jest/globals';
+import { systemClock } from '../../lambda/platform/clock.ts';
+import { wireForwarder } from '../../lambda/wiring/forwarder.ts';
+import { discover } from '../../simulator/amazon/directives.ts';
 import { gatewayError } from '../../simulator/amazon/gateway.ts';
 import { json } from '../../simulator/http/messages.ts';
 import { keepAnswering } from '../support/faults.ts';
+import { page } from '../support/markdown.ts';
 import { useSystem } from '../support/system.ts';
 import { variant } from './support/apps.ts';
 
@@ -10,7 +14,9 @@ const FUNCTIONS = { IF: (test, yes, no) => (test ? yes : no), FILL: (value, fill
 /** Whether the alarm's condition holds in a period with these values, by `Name.Statistic`. A metric left out is missing. */
 function breaches(stack, name, values) {
   const alarm = stack.all('CloudWatch::Alarm').find(({ AlarmName }) => AlarmName === `Acme-${name}`);
-  const queries = alarm.Metrics ?? [{ Id: 'only', MetricStat: { Metric: alarm, Stat: alarm.Statistic } }];
+  const queries = alarm.Metrics ?? [
+    { Id: 'only', MetricStat: { Metric: alarm, Stat: alarm.Statistic ?? alarm.ExtendedStatistic } },
+  ];
   const inputs = Object.fromEntries(
     queries
       .filter(({ MetricStat }) => MetricStat)
@@ -118,6 +124,26 @@ function amazonBarsSuite() {
 }
 
 export function alarmsSuite() {
+  it('that no forwarder can fire are those that the runbook names', async () => {
+    const lines = [];
+    for (const type of ['INTERNAL_ERROR', 'ACCEPT_GRANT_FAILED', 'INVALID_AUTHORIZATION_CREDENTIAL']) {
+      await wireForwarder({
+        env: ireland().lambda('forwarder').Environment.Variables,
+        clock: systemClock,
+        write: (line) => lines.push(line),
+        invokeHome: async () => ({ event: { header: { name: 'ErrorResponse' }, payload: { type } } }),
+      })(discover('token'));
+    }
+    const written = [...Object.keys(statisticsOf(lines)), 'Errors.Sum'];
+    const worst = Object.fromEntries(written.map((name) => [name, 10_000]));
+    const silent = ireland()
+      .all('CloudWatch::Alarm')
+      .map(({ AlarmName }) => AlarmName.replace('Acme-', ''))
+      .filter((name) => !breaches(ireland(), name, worst));
+    const [named = ''] = /.* fire only at home/.exec(page('runbook')) ?? [];
+    expect(named.match(/(?<=`)\w+(?=`)/g)).toEqual(silent.sort());
+  });
+
   describe("for Amazon's bars, on the handlers' own metrics", amazonBarsSuite);
 
   // In the cost model of docs/performance.md, a home makes 25 directives and 12 refreshes a day.
