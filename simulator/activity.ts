@@ -18,6 +18,8 @@ export interface Exchange {
   readonly method: string;
   /** A path for a call into the system, a whole address for a call out, or a topic. */
   readonly url: string;
+  /** The query of a call to the state API, without its `?`. */
+  readonly query?: string;
   readonly request: unknown;
   /** Absent if there was no answer. */
   readonly status?: number;
@@ -26,9 +28,10 @@ export interface Exchange {
 
 export type Listener = (exchange: Exchange) => void;
 
-/** Tells listeners of every exchange as it ends. It keeps none. */
+/** Tells listeners of every exchange as it ends, and of every line that the Lambdas log. It keeps none. */
 export class Activity {
   readonly #listeners = new Set<Listener>();
+  readonly #logListeners = new Set<(line: string) => void>();
 
   /** Gives the function that unsubscribes. */
   subscribe(listener: Listener): () => void {
@@ -38,6 +41,14 @@ export class Activity {
 
   publish(exchange: Exchange): void {
     for (const listener of this.#listeners) listener(exchange);
+  }
+
+  subscribeToLog(listener: (line: string) => void): void {
+    this.#logListeners.add(listener);
+  }
+
+  publishLog(line: string): void {
+    for (const listener of this.#logListeners) listener(line);
   }
 }
 

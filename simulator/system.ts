@@ -85,7 +85,10 @@ export class System {
     this.#transports = [toMaker, toAmazon];
     this.lambdas = new Lambdas({
       clock,
-      log,
+      log: (lambda, line) => {
+        log(lambda, line);
+        this.activity.publishLog(line);
+      },
       http: watched(toMaker),
       openAhead: (url) => toMaker.openAhead(url),
       amazonHttp: watched(toAmazon),
@@ -131,6 +134,7 @@ export class System {
       endedAt: this.clock.now(),
       method: request.method,
       url: request.path,
+      ...(request.query.size > 0 && { query: String(request.query) }),
       request: jsonOrText(request.body.toString()),
       status: result.statusCode,
       response: jsonOrText(result.body),
