@@ -2,12 +2,24 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { FORMAT_VERSION } from '../lambda/platform/format.ts';
+import type { Endpoint } from '../protocol/alexa/device.ts';
+import type { ReportedProperty } from '../protocol/alexa/messages.ts';
 import { isObject, tryParseJson } from '../protocol/json.ts';
 import { noteOnJson } from '../protocol/json-fault.ts';
+import type { Activity } from './activity.ts';
 import { Accounts, type SavedAccount } from './amazon/accounts.ts';
+import { propertyKey } from './amazon/alexa-view.ts';
 import type { IotBroker } from './aws/iot/broker.ts';
 import { writeWhole } from './aws/queue-ledger.ts';
 import { BadDataDir } from './bad-data-dir.ts';
+
+/** Changes to Alexa's views are saved together, as a link brings hundreds. */
+const SAVE_VIEWS_AFTER = 100;
+
+interface SavedDevice {
+  readonly endpoint: Endpoint;
+  readonly properties: readonly ReportedProperty[];
+}
 
 export function keyRingIn(folder: string | undefined): string {
   const fresh = JSON.stringify({ current: 'k1', k1: randomBytes(32).toString('hex') });
@@ -51,6 +63,45 @@ export function keepIotIn(folder: string, broker: IotBroker): void {
     const members = Object.fromEntries(maps.map(([name, map]) => [name, Object.fromEntries(map)]));
     writeWhole(path, JSON.stringify({ v: FORMAT_VERSION, ...members }));
   });
+}
+
+/**
+ * Keeps what Alexa believes. It could not discover it again with the maker's own tokens, which may have expired.
+ * Gives the function that saves for the last time.
+ */
+export function keepViewsIn(folder: string, accounts: Accounts, activity: Activity): () => void {
+  const path = join(folder, 'alexa.json');
+  const { v, views } = existsSync(path) ? readObject(path) : { v: FORMAT_VERSION, views: {} };
+  if (v !== FORMAT_VERSION || !isObject(views) || !Object.values(views).every(Array.isArray))
+    throw new BadDataDir(`${path} is not in a format that this release reads`);
+  for (const { id, view } of accounts) {
+    for (const { endpoint, properties } of (views[id] ?? []) as unknown as SavedDevice[])
+      view.devices.set(endpoint.endpointId, {
+        endpoint,
+        properties: new Map(properties.map((each) => [propertyKey(each), each])),
+      });
+  }
+
+  let timer: NodeJS.Timeout | undefined;
+  const save = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+    const all = Array.from(accounts, ({ id, view }): [string, SavedDevice[]] => [
+      id,
+      Array.from(view.devices.values(), ({ endpoint, properties }) => ({
+        endpoint,
+        properties: [...properties.values()],
+      })),
+    ]);
+    writeWhole(path, JSON.stringify({ v, views: Object.fromEntries(all) }));
+  };
+  const unsubscribe = activity.subscribe(({ channel }) => {
+    if (channel === 'directive' || channel === 'gateway') timer ??= setTimeout(save, SAVE_VIEWS_AFTER);
+  });
+  return () => {
+    unsubscribe();
+    if (timer) save();
+  };
 }
 
 function readObject(path: string): Readonly<Record<string, unknown>> {

@@ -3,6 +3,7 @@ import type { Endpoint } from '../protocol/alexa/device.ts';
 import { ReportLog } from './amazon/observations.ts';
 import type { MqttServer } from './aws/iot/mqtt-server.ts';
 import { consoleRoutes } from './console/routes.ts';
+import { keepViewsIn } from './data-dir.ts';
 import { json, type Reply, type Request } from './http/messages.ts';
 import { Service } from './http/service.ts';
 import { type MqttOptions, serveMqtt } from './mqtt.ts';
@@ -20,6 +21,7 @@ export class Runner {
   readonly #front = new Service((request) => this.#answer(request));
   #running: { readonly system: System; readonly routes: Routes } | undefined;
   #mqtt: MqttServer | undefined;
+  #saveViews: (() => void) | undefined;
 
   get mqttUrl(): string | undefined {
     return this.#mqtt?.url;
@@ -50,6 +52,8 @@ export class Runner {
         ['GET /healthz', () => json(200, { status: 'ready' })],
       ]);
       this.#mqtt = options.mqtt && (await serveMqtt(system, options.mqtt));
+      if (options.dataDir)
+        this.#saveViews = keepViewsIn(options.dataDir, system.alexa.accounts, system.activity);
       await rediscoverDevices(system);
       system.eventSource.start();
       await prepare?.(system);
@@ -58,6 +62,7 @@ export class Runner {
       return system;
     } catch (error) {
       await Promise.all([this.#front.close(), this.#mqtt?.close(), system?.stop()]);
+      this.#saveViews?.();
       throw error;
     }
   }
@@ -65,6 +70,7 @@ export class Runner {
   async stop(): Promise<void> {
     await Promise.all([this.#front.close(), this.#mqtt?.close()]);
     await this.#running?.system.stop();
+    this.#saveViews?.();
   }
 
   #answer(request: Request): Reply | Promise<Reply> {
@@ -73,12 +79,13 @@ export class Runner {
   }
 }
 
-/** The data folder keeps accounts across a restart, but not Alexa's view of their devices, so Alexa discovers again. */
+/** An earlier release's data folder has accounts, but not Alexa's view of their devices, so Alexa discovers again. */
 async function rediscoverDevices({ alexa, options }: System): Promise<void> {
   // The maker's own tokens may have expired since, and the simulated Alexa cannot refresh them.
   if (options.identity) return;
   for (const account of alexa.accounts)
-    if (account.skill === 'enabled' && account.makerToken) await alexa.discoverWithState(account);
+    if (account.skill === 'enabled' && account.makerToken && account.view.devices.size === 0)
+      await alexa.discoverWithState(account);
 }
 
 /** A new device's first state sends no report, so Alexa asks for it. */

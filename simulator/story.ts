@@ -3,9 +3,9 @@ import type { AlexaMessage, ReportedProperty } from '../protocol/alexa/messages.
 import { SECOND } from '../protocol/durations.ts';
 import type { Account } from './amazon/accounts.ts';
 import { changedProperties } from './amazon/alexa-view.ts';
-import { devicePath, userPath } from './home/backend.ts';
+import { TABLES } from './aws/tables.ts';
+import { devicePath } from './home/backend.ts';
 import { CATALOGUE } from './home/catalogue.ts';
-import { userOfToken } from './home/login.ts';
 import type { System } from './system.ts';
 
 export const DEMO_USER = 'demo';
@@ -18,6 +18,11 @@ const REPORT_TIMEOUT = 20 * SECOND;
 const powerIn = (properties: readonly ReportedProperty[] = []): unknown =>
   properties.find(({ name }) => name === 'powerState')?.value;
 const outcomeOf = ({ event }: AlexaMessage): string => String(event.payload.type ?? event.header.name);
+
+/** Whether a data folder has brought users or devices, which the demo would change. */
+export async function hasHome({ alexa, aws }: System): Promise<boolean> {
+  return [...alexa.accounts].length > 0 || (await aws.tables.scan(TABLES.devices)).length > 0;
+}
 
 /** The demo: a customer links and switches a lamp. Each printed line shows what the system really answered. */
 export async function playStory(system: System, print: Print): Promise<void> {
@@ -56,29 +61,20 @@ export async function playStory(system: System, print: Print): Promise<void> {
   tell('Alexa hears of it', result ?? 'no ChangeReport has arrived yet');
 }
 
-/** Devices that a data folder already holds keep their state. */
 async function addDevices({ backend }: System): Promise<string> {
-  const { devices } = (await backend.call('GET', `${userPath(DEMO_USER)}/devices`)).body;
-  const stored = new Set((devices as readonly { deviceId: string }[]).map(({ deviceId }) => deviceId));
-  const missing = CATALOGUE.filter(({ deviceId }) => !stored.has(deviceId));
   const answers = await Promise.all(
-    missing.map(({ deviceId, body }) => backend.call('PUT', devicePath(DEMO_USER, deviceId), body)),
+    CATALOGUE.map(({ deviceId, body }) => backend.call('PUT', devicePath(DEMO_USER, deviceId), body)),
   );
   const created = answers.filter(({ status }) => status === 201).length;
-  return `${created} created${stored.size > 0 ? `, ${stored.size} stored already` : ''}`;
+  return `${created} created`;
 }
 
 async function link(
   { alexa, login }: System,
   tell: (what: string, result: string) => void,
 ): Promise<Account> {
-  const known = alexa.accounts.find(
-    ({ makerToken, skill }) => skill === 'enabled' && userOfToken(makerToken) === DEMO_USER,
-  );
-  const { account, answer } = known
-    ? { account: known, answer: undefined }
-    : await alexa.link(login.signIn(DEMO_USER));
-  tell('A customer links their account', answer ? outcomeOf(answer) : 'linked already');
+  const { account, answer } = await alexa.link(login.signIn(DEMO_USER));
+  tell('A customer links their account', outcomeOf(answer));
   if (!account) throw new Error('The demo customer could not link');
   return account;
 }

@@ -1,7 +1,7 @@
 import { BadDataDir } from '../../simulator/bad-data-dir.ts';
 import { hasOwnDevices } from '../../simulator/console/setup.ts';
 import { Runner } from '../../simulator/runner.ts';
-import { playStory } from '../../simulator/story.ts';
+import { hasHome, playStory } from '../../simulator/story.ts';
 import type { System } from '../../simulator/system.ts';
 import { UsageError } from '../usage-error.ts';
 import { deviceCloudOptions, portProblem } from './device-cloud.ts';
@@ -21,8 +21,11 @@ export async function runDev(flags: DevFlags): Promise<void> {
     options.lwaUrl ||
     options.gatewayUrl
   );
-  const hasStory = flags.demo && isAllSimulated;
+  const wantsStory = flags.demo && isAllSimulated;
+  let isResumed = false;
   const story = async (system: System): Promise<void> => {
+    isResumed = await hasHome(system);
+    if (isResumed) return console.log('The demo is left out, as the data folder has a home already.');
     console.log('The real handlers are running on this machine, with AWS, Amazon and a home simulated.\n');
     await playStory(system, console.log);
     console.log();
@@ -31,17 +34,19 @@ export async function runDev(flags: DevFlags): Promise<void> {
   const runner = new Runner();
   const log = flags.verbose ? (_lambda: string, line: string): void => console.error(line) : printWarnings;
   await runner
-    .start(flags.port, { ...options, log }, hasStory ? story : undefined)
+    .start(flags.port, { ...options, log }, wantsStory ? story : undefined)
     .catch((error: unknown) => {
       throw explained(error, flags);
     });
   stopOnSignal(runner);
 
-  if (flags.demo && !hasStory) console.log('The demo is left out, as it needs every part simulated.');
+  if (flags.demo && !isAllSimulated) console.log('The demo is left out, as it needs every part simulated.');
   if (runner.mqttUrl)
     console.log(`Devices connect to ${runner.mqttUrl}, with the thing's name as the client id.`);
   console.log(`Ready at ${runner.url}. Open it for the console, or try:\n`);
-  for (const line of thingsToTry(runner.url, options, hasStory)) console.log(`  ${line}`);
+  const lines = thingsToTry(runner.url, options, wantsStory);
+  // Only the last line suits any home: the others need the demo's lamp.
+  for (const line of isResumed ? lines.slice(-1) : lines) console.log(`  ${line}`);
   console.log('\nCtrl-C stops everything.');
 }
 

@@ -5,12 +5,14 @@ import type { SentMessage } from '../aws/queue-ledger.ts';
 import { dig } from '../dig.ts';
 import type { System } from '../system.ts';
 import type { Figures } from './protocol.ts';
+import type { TableMirror } from './table-mirror.ts';
 
-/** A message that only waits for its time, such as a resync that is not due yet, is none. */
-const isReport = (message: SentMessage | undefined): boolean =>
-  Boolean(dig(tryParseJson(message?.MessageBody ?? ''), 'changeId'));
+/** A report is for one grant and device, or for a household. What waits only for its time, as a resync does, is none. */
+const isReport = (message: unknown): boolean =>
+  dig(message, 'kind') === 'relay' || Boolean(dig(message, 'grantId') && dig(message, 'deviceId'));
+const bodyOf = (message: SentMessage | undefined): unknown => tryParseJson(message?.MessageBody ?? '');
 
-/** The reports in the queue, and when the reporter has asked to see one again. */
+/** The reports in the queue and in the table, and when the reporter has asked to see one again. */
 export class Backlog {
   readonly #system: System;
   #retries: number[] = [];
@@ -21,7 +23,7 @@ export class Backlog {
 
   notice({ action, input }: AwsCall): void {
     if (action !== 'ChangeMessageVisibility') return;
-    if (!isReport(this.#system.aws.queue.messageOf(input.ReceiptHandle))) return;
+    if (!isReport(bodyOf(this.#system.aws.queue.messageOf(input.ReceiptHandle)))) return;
     const now = this.#system.clock.now();
     const due = now + Number(input.VisibilityTimeout) * SECOND;
     this.#retries = [...this.#retries.filter((time) => time > now), due];
@@ -31,18 +33,19 @@ export class Backlog {
   isResyncing(deviceId: string): boolean {
     const first = this.#system.aws.queue.messages
       .filter(({ MessageBody }) => MessageBody.includes(JSON.stringify(deviceId)))
-      .map(({ MessageBody }) => tryParseJson(MessageBody))
+      .map(bodyOf)
       .find((message) => dig(message, 'deviceId') === deviceId);
     return String(dig(first, 'id')).startsWith('resync-');
   }
 
-  get figures(): Pick<Figures, 'waiting' | 'nextTryInSeconds'> {
+  figures({ messages }: TableMirror): Pick<Figures, 'waiting' | 'inTable' | 'nextTryInSeconds'> {
     const { aws, clock } = this.#system;
-    const waiting = aws.queue.messages.filter(isReport);
+    const inTable = [...messages.values()].filter(isReport).length;
     const now = clock.now();
     const next = Math.min(...this.#retries.filter((time) => time > now));
     return {
-      waiting: waiting.length,
+      waiting: aws.queue.messages.map(bodyOf).filter(isReport).length + inTable,
+      inTable,
       nextTryInSeconds: Number.isFinite(next) ? Math.ceil((next - now) / SECOND) : undefined,
     };
   }

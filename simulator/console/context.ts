@@ -1,6 +1,7 @@
 import type { System } from '../system.ts';
 import type { Backlog } from './backlog.ts';
 import type { Faults } from './faults.ts';
+import type { LinkHistory } from './links.ts';
 import type { TableMirror } from './table-mirror.ts';
 import type { Timeline } from './timeline/timeline.ts';
 
@@ -10,5 +11,6 @@ export interface Context {
   readonly mirror: TableMirror;
   readonly backlog: Backlog;
   readonly faults: Faults;
+  readonly linkHistory: LinkHistory;
   readonly timeline: Timeline;
 }

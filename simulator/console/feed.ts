@@ -28,9 +28,12 @@ export class Feed {
   readonly #stream = new PassThrough();
   readonly #sent = { parts: new Sent(), cards: new Sent(), causes: new Sent() };
   readonly #readView: () => Promise<View>;
+  readonly #staysOpen: boolean;
   #isDirty = false;
 
-  constructor(readView: () => Promise<View>, onClose: () => void) {
+  /** @param staysOpen If false, the stream ends after its first patch. */
+  constructor(readView: () => Promise<View>, onClose: () => void, staysOpen: boolean) {
+    this.#staysOpen = staysOpen;
     this.#readView = readView;
     this.#stream.on('close', onClose);
     void this.#run();
@@ -47,7 +50,7 @@ export class Feed {
   }
 
   async #run(): Promise<void> {
-    for (let idle = IDLE_PAUSE; !this.#stream.destroyed; idle += PAUSE) {
+    for (let idle = IDLE_PAUSE; this.#stream.writable; idle += PAUSE) {
       // Send nothing to a page that is not reading. Its next patch covers all that it missed.
       if ((this.#isDirty || idle >= IDLE_PAUSE) && !this.#stream.writableNeedDrain) {
         [this.#isDirty, idle] = [false, 0];
@@ -67,12 +70,14 @@ export class Feed {
       parts: Object.fromEntries(parts.changed.map(({ id, value }) => [id, value])) as Partial<Parts>,
       cards: this.#sent.cards.changesTo(view.cards),
       causes: this.#sent.causes.changesTo(view.causes),
+      ...(!this.#staysOpen && { isLast: true }),
     };
     const hasChanges = [parts, patch.cards, patch.causes].some(
       (each) => each.changed.length + each.gone.length > 0,
     );
     if (!hasChanges) return;
     this.#stream.write(`data: ${JSON.stringify(patch)}\n\n`);
+    if (patch.isLast) this.#stream.end();
     // Look again soon: a message leaves the queue only just after its last exchange.
     this.markDirty();
   }

@@ -54,15 +54,17 @@ export interface Card {
   readonly syncStatus: SyncStatus;
   readonly rows: readonly Row[];
   readonly buttons: readonly Button[];
-  /** What Alexa announces, given the state that it was told. */
+  /** What Alexa announces, given the state that it was told. Absent if the device asks for no announcements. */
   readonly announcements?: readonly string[];
 }
 
 /** A stored grant, and what became of the Amazon account that gave it. */
 export interface Link {
   readonly id: string;
+  /** Counts the user's links from 1. It stays the same when an earlier link goes. */
+  readonly number: number;
   readonly region: string;
-  readonly status: 'active' | 'suspended' | 'revoked';
+  readonly status: 'active' | 'suspended' | 'revoked' | 'evicted';
   readonly refreshes: number;
   /** Absent if the simulated Amazon did not make this link. */
   readonly skill?: 'enabled' | 'disabled' | 'unlinked';
@@ -99,6 +101,8 @@ export interface Figures {
   readonly compared: number;
   readonly reportMs?: { readonly median: number; readonly last: number };
   readonly waiting: number;
+  /** How many of those wait in the table, and not in the queue. */
+  readonly inTable: number;
   readonly nextTryInSeconds?: number;
   readonly unlinkedByError: number;
 }
@@ -137,6 +141,8 @@ export interface Cause {
   readonly title: string;
   readonly subject?: string;
   readonly outcome?: string;
+  /** Why it failed, or what went wrong on the way. */
+  readonly reasons: readonly string[];
   readonly tone: Tone;
   readonly ms: number;
   readonly steps: readonly Step[];
@@ -179,6 +185,8 @@ export interface Patch {
   readonly parts: Partial<Parts>;
   readonly cards: Changes<Card>;
   readonly causes: Changes<Cause>;
+  /** The stream ends here, and the page should soon ask again. */
+  readonly isLast?: boolean;
 }
 
 /** How an action ended. A refusal by the system is a result too, and comes with status 200. */
@@ -186,6 +194,9 @@ export interface Outcome {
   readonly ok: boolean;
   readonly message?: string;
   readonly errors?: readonly { readonly field: string; readonly message: string }[];
+  readonly warnings?: readonly string[];
+  /** Nothing was done. If the user says yes to this, the page repeats the action with `isConfirmed`. */
+  readonly question?: string;
   /** The user and id of a link that the action made. */
   readonly home?: { readonly userId: string; readonly linkId: string };
 }

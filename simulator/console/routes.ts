@@ -8,11 +8,19 @@ import { Backlog } from './backlog.ts';
 import type { Context } from './context.ts';
 import { Faults } from './faults.ts';
 import { Feed } from './feed.ts';
+import { LinkHistory } from './links.ts';
+import { parseLogLine } from './log-line.ts';
 import { pageRoutes } from './page-routes.ts';
 import { TableMirror } from './table-mirror.ts';
 import { deviceOfEvent } from './timeline/correlation.ts';
 import { Timeline } from './timeline/timeline.ts';
 import { viewOf } from './view.ts';
+
+/**
+ * A browser opens at most six connections to one server, for all its tabs together, and actions need some. So any
+ * further page gets one patch at a time.
+ */
+const MAX_STREAMS = 3;
 
 /** The web console. It records from this call on, and does nothing more until a page opens. */
 export function consoleRoutes(system: System, runnerUrl: string): Routes {
@@ -21,6 +29,7 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
     mirror: new TableMirror(system.aws.tables),
     backlog: new Backlog(system),
     faults: new Faults(system),
+    linkHistory: new LinkHistory(),
     timeline: new Timeline(),
   };
   const feeds = new Set<Feed>();
@@ -31,11 +40,13 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
 
   const openFeed = ({ query }: Request): Reply => {
     const focus = { userId: query.get('user') ?? undefined, linkId: query.get('link') ?? undefined };
+    const hasRoom = feeds.size < MAX_STREAMS;
     const feed: Feed = new Feed(
       () => viewOf(context, focus),
       () => feeds.delete(feed),
+      hasRoom,
     );
-    feeds.add(feed);
+    if (hasRoom) feeds.add(feed);
     return feed.reply;
   };
   // An exchange that has left the history gives `null` and not 404, which the page would take for a dead runner.
@@ -54,10 +65,17 @@ export function consoleRoutes(system: System, runnerUrl: string): Routes {
   ]);
 }
 
-function watch({ system, timeline, mirror, backlog }: Context, onChange: () => void): void {
+function watch({ system, timeline, mirror, backlog, linkHistory }: Context, onChange: () => void): void {
   system.activity.subscribe((exchange) => {
     const isEvent = exchange.channel === 'gateway';
     timeline.record(exchange, isEvent && backlog.isResyncing(deviceOfEvent(exchange.request)));
+    onChange();
+  });
+  system.activity.subscribeToLog((text) => {
+    const line = parseLogLine(text);
+    if (!line) return;
+    timeline.notice(line, system.clock.now());
+    linkHistory.notice(line);
     onChange();
   });
   system.aws.service.interceptor = async (request, proceed) => {

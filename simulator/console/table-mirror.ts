@@ -5,7 +5,14 @@ import { fromStored } from '../../lambda/devices/stored-form.ts';
 import type { Grant, Links } from '../../lambda/grants/grant.ts';
 import { keyOf, toItem } from '../../lambda/platform/aws/item.ts';
 import { forEachConcurrently } from '../../lambda/platform/concurrency.ts';
-import { DEVICE_PREFIX, linksKey, MEMBER_PREFIX, USER_PREFIX } from '../../lambda/platform/keys.ts';
+import {
+  DEVICE_PREFIX,
+  linksKey,
+  MEMBER_PREFIX,
+  MESSAGE_PARTITIONS,
+  MESSAGE_PREFIX,
+  USER_PREFIX,
+} from '../../lambda/platform/keys.ts';
 import type { Device } from '../../protocol/alexa/device.ts';
 import { isObject } from '../../protocol/json.ts';
 import type { AwsCall } from '../aws/local-aws.ts';
@@ -24,11 +31,13 @@ export interface StoredUser {
 }
 
 /**
- * An in-memory copy of the users in the two tables. It scans once, on first use, and then rereads only the items
+ * An in-memory copy of the users and messages in the two tables. It scans once, on first use, and then rereads only the items
  * that were written. It reads the engine directly, so its reads do not show as the system's activity.
  */
 export class TableMirror {
   readonly users = new Map<string, StoredUser>();
+  /** The messages that wait in the table for the queue or for one of Amazon's services, by their item's key. */
+  readonly messages = new Map<string, unknown>();
   readonly #tables: EmbeddedTables;
   readonly #written = new Map<string, { readonly TableName: string; readonly Key: Attributes }>();
   #reading: Promise<unknown> | undefined;
@@ -73,6 +82,10 @@ export class TableMirror {
 
   #apply(key: Attributes, item: Attributes | undefined): void {
     const { partition, sort } = keyOf(unmarshall(key));
+    if (sort.startsWith(MESSAGE_PREFIX) && partition !== MESSAGE_PARTITIONS.scheduled) {
+      if (item) this.messages.set(partition + sort, toItem(unmarshall(item)).document);
+      else this.messages.delete(partition + sort);
+    }
     if (!partition.startsWith(USER_PREFIX)) return;
     const userId = partition.slice(USER_PREFIX.length);
     const user: StoredUser = this.users.get(userId) ?? {

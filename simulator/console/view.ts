@@ -2,20 +2,21 @@ import { DEMO_USER } from '../story.ts';
 import type { Context } from './context.ts';
 import { cardsOf } from './home/cards.ts';
 import { devicesSeenBy, householdOf } from './household.ts';
-import { accountOf, linkOf } from './links.ts';
+import { accountOf } from './links.ts';
 import type { Focus, View } from './protocol.ts';
 import { setupOf } from './setup.ts';
 import type { Subject } from './timeline/summary.ts';
 
 export async function viewOf(context: Context, focus: Focus): Promise<View> {
-  const { system, mirror, backlog, faults, timeline } = context;
+  const { system, mirror, backlog, faults, linkHistory, timeline } = context;
   const { accounts } = system.alexa;
   await mirror.catchUp();
   const [firstUser = DEMO_USER] = mirror.users.has(DEMO_USER) ? [] : mirror.users.keys();
   const userId = focus.userId ?? firstUser;
   const user = mirror.users.get(userId);
 
-  const links = (user?.grants ?? []).map((grant) => ({ grant, account: accountOf(grant, accounts) }));
+  const grants = user?.grants ?? [];
+  const links = grants.map((grant) => ({ grant, account: accountOf(grant, accounts) }));
   const usable = links.filter(({ account }) => account?.skill === 'enabled');
   const shown = usable.find(({ grant }) => grant.id === focus.linkId) ?? usable[0];
   const cards = cardsOf(devicesSeenBy(mirror, userId), shown?.account?.view);
@@ -31,7 +32,7 @@ export async function viewOf(context: Context, focus: Focus): Promise<View> {
       users: [...new Set([userId, ...mirror.users.keys()])].sort(),
       home: {
         userId,
-        links: links.map(({ grant, account }) => linkOf(grant, account)),
+        links: linkHistory.linksOf(userId, grants, accounts),
         household: householdOf(mirror, userId),
         linkId: shown?.grant.id,
       },
@@ -39,7 +40,7 @@ export async function viewOf(context: Context, focus: Focus): Promise<View> {
         agreeing: cards.filter(({ syncStatus }) => syncStatus === 'agrees').length,
         compared: shown ? cards.length : 0,
         reportMs: timeline.reportMs,
-        ...backlog.figures,
+        ...backlog.figures(mirror),
         unlinkedByError: [...accounts].filter(({ skill }) => skill === 'unlinked').length,
       },
       faults: faults.all,

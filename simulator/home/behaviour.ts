@@ -1,5 +1,6 @@
 import { isObject, type JsonObject } from '../../protocol/json.ts';
 import type { Command } from '../../protocol/maker/webhook.ts';
+import { changesAtOnce } from './appliances.ts';
 
 interface Reaction {
   /** Overrides the command's `desired` values. */
@@ -8,8 +9,6 @@ interface Reaction {
   readonly error?: JsonObject;
   /** The device is slow: the outcome follows after this long. */
   readonly takesMs?: number;
-  /** The state that the device reaches by itself a little later, as when an oven has heated up. */
-  readonly laterState?: JsonObject;
 }
 
 /** The PIN that disarms the virtual alarm panel. */
@@ -23,7 +22,6 @@ const LINE_UP = [
   { number: '9', callSign: 'KIDS' },
 ];
 const STILL = 'https://camera.example/still.jpg';
-const CYCLE = 'Washer.Cycle';
 const STREAM = {
   uri: 'rtsp://camera.example:443/live',
   protocol: 'RTSP',
@@ -37,49 +35,35 @@ const STREAM = {
 // https://www.rfc-editor.org/rfc/rfc3264#section-6
 const SDP_ANSWER = 'v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nt=0 0\r\nm=video 0 UDP/TLS/RTP/SAVPF 96\r\n';
 
-const REACTIONS = new Map<string, (payload: JsonObject, state: JsonObject, desired?: JsonObject) => Reaction>(
+const REACTIONS = new Map<string, (payload: JsonObject, state: JsonObject) => Reaction>([
+  ['Alexa.SmartVision.SnapshotProvider.GetSnapshot', () => ({ payload: { value: STILL } })],
+  ['Alexa.DataController.ReportData', () => ({ payload: { data: [] } })],
+  ['Alexa.LockController.Lock', () => ({ takesMs: BOLT_TRAVEL_MS })],
+  ['Alexa.LockController.Unlock', () => ({ takesMs: BOLT_TRAVEL_MS })],
+  ['Alexa.SecurityPanelController.Arm', arm],
+  ['Alexa.SecurityPanelController.Disarm', disarm],
+  ['Alexa.ChannelController.ChangeChannel', changeChannel],
+  ['Alexa.ChannelController.SkipChannels', skipChannels],
   [
-    ['Alexa.PowerController.TurnOn', (_payload, state) => washing(state, 'Washing', 'Done')],
-    ['Alexa.PowerController.TurnOff', (_payload, state) => washing(state, 'Idle')],
-    ['Alexa.Cooking.TemperatureController.CookByTemperature', heatUp],
-    ['Alexa.Cooking.TemperatureController.AdjustCookingTemperature', heatUp],
-    ['Alexa.SmartVision.SnapshotProvider.GetSnapshot', () => ({ payload: { value: STILL } })],
-    ['Alexa.DataController.ReportData', () => ({ payload: { data: [] } })],
-    ['Alexa.LockController.Lock', () => ({ takesMs: BOLT_TRAVEL_MS })],
-    ['Alexa.LockController.Unlock', () => ({ takesMs: BOLT_TRAVEL_MS })],
-    ['Alexa.SecurityPanelController.Arm', arm],
-    ['Alexa.SecurityPanelController.Disarm', disarm],
-    ['Alexa.ChannelController.ChangeChannel', changeChannel],
-    ['Alexa.ChannelController.SkipChannels', skipChannels],
-    [
-      'Alexa.CameraStreamController.InitializeCameraStreams',
-      () => ({ payload: { cameraStreams: [STREAM], imageUri: STILL } }),
-    ],
-    [
-      'Alexa.RTCSessionController.InitiateSessionWithOffer',
-      () => ({ payload: { answer: { format: 'SDP', value: SDP_ANSWER } } }),
-    ],
+    'Alexa.CameraStreamController.InitializeCameraStreams',
+    () => ({ payload: { cameraStreams: [STREAM], imageUri: STILL } }),
   ],
-);
+  [
+    'Alexa.RTCSessionController.InitiateSessionWithOffer',
+    () => ({ payload: { answer: { format: 'SDP', value: SDP_ANSWER } } }),
+  ],
+]);
 
 /** What a virtual device does with a command, beyond applying `desired`. */
 export function behave(command: Command, state: JsonObject): Reaction {
-  const status = isObject(state.connectivity) ? state.connectivity.value : state.connectivity;
-  if (status === 'UNREACHABLE') return failure('ENDPOINT_UNREACHABLE', 'The device is offline.');
-  return (
-    REACTIONS.get(`${command.interface}.${command.name}`)?.(command.payload, state, command.desired) ?? {}
-  );
+  if (isOffline(state)) return failure('ENDPOINT_UNREACHABLE', 'The device is offline.');
+  const following = changesAtOnce(Object.keys(state), command.desired ?? {});
+  if (Object.keys(following).length > 0) return { state: following };
+  return REACTIONS.get(`${command.interface}.${command.name}`)?.(command.payload, state) ?? {};
 }
 
-function washing(state: JsonObject, now: string, later?: string): Reaction {
-  if (!(CYCLE in state)) return {};
-  return { state: { [CYCLE]: now }, ...(later && { laterState: { [CYCLE]: later } }) };
-}
-
-function heatUp(_payload: JsonObject, { cookingTemperature }: JsonObject, desired?: JsonObject): Reaction {
-  const target = desired?.targetCookingTemperature;
-  return cookingTemperature && target ? { laterState: { cookingTemperature: target } } : {};
-}
+export const isOffline = ({ connectivity }: JsonObject): boolean =>
+  (isObject(connectivity) ? connectivity.value : connectivity) === 'UNREACHABLE';
 
 function arm({ armState }: JsonObject, { burglaryAlarm }: JsonObject): Reaction {
   const alarm = isObject(burglaryAlarm) ? burglaryAlarm.value : burglaryAlarm;

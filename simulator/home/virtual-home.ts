@@ -4,8 +4,9 @@ import { isObject, type JsonObject } from '../../protocol/json.ts';
 import { type Command, commandSchema } from '../../protocol/maker/webhook.ts';
 import { json, type Reply, type Request } from '../http/messages.ts';
 import { Service } from '../http/service.ts';
+import { changesInTheEnd, startsWork } from './appliances.ts';
 import { type Backend, devicePath } from './backend.ts';
-import { behave } from './behaviour.ts';
+import { behave, isOffline } from './behaviour.ts';
 
 interface Dependencies {
   readonly webhookSecret: string;
@@ -19,16 +20,26 @@ const LATER_MS = 5000;
 export class VirtualHome {
   readonly service = new Service((request) => this.#answer(request));
   readonly #deps: Dependencies;
-  /** By path, the function that cancels a post which has not been sent yet. */
-  readonly #pendingPosts = new Map<string, () => void>();
+  /** By path, the function that cancels what is still to happen there. */
+  readonly #pending = new Map<string, () => void>();
 
   constructor(deps: Dependencies) {
     this.#deps = deps;
   }
 
   close(): Promise<void> {
-    for (const cancel of this.#pendingPosts.values()) cancel();
+    for (const cancel of this.#pending.values()) cancel();
     return this.service.close();
+  }
+
+  /** Lets an appliance finish the work that a change has started. It goes by its state at that time. */
+  carryOn(path: string, keys: readonly string[], change: JsonObject): void {
+    if (!startsWork(keys, change)) return;
+    this.#later(path, LATER_MS, async () => {
+      const now = await this.#stateAt(path);
+      const state = isOffline(now) ? undefined : changesInTheEnd(now);
+      if (state) await this.#deps.backend.call('POST', `${path}/state`, { state });
+    });
   }
 
   async #answer({ body, headers }: Request): Promise<Reply> {
@@ -45,22 +56,30 @@ export class VirtualHome {
 
   async #carryOut(command: Command): Promise<Reply> {
     const path = devicePath(command.userId, command.deviceId);
-    const { state = {} } = (await this.#deps.backend.call('GET', path)).body;
-    const { takesMs, laterState, ...outcome } = behave(command, state as JsonObject);
-    // A washer that is switched off does not go on to finish.
-    if (laterState || outcome.state) this.#pendingPosts.get(`${path}/state`)?.();
-    if (laterState) this.#postLater(`${path}/state`, { state: laterState }, LATER_MS);
+    const state = await this.#stateAt(path);
+    const { takesMs, ...outcome } = behave(command, state);
+    if (!outcome.error) this.carryOn(path, Object.keys(state), { ...command.desired, ...outcome.state });
     if (!takesMs) return json(200, outcome);
-    this.#postLater(`${path}/commands/${command.id}`, outcome, takesMs);
+    const outcomePath = `${path}/commands/${command.id}`;
+    this.#later(outcomePath, takesMs, async () => {
+      // A device that goes offline on the way does not finish.
+      const { takesMs: _, ...inTheEnd } = behave(command, await this.#stateAt(path));
+      await this.#deps.backend.call('POST', outcomePath, inTheEnd);
+    });
     return { status: 202 };
   }
 
-  #postLater(path: string, body: object, afterMs: number): void {
-    const { backend, clock } = this.#deps;
+  async #stateAt(path: string): Promise<JsonObject> {
+    return ((await this.#deps.backend.call('GET', path)).body.state ?? {}) as JsonObject;
+  }
+
+  #later(path: string, afterMs: number, act: () => Promise<void>): void {
+    const { clock } = this.#deps;
+    this.#pending.get(path)?.();
     const cancel = clock.at(clock.now() + afterMs, () => {
-      this.#pendingPosts.delete(path);
-      backend.call('POST', path, body).catch(() => undefined);
+      this.#pending.delete(path);
+      act().catch(() => undefined);
     });
-    this.#pendingPosts.set(path, cancel);
+    this.#pending.set(path, cancel);
   }
 }

@@ -136,7 +136,7 @@ test('an empty home refuses a bad device at the field, takes one from the catalo
   await screen.shows('Front door', 'Lock', 'Locked', 'Locked');
 
   await screen.control('Front door', 'Take offline').click();
-  await screen.shows('Front door', 'Network', 'Offline', 'Offline');
+  await screen.sees('Offline', screen.card('Front door'));
   await screen.control('Front door', 'Remove').click();
   await screen.sees('No devices yet');
 });
@@ -178,7 +178,7 @@ test('axe-core finds nothing serious, and nothing overflows, in either theme at 
   await open(demo);
   await screen.fault('Gateway down').click();
   await screen.control('Desk lamp', 'Take offline').click();
-  await screen.shows('Desk lamp', 'Network', 'Offline', 'Online');
+  await screen.sees('Offline; Alexa: online', screen.card('Desk lamp'));
   await screen.control('Desk lamp', 'Power').click();
   await screen.card('Desk lamp').getByRole('alert').waitFor();
   for (const width of [1440, 360]) {

@@ -6,7 +6,9 @@ import type { Capability } from '../../../protocol/alexa/device.ts';
 import { declaredProperties } from '../../../protocol/alexa/device-properties.ts';
 import { toEndpointId } from '../../../protocol/alexa/endpoint-id.ts';
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
+import type { JsonObject } from '../../../protocol/json.ts';
 import { toEndpoint } from '../../amazon/directives.ts';
+import { changesAtOnce } from '../../home/appliances.ts';
 import { devicePath } from '../../home/backend.ts';
 import type { Context } from '../context.ts';
 import { pressesOf } from '../home/buttons.ts';
@@ -34,7 +36,7 @@ export const setProperty = action(
     if (!property) throw InvalidInput.at('key', 'is not a property of this device');
     const control = controlFor(property, sampleOf(record, key)?.value ?? undefined);
     const wanted = control.toState(value);
-    if (side === 'device') return asDevice(context, to, 'state', { state: { [key]: wanted } });
+    if (side === 'device') return operate(context, to, record, { [key]: wanted });
     const call = control.ask?.(wanted);
     if (!call) throw new Problem(409, 'No directive asks for that. Only the device can do it.');
     return asAlexa(context, to, property.capability, call);
@@ -55,8 +57,13 @@ export const askForState = action(target, (context, to) =>
 );
 
 /** The text goes to the state API as it was typed, so a refusal is the real one. */
-export const putDevice = action({ ...target, json: z.string() }, (context, { json, ...to }) =>
-  callApi(context, 'PUT', pathOf(to), json),
+export const putDevice = action(
+  { ...target, json: z.string(), isConfirmed: z.optional(z.boolean()) },
+  (context, { json, isConfirmed, ...to }) => {
+    const name = context.mirror.users.get(to.userId)?.devices.get(to.deviceId)?.device.endpoint.friendlyName;
+    if (name === undefined || isConfirmed) return callApi(context, 'PUT', pathOf(to), json);
+    return { ok: false, question: `${to.userId} has “${name}” under the id ${to.deviceId}. Replace it?` };
+  },
 );
 
 export const removeDevice = action(target, (context, to) => callApi(context, 'DELETE', pathOf(to)));
@@ -92,6 +99,20 @@ async function asAlexa(
     payload,
   });
   return outcomeOf(await alexa.deliver(directive, account.region, account));
+}
+
+/** Someone changes a setting at the device, and the virtual appliance follows it. */
+async function operate(
+  context: Context,
+  to: Target,
+  record: SeenDevice,
+  change: JsonObject,
+): Promise<Outcome> {
+  const keys = declaredProperties(record.device).map(({ key }) => key);
+  const state = { ...change, ...changesAtOnce(keys, change) };
+  const outcome = await asDevice(context, to, 'state', { state });
+  if (outcome.ok) context.system.home.carryOn(pathOf(record.sharedFrom ?? to), keys, state);
+  return outcome;
 }
 
 function asDevice(context: Context, to: Target, step: string, body: object): Promise<Outcome> {

@@ -2,6 +2,7 @@ import { isSuccess } from '../../../lambda/platform/http.ts';
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import { faultInId } from '../../../protocol/maker/ids.ts';
 import type { ProblemDocument } from '../../../protocol/maker/state-api.ts';
+import { dig, listAt } from '../../dig.ts';
 import { jsonOf } from '../../http/messages.ts';
 import type { Context } from '../context.ts';
 import type { Outcome } from '../protocol.ts';
@@ -24,7 +25,11 @@ export async function callApi(
 ): Promise<Outcome> {
   const request = { method, path, query: new URLSearchParams(), headers: {}, body: Buffer.from(json) };
   const { status, body } = await system.stateApi(request);
-  if (isSuccess(status)) return DONE;
-  const { detail, errors } = jsonOf({ body: Buffer.from(String(body)) }) as ProblemDocument;
+  const answer = jsonOf({ body: Buffer.from(String(body)) });
+  const warnings = listAt(answer, 'warnings').map((each) =>
+    [dig(each, 'field'), dig(each, 'message')].filter(Boolean).join(': '),
+  );
+  if (isSuccess(status)) return warnings.length > 0 ? { ...DONE, warnings } : DONE;
+  const { detail, errors } = answer as ProblemDocument;
   return { ok: false, message: detail, errors };
 }

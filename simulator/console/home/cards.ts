@@ -29,7 +29,7 @@ export function cardsOf(devices: ReadonlyMap<string, SeenDevice>, alexa: AlexaVi
       syncStatus: alexa ? syncStatusOf(endpoint, known, rows) : 'unseen',
       rows,
       buttons: pressesOf(endpoint).map(({ id, label, side }) => ({ id, label, side })),
-      announcements: known && announcementsOf(known),
+      announcements: mayAnnounce(endpoint) ? (known ? announcementsOf(known) : []) : undefined,
     };
   });
   const shown = new Set(Array.from(devices.values(), ({ device }) => device.endpoint.endpointId));
@@ -42,6 +42,9 @@ export function cardsOf(devices: ReadonlyMap<string, SeenDevice>, alexa: AlexaVi
   });
   return [...stored, ...leftOver];
 }
+
+const mayAnnounce = ({ capabilities }: Endpoint): boolean =>
+  capabilities.some((each) => each.interface === 'Alexa.ProactiveNotificationSource');
 
 function headingOf(id: string, endpoint: Endpoint): Pick<Card, 'id' | 'name' | 'category'> {
   return { id, name: endpoint.friendlyName, category: endpoint.displayCategories[0] ?? 'OTHER' };

@@ -22,18 +22,26 @@ async function post(action: string, body: object): Promise<Outcome> {
 export type Act = (action: string, body?: object) => Promise<Outcome>;
 
 /** Runs actions with `common` merged into each body, and keeps the outcome of the last. */
-export function useAction(common: object = {}): { act: Act; outcome?: Outcome; isBusy: boolean } {
+export function useAction(common: object = {}): {
+  act: Act;
+  outcome?: Outcome;
+  isBusy: boolean;
+  dismiss(): void;
+} {
   const [outcome, setOutcome] = useState<Outcome>();
   const [running, setRunning] = useState(0);
   const act: Act = async (action, body) => {
     setOutcome(undefined);
     setRunning((count) => count + 1);
-    const result = await post(action, { ...common, ...body });
+    let result = await post(action, { ...common, ...body });
+    if (result.question && confirm(result.question))
+      result = await post(action, { ...common, ...body, isConfirmed: true });
     setRunning((count) => count - 1);
     setOutcome(result);
-    // A remark on a success is soon out of date. A failure stays until the next action.
-    if (result.ok) setTimeout(() => setOutcome((shown) => (shown === result ? undefined : shown)), 4000);
+    // A remark on a success is soon out of date. A failure or a warning stays until it is dismissed.
+    if (result.ok && !result.warnings)
+      setTimeout(() => setOutcome((shown) => (shown === result ? undefined : shown)), 4000);
     return result;
   };
-  return { act, outcome, isBusy: running > 0 };
+  return { act, outcome, isBusy: running > 0, dismiss: () => setOutcome(undefined) };
 }

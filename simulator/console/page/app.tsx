@@ -30,7 +30,7 @@ export function App(): VNode {
               <FigureTiles figures={view.parts.figures} />
               <FaultSwitches faults={view.parts.faults} />
             </div>
-            <HomeSection cards={view.cards} home={view.parts.home} setup={view.parts.setup} onFocus={show} />
+            <HomeSection cards={view.cards} parts={view.parts} onFocus={show} />
           </div>
           <div class="secondary">
             <LinksPanel home={view.parts.home} setup={view.parts.setup} onFocus={show} />

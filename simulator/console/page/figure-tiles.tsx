@@ -20,8 +20,9 @@ function Tile({ label, value, note, tone = 'neutral' }: TileProps): VNode {
 }
 
 export function FigureTiles({ figures }: { readonly figures: Figures }): VNode {
-  const { agreeing, compared, reportMs, waiting, nextTryInSeconds, unlinkedByError } = figures;
-  const retry = nextTryInSeconds ? `next try in ${nextTryInSeconds} s` : 'being sent';
+  const { agreeing, compared, reportMs, waiting, inTable, nextTryInSeconds, unlinkedByError } = figures;
+  const inQueue = nextTryInSeconds ? `next try in ${nextTryInSeconds} s` : 'being sent';
+  const retry = inTable > 0 ? `${inTable} in the table` : inQueue;
   return (
     <dl class="tiles">
       {compared > 0 ? (
@@ -42,7 +43,7 @@ export function FigureTiles({ figures }: { readonly figures: Figures }): VNode {
       <Tile
         label="Reports waiting"
         value={waiting}
-        note={waiting > 0 ? retry : 'the queue is empty'}
+        note={waiting > 0 ? retry : 'in queue or table'}
         tone={waiting > 0 ? 'waiting' : 'neutral'}
       />
       <Tile

@@ -69,7 +69,7 @@ function AddMember({
   own: readonly Card[];
   onClose(): void;
 }): VNode {
-  const { act, outcome } = useAction({ userId });
+  const { act, outcome, dismiss } = useAction({ userId });
   const submit = async (event: Event, close: () => void): Promise<void> => {
     event.preventDefault();
     const form = new FormData(event.currentTarget as HTMLFormElement);
@@ -80,7 +80,7 @@ function AddMember({
   return (
     <Dialog title="Share with another user" onClose={onClose}>
       {(close) => (
-        <form onSubmit={(event) => submit(event, close)}>
+        <form onSubmit={(event) => submit(event, close)} onInput={dismiss}>
           <p class="note">
             This replaces what they have now. Link an account in their home to see their Alexa.
           </p>

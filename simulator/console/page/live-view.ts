@@ -2,6 +2,8 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Changes, Focus, Parts, Patch, View } from '../protocol.ts';
 
 const RECONNECT_AFTER = 1000;
+/** For a page that the runner has no stream for. */
+const ASK_AGAIN_AFTER = 400;
 
 /** What has not changed keeps its identity, so that it is not drawn again. */
 function patched<T extends { readonly id: string }>(
@@ -26,8 +28,12 @@ function apply(view: View | undefined, patch: Patch): View {
 export function useLiveView({ userId, linkId }: Focus): { view?: View; isGone: boolean } {
   const [view, setView] = useState<View>();
   const [isGone, setGone] = useState(false);
+  const [isHidden, setHidden] = useState(false);
+  useEffect(() => document.addEventListener('visibilitychange', () => setHidden(document.hidden)), []);
 
   useEffect(() => {
+    // A tab in the background leaves its stream to one that is seen.
+    if (isHidden) return;
     const query = new URLSearchParams({ ...(userId && { user: userId }), ...(linkId && { link: linkId }) });
     let source: EventSource;
     let retry: number | undefined;
@@ -35,9 +41,13 @@ export function useLiveView({ userId, linkId }: Focus): { view?: View; isGone: b
       let latest: View | undefined;
       source = new EventSource(`/console/events?${query}`);
       source.onmessage = ({ data }) => {
-        latest = apply(latest, JSON.parse(data));
+        const patch: Patch = JSON.parse(data);
+        latest = apply(latest, patch);
         setView(latest);
         setGone(false);
+        if (!patch.isLast) return;
+        source.close();
+        retry = setTimeout(connect, ASK_AGAIN_AFTER);
       };
       // The browser's own retry gives up on the 503 of a runner that is starting.
       source.onerror = () => {
@@ -51,7 +61,7 @@ export function useLiveView({ userId, linkId }: Focus): { view?: View; isGone: b
       source.close();
       clearTimeout(retry);
     };
-  }, [userId, linkId]);
+  }, [userId, linkId, isHidden]);
 
   return { view, isGone };
 }

@@ -1,4 +1,6 @@
+import { isSuccess } from '../../../lambda/platform/http.ts';
 import type { Exchange } from '../../activity.ts';
+import { dig } from '../../dig.ts';
 import type { Cause, Step } from '../protocol.ts';
 import type { Correlation, KeyWindow } from './correlation.ts';
 import type { Subject, Summary } from './summary.ts';
@@ -48,14 +50,6 @@ export function chainsOf(entries: readonly Entry[]): Chain[] {
   return chains;
 }
 
-/** When the gateway first took a ChangeReport of this chain, and how long after its start that was. */
-export function reportOf([first, ...rest]: Chain): { at: number; ms: number } | undefined {
-  const report = rest.find(
-    ({ summary }) => summary.title === 'ChangeReport' && summary.tone === 'good',
-  )?.exchange;
-  return report && { at: report.endedAt, ms: report.endedAt - first.exchange.startedAt };
-}
-
 export function causeOf(chain: Chain, nameOf: (subject: Subject) => string | undefined): Cause {
   const [{ id, exchange, summary }] = chain;
   const omitted = Math.max(0, chain.length - FIRST_STEPS - LAST_STEPS);
@@ -66,6 +60,7 @@ export function causeOf(chain: Chain, nameOf: (subject: Subject) => string | und
     title: summary.heading,
     subject: nameOf(summary),
     ...outcomeOf(chain),
+    reasons: chain.flatMap((entry) => entry.summary.failure?.reasons ?? []),
     ms: Math.max(...chain.map((entry) => entry.exchange.endedAt)) - exchange.startedAt,
     steps: chain.toSpliced(FIRST_STEPS, omitted).map(stepOf),
     omitted,
@@ -74,13 +69,40 @@ export function causeOf(chain: Chain, nameOf: (subject: Subject) => string | und
 
 function outcomeOf(chain: Chain): Pick<Cause, 'outcome' | 'tone'> {
   const [{ summary }] = chain;
-  const events = chain
-    .filter(({ exchange }) => exchange.channel === 'gateway')
-    .map((entry) => entry.summary.tone);
-  if (events.at(-1) === 'bad')
-    return { outcome: events.includes('good') ? 'Partly reported' : 'Not reported', tone: 'waiting' };
-  if (events.length > 0 && summary.tone === 'good') return { outcome: 'Reported', tone: 'good' };
+  const events = chain.filter(({ exchange }) => exchange.channel === 'gateway');
+  // What Alexa was told counts before what the device said.
+  const verdict = [chain[0], ...events, ...chain].find((entry) => entry.summary.failure?.verdict)?.summary
+    .failure?.verdict;
+  if (verdict) return { outcome: verdict, tone: 'bad' };
+  const taken = events.filter(isTaken);
+  if (
+    events.some(
+      (event, index) => !events.slice(index).some((later) => isTaken(later) && makesUpFor(later, event)),
+    )
+  )
+    return { outcome: taken.length > 0 ? 'Partly reported' : 'Not reported', tone: 'waiting' };
+  const isAnswered = taken.some(({ exchange }) =>
+    dig(exchange.request, 'event', 'header', 'correlationToken'),
+  );
+  if (summary.outcome === 'DeferredResponse' && !isAnswered)
+    return { outcome: 'No outcome yet', tone: 'waiting' };
+  if (taken.length > 0 && (summary.tone === 'good' || events[0] === chain[0]))
+    return { outcome: 'Reported', tone: 'good' };
   return { outcome: summary.outcome, tone: summary.tone };
+}
+
+const isTaken = ({ exchange }: Entry): boolean => isSuccess(exchange.status ?? 0);
+
+const tokenOf = ({ exchange: { request } }: Entry): unknown =>
+  dig(request, 'event', 'endpoint', 'scope', 'token') ?? dig(request, 'event', 'payload', 'scope', 'token');
+
+/** Whether two events say the same to one Amazon account. Its token changes after a 401. */
+function makesUpFor(later: Entry, event: Entry): boolean {
+  return (
+    later.summary.title === event.summary.title &&
+    later.summary.deviceId === event.summary.deviceId &&
+    (event.exchange.status === 401 || tokenOf(later) === tokenOf(event))
+  );
 }
 
 function stepOf({ id, exchange, summary: { title, outcome, tone } }: Entry): Step {

@@ -115,10 +115,10 @@ function ofStateApi(exchange: Exchange): Correlation {
 export const deviceOfEvent = (message: unknown): string =>
   endpointsIn(message)[0] ?? deviceOf(dig(message, 'event', 'endpoint', 'endpointId'));
 
-/** A resync's events go together. They look like those of a PUT or a DELETE, which may have been long before. */
+/** Resends go together, or with the share that caused them. They look like those of a PUT or a DELETE, which may have been long before. */
 export function correlationOfResync(exchange: Exchange): Correlation {
   const own = keyWindow('resync', exchange.startedAt, exchange.endedAt + SOON);
-  return { opens: [...ofGateway(exchange).opens, own], joins: ['resync'] };
+  return { opens: [...ofGateway(exchange).opens, own], joins: ['share', 'resync'] };
 }
 
 function ofGateway(exchange: Exchange): Correlation {

@@ -1,4 +1,3 @@
-import { isSuccess } from '../../../lambda/platform/http.ts';
 import { toDeviceId } from '../../../protocol/alexa/endpoint-id.ts';
 import { isObject } from '../../../protocol/json.ts';
 import type { Channel, Exchange } from '../../activity.ts';
@@ -7,6 +6,7 @@ import { dig, listAt } from '../../dig.ts';
 import { userOfToken } from '../../home/login.ts';
 import type { Cause, Step } from '../protocol.ts';
 import { type ApiCall, apiCallOf } from './api-call.ts';
+import { type Failure, failureOf } from './failures.ts';
 import { type IotTraffic, iotTrafficOf } from './iot-traffic.ts';
 import { masked } from './masking.ts';
 
@@ -19,6 +19,7 @@ export interface Subject {
 export interface Summary extends Pick<Step, 'title' | 'outcome' | 'tone'>, Pick<Cause, 'origin'>, Subject {
   /** The title of a cause that this exchange begins. */
   readonly heading: string;
+  readonly failure?: Failure;
 }
 
 type PartialSummary = Partial<Summary> & Pick<Summary, 'title'>;
@@ -52,7 +53,6 @@ function ofDirective({ request, response }: Exchange): PartialSummary {
     origin: 'alexa',
     deviceId: deviceIn(dig(request, 'directive')),
     outcome: error || (answer?.replace(/.*\./, '') ?? 'No answer'),
-    tone: error ? 'bad' : 'good',
   };
 }
 
@@ -118,11 +118,14 @@ const SUMMARIZERS: Readonly<Record<Channel, (exchange: Exchange) => PartialSumma
 
 export function summaryOf(exchange: Exchange): Summary {
   const { channel, status, request } = exchange;
-  const { title, heading, ...details } = SUMMARIZERS[channel](masked(exchange));
+  const shown = masked(exchange);
+  const { title, heading, ...details } = SUMMARIZERS[channel](shown);
+  const failure = failureOf(shown);
   return {
     origin: 'system',
     outcome: String(status ?? 'No answer'),
-    tone: status !== undefined && isSuccess(status) ? 'good' : 'bad',
+    tone: failure ? 'bad' : 'good',
+    failure,
     userId: userOfToken(textOf(tokenIn(request)) ?? ''),
     ...details,
     title: title.slice(0, MAX_TITLE_LENGTH),

@@ -1,22 +1,28 @@
 import { nestsDeeperThan } from '../../../protocol/json.ts';
 import type { Exchange } from '../../activity.ts';
+import type { LogLine } from '../log-line.ts';
 import type { Cause, Detail, Figures } from '../protocol.ts';
-import { type Chain, causeOf, chainsOf, type Entry, reportOf } from './causes.ts';
+import { type Chain, causeOf, chainsOf, type Entry } from './causes.ts';
 import { correlationOf, correlationOfResync } from './correlation.ts';
 import { curlOf } from './curl.ts';
 import { masked } from './masking.ts';
 import { type Subject, summaryOf } from './summary.ts';
+import { isAbout, type Warning, warningOf } from './warnings.ts';
 
 export const HISTORY = { exchanges: 1000, characters: 16_000_000, causes: 100 } as const;
 const MAX_BODY_LENGTH = 2_000_000;
 const MAX_BODY_DEPTH = 64;
 const REPORTS_IN_MEDIAN = 20;
-const RESYNC = 'Resync';
+const MAX_REASONS = 4;
+const MAX_REASON_LENGTH = 300;
+const TOO_LARGE = '[too large to keep]';
+
+const NO_STEPS = { ms: 0, steps: [], omitted: 0 } as const;
 
 interface Recorded {
   readonly exchange: Exchange;
   readonly size: number;
-  readonly isResync: boolean;
+  isResync: boolean;
   entry?: Entry;
 }
 
@@ -24,6 +30,10 @@ interface Recorded {
 export class Timeline {
   readonly #recorded = new Map<number, Recorded>();
   #notes: Cause[] = [];
+  #warnings: Warning[] = [];
+  /** Of the last ChangeReports, oldest first. */
+  #latencies: number[] = [];
+  #lastEvent: Recorded | undefined;
   #chains: Chain[] | undefined;
   #size = 0;
   #lastId = 0;
@@ -36,6 +46,7 @@ export class Timeline {
       size,
       isResync,
     });
+    if (exchange.channel === 'gateway') this.#lastEvent = this.#recorded.get(this.#lastId);
     this.#size += size;
     this.#chains = undefined;
     for (const [id, oldest] of this.#recorded) {
@@ -45,29 +56,62 @@ export class Timeline {
     }
   }
 
+  notice(line: LogLine, at: number): void {
+    const warning = warningOf(line, this.#lastId + 1, at);
+    if (warning) {
+      this.#lastId++;
+      this.#warnings = [...this.#warnings, warning].slice(-HISTORY.causes);
+    }
+    const { event, ageMs, resend } = line.fields;
+    if (line.message !== 'Report sent' || event !== 'ChangeReport') return;
+    if (typeof ageMs === 'number')
+      this.#latencies = [...this.#latencies, Math.max(0, ageMs)].slice(-REPORTS_IN_MEDIAN);
+    // The reporter logs a report as soon as the gateway has answered, so the line is about the last event.
+    if (resend && this.#lastEvent) {
+      Object.assign(this.#lastEvent, { isResync: true, entry: undefined });
+      this.#chains = undefined;
+    }
+  }
+
   /** Marks something that was done in the console and is no exchange, such as a fault. */
   note(title: string, at: number): void {
     const id = String(++this.#lastId);
-    const note: Cause = { id, at, origin: 'console', title, tone: 'neutral', ms: 0, steps: [], omitted: 0 };
+    const note: Cause = { ...NO_STEPS, id, at, origin: 'console', title, tone: 'neutral', reasons: [] };
     this.#notes = [...this.#notes, note].slice(-HISTORY.causes);
   }
 
-  /** The latest, newest first. */
+  /** The latest, newest first. A warning is a reason of the cause that it is about, or else a cause of its own. */
   causes(nameOf: (subject: Subject) => string | undefined): Cause[] {
-    const causes = this.#allChains.slice(-HISTORY.causes).map((chain) => causeOf(chain, nameOf));
-    return [...causes, ...this.#notes].sort((a, b) => b.at - a.at).slice(0, HISTORY.causes);
+    const alone = new Set(this.#warnings);
+    const causes = this.#allChains.slice(-HISTORY.causes).map((chain): Cause => {
+      const cause = causeOf(chain, nameOf);
+      const failed = chain.filter(({ summary }) => summary.failure);
+      const warnings = this.#warnings.filter((each) => failed.some((entry) => isAbout(each, entry)));
+      for (const warning of warnings) alone.delete(warning);
+      const logged = warnings.map(({ title, reason }) => reason || title);
+      return { ...cause, reasons: cause.tone === 'good' ? [] : inBrief([...cause.reasons, ...logged]) };
+    });
+    const others = Array.from(
+      alone,
+      ({ id, at, title, reason, isError, ...subject }): Cause => ({
+        ...NO_STEPS,
+        id: String(id),
+        at,
+        origin: 'system',
+        title,
+        subject: nameOf(subject),
+        outcome: isError ? 'Error' : 'Warning',
+        tone: isError ? 'bad' : 'waiting',
+        reasons: inBrief([reason]),
+      }),
+    );
+    return [...causes, ...others, ...this.#notes].sort((a, b) => b.at - a.at).slice(0, HISTORY.causes);
   }
 
-  /** From the directive or post that made a change until the gateway took its report. */
+  /** From the stack accepting a change until the gateway took its report. As in `ReportLatency`, resends are left out. */
   get reportMs(): Figures['reportMs'] {
-    const times = this.#allChains
-      .filter(([first]) => first.summary.heading !== RESYNC)
-      .flatMap((chain) => reportOf(chain) ?? [])
-      .sort((a, b) => b.at - a.at)
-      .slice(0, REPORTS_IN_MEDIAN)
-      .map(({ ms }) => ms);
-    const [last] = times;
-    const median = times.sort((a, b) => a - b)[(times.length - 1) >> 1];
+    const last = this.#latencies.at(-1);
+    const median = this.#latencies.toSorted((a, b) => a - b)[(this.#latencies.length - 1) >> 1];
     return last === undefined || median === undefined ? undefined : { last, median };
   }
 
@@ -83,7 +127,7 @@ export class Timeline {
       status,
       request: shown(request),
       response: shown(response),
-      ...curlOf(exchange, runnerUrl),
+      ...(exchange.request !== TOO_LARGE && curlOf(exchange, runnerUrl)),
     };
   }
 
@@ -101,11 +145,21 @@ export class Timeline {
 function entryOf(id: number, { exchange, isResync }: Recorded): Entry {
   const summary = summaryOf(exchange);
   if (!isResync) return { id, exchange, summary, correlation: correlationOf(exchange) };
-  const general = { ...summary, heading: RESYNC, deviceId: undefined };
+  const general = { ...summary, heading: 'Resync', deviceId: undefined };
   return { id, exchange, summary: general, correlation: correlationOfResync(exchange) };
+}
+
+/** Leaves out what another reason says too, and what a line of the timeline has no room for. */
+function inBrief(reasons: readonly string[]): string[] {
+  const distinct = [...new Set(reasons.map((reason) => reason.slice(0, MAX_REASON_LENGTH)))].filter(Boolean);
+  const kept = distinct.filter(
+    (reason) => !distinct.some((other) => other !== reason && other.includes(reason)),
+  );
+  const more = kept.length - MAX_REASONS;
+  return more > 0 ? [...kept.slice(0, MAX_REASONS), `And ${more} more.`] : kept;
 }
 
 function bounded(body: unknown): { body: unknown; size: number } {
   const size = nestsDeeperThan(body, MAX_BODY_DEPTH) ? Infinity : (JSON.stringify(body)?.length ?? 0);
-  return size > MAX_BODY_LENGTH ? { body: '[too large to keep]', size: 0 } : { body, size };
+  return size > MAX_BODY_LENGTH ? { body: TOO_LARGE, size: 0 } : { body, size };
 }

@@ -7,6 +7,9 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.mi
 export class Screen {
   /** Errors in the page's log, uncaught ones, alerts, and requests to any other site. */
   troubles = [];
+  /** What the page has asked to have confirmed, and whether the answer is yes. */
+  questions = [];
+  agrees = true;
 
   async open(browser, url) {
     const context = await browser.newContext({
@@ -21,7 +24,8 @@ export class Screen {
     this.page.on('request', (request) => request.url().startsWith(url) || this.troubles.push(request.url()));
     this.page.on('dialog', (dialog) => {
       if (dialog.type() !== 'confirm') this.troubles.push(`${dialog.type()}: ${dialog.message()}`);
-      return dialog.accept();
+      this.questions.push(dialog.message());
+      return this.agrees ? dialog.accept() : dialog.dismiss();
     });
     await this.page.goto(url);
     await this.sees('Live');
@@ -65,6 +69,12 @@ export class Screen {
       .filter(cell('.stored', stored))
       .filter(cell('.believed', believed))
       .waitFor();
+  }
+
+  cause(title) {
+    return this.page
+      .locator('.cause', { has: this.page.getByRole('heading', { name: title, exact: true }) })
+      .first();
   }
 
   figure(label, value) {

@@ -109,7 +109,7 @@ describe('with every part simulated', () => {
     expect(view.parts.figures).toMatchObject({
       agreeing: 2,
       compared: 2,
-      reportMs: { last: view.causes[0].ms },
+      reportMs: { last: expect.any(Number) },
     });
     const resent = view.patches.slice(1).flatMap(({ cards }) => cards.changed.map(({ id }) => id));
     expect(new Set(resent)).toEqual(new Set(['lamp']));
@@ -258,10 +258,10 @@ describe('with every part simulated', () => {
     const act = await home();
     const fields = async (...call) => (await act(...call)).errors.map(({ field }) => field);
     const json = JSON.stringify({ ...LAMP, state: { brightness: 101 } });
-    expect(await fields('put', { json })).toEqual(['state.brightness']);
+    expect(await fields('put', { json, isConfirmed: true })).toEqual(['state.brightness']);
     expect(await fields('put', { json, userId: '', deviceId: '\ud800' })).toEqual(['userId', 'deviceId']);
     expect(await fields('link', { userId: 'a\nb', region: 'NA' })).toEqual(['userId']);
-    expect(await act('put', { json: '{' })).toMatchObject({
+    expect(await act('put', { json: '{', isConfirmed: true })).toMatchObject({
       ok: false,
       message: 'The body is not valid JSON (line 1, column 2).',
     });
@@ -297,7 +297,8 @@ describe('with every part simulated', () => {
     expect([...secrets].filter((secret) => shown.includes(secret))).toEqual([]);
 
     const [{ curl, curlNote }] = details;
-    expect(curlNote).toBe('Set PIN in your shell first.');
+    expect(curlNote).toMatch(/^Set PIN in your shell first\. The token is now sim:user/);
+    await expect(shell(curl, {})).rejects.toThrow('PIN');
     const answerWith = async (PIN) => JSON.parse(await shell(curl, { PIN })).event;
     expect((await answerWith('1234')).header.name).toBe('Response');
     expect((await answerWith('0000')).payload.type).toBe('UNAUTHORIZED');

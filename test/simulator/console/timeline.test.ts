@@ -44,7 +44,37 @@ describe('the timeline', () => {
       ['Not reported', 815],
       ['Reported', 905],
     ]);
-    expect(timeline.reportMs).toEqual({ last: 725, median: 725 });
+  });
+
+  test("does not take one account's report for another's", () => {
+    const to = (token, exchange) => {
+      exchange.request.event.endpoint.scope = { token };
+      return exchange;
+    };
+    const outcomeOf = (...reports) => timelineOf([post(0), ...reports]).causes(String)[0].outcome;
+    expect(outcomeOf(to('a', report(10, 1, 503)), to('b', report(20, 1)))).toBe('Partly reported');
+    expect(outcomeOf(to('a', report(10, 1, 503)), to('a', report(20, 1)))).toBe('Reported');
+    expect(outcomeOf(to('a', report(10, 1, 401)), to('renewed', report(20, 1)))).toBe('Reported');
+  });
+
+  const error = { type: 'HARDWARE_MALFUNCTION', message: 'Stuck.' };
+  test.each([
+    ['a webhook', { channel: 'webhook', status: 200, response: { error } }],
+    ['an outcome', { url: '/v1/users/u/devices/d/commands/c', request: { error } }],
+    ['an outcome by MQTT', { channel: 'iot', url: 'alexa/u/d/outcomes/c', request: { error } }],
+  ])('shows the error of %s as a failure, whatever the status', (_, parts) => {
+    expect(timelineOf([post(0, parts)]).causes(String)).toMatchObject([
+      { tone: 'bad', outcome: error.type, reasons: ['HARDWARE_MALFUNCTION: Stuck.'] },
+    ]);
+  });
+
+  test.each([
+    [{ request: { stream: 'rtsp://me:pw@camera.example' } }, 'Fill in each [masked].'],
+    [{ request: '{\n' }, 'Line breaks'],
+    [{ channel: 'login', method: 'GET', url: 'http://127.0.0.1/userinfo' }, 'authorization header'],
+    [{ channel: 'lwa', url: 'http://127.0.0.1/token', request: { code: 'abcd' } }, 'only once'],
+  ])('says how a curl line differs from its call (%#)', (parts, note) => {
+    expect(curlOf(post(0, parts), '').curlNote).toContain(note);
   });
 
   test('is bounded in exchanges, causes, steps, size and depth', () => {

@@ -9,6 +9,7 @@ interface Props {
   readonly userId: string;
   readonly cards: readonly Card[];
   onFocus(focus: Focus): void;
+  onAdded(outcome: Outcome): void;
   onClose(): void;
 }
 
@@ -25,18 +26,18 @@ function freeId(wanted: string, cards: readonly Card[]): string {
 }
 
 function faultsInJson(outcome: Outcome | undefined): string[] {
-  if (!outcome || outcome.ok) return [];
+  if (!outcome || outcome.ok || outcome.question) return [];
   return (outcome.errors ?? [{ field: '', message: outcome.message ?? '' }])
     .filter(({ field }) => field !== 'userId' && field !== 'deviceId')
     .map(({ field, message }) => (field ? `${field}: ${message}` : message));
 }
 
-export function AddDevice({ userId: shownUser, cards, onFocus, onClose }: Props): VNode {
+export function AddDevice({ userId: shownUser, cards, onFocus, onAdded, onClose }: Props): VNode {
   const [catalogue, setCatalogue] = useState<readonly CatalogueEntry[]>([]);
   const [userId, setUserId] = useState(shownUser);
   const [deviceId, setDeviceId] = useState('');
   const [json, setJson] = useState('');
-  const { act, outcome, isBusy } = useAction();
+  const { act, outcome, isBusy, dismiss } = useAction();
   useEffect(() => void read<CatalogueEntry[]>('catalogue').then(setCatalogue, () => undefined), []);
 
   const pick = (kind: string): void => {
@@ -49,7 +50,10 @@ export function AddDevice({ userId: shownUser, cards, onFocus, onClose }: Props)
   const replaces = address.userId === shownUser && cards.some(({ id }) => id === address.deviceId);
   const submit = async (event: Event, close: () => void): Promise<void> => {
     event.preventDefault();
-    if (isBusy || !(await act('put', { ...address, json })).ok) return;
+    if (isBusy) return;
+    const { ok, warnings } = await act('put', { ...address, json, isConfirmed: replaces });
+    if (!ok) return;
+    onAdded({ ok, warnings, message: warnings && `${address.deviceId} is stored, with warnings:` });
     if (address.userId !== shownUser) onFocus({ userId: address.userId });
     close();
   };
@@ -57,7 +61,7 @@ export function AddDevice({ userId: shownUser, cards, onFocus, onClose }: Props)
   return (
     <Dialog title="Add a device" onClose={onClose}>
       {(close) => (
-        <form onSubmit={(event) => submit(event, close)}>
+        <form onSubmit={(event) => submit(event, close)} onInput={dismiss}>
           <Field label="Start from the catalogue">
             {(field) => (
               <select {...field} autofocus onChange={({ currentTarget }) => pick(currentTarget.value)}>

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
-import type { Card, Side, SyncStatus } from '../../protocol.ts';
+import { useLayoutEffect, useMemo } from 'preact/hooks';
+import type { Card, Row, Side, SyncStatus } from '../../protocol.ts';
 import { useAction } from '../api.ts';
 import { Icon, IconButton } from '../ui/icon.tsx';
 import { Remark } from '../ui/remark.tsx';
@@ -21,20 +21,29 @@ const DIFFERENCES: Partial<Record<SyncStatus, string>> = {
 };
 const ONLY: Record<Side, string> = { alexa: 'Only as Alexa', device: 'Only at the device' };
 
+/** The heading tells of the network, as a row that came and went would move the other cards. */
+function networkNote({ stored, differs }: Row): string | undefined {
+  if (stored?.plain === false) return differs ? 'Offline; Alexa: online' : 'Offline';
+  return differs ? 'Online; Alexa: offline' : undefined;
+}
+
 /** Memoized, so that a change to one of 300 devices renders only its own card. */
 export function DeviceCard({ card, acting }: Props): VNode {
   return useMemo(() => <Contents card={card} acting={acting} />, [card, acting]);
 }
 
 function Contents({ card, acting }: Props): VNode {
-  const { id, ownerId, name, category, syncStatus, buttons, announcements = [] } = card;
-  const { userId, linkId, side, unavailable } = acting;
-  const { act, outcome, isBusy } = useAction({ userId, linkId, deviceId: id });
+  const { id, ownerId, name, category, syncStatus, buttons, announcements } = card;
+  const { userId, linkId, side, faults, unavailable } = acting;
+  const { act, outcome, isBusy, dismiss } = useAction({ userId, linkId, deviceId: id });
   const network = card.rows.find(({ key }) => key === 'connectivity');
   const isOffline = network?.stored?.plain === false;
   const isOn = !isOffline && card.rows.some(({ key, stored }) => key === 'powerState' && stored?.plain);
-  const rows = card.rows.filter((row) => row !== network || isOffline || row.differs);
+  const rows = card.rows.filter((row) => row !== network);
   const difference = DIFFERENCES[syncStatus];
+  const note = (network?.believed && networkNote(network)) || difference || (isOffline && 'Offline');
+  // A failure is out of date once what may have caused it has changed.
+  useLayoutEffect(dismiss, [isOffline, faults, side, linkId]);
   const remove = (): void => {
     if (confirm(`Remove ${name}, and tell Alexa?`)) void act('remove');
   };
@@ -44,7 +53,9 @@ function Contents({ card, acting }: Props): VNode {
       class={difference ? 'card differs' : 'card'}
       aria-label={name}
       aria-busy={isBusy}
-      style={{ '--lines': String(rows.length + Math.min(buttons.length, 1) + announcements.length) }}
+      style={{
+        '--lines': String(rows.length + Math.min(buttons.length, 1) + Number(announcements !== undefined)),
+      }}
     >
       <div class="heading">
         <span class={isOn ? 'emblem on' : 'emblem'}>
@@ -52,8 +63,10 @@ function Contents({ card, acting }: Props): VNode {
         </span>
         <div class="names">
           <h3>{name}</h3>
-          {difference ? (
-            <p class="difference">{difference}</p>
+          {note ? (
+            <p class="difference" title={note}>
+              {note}
+            </p>
           ) : (
             <p class="id">{ownerId ? `Shared by ${ownerId}` : id}</p>
           )}
@@ -81,7 +94,7 @@ function Contents({ card, acting }: Props): VNode {
       {rows.length > 0 && (
         <PropertyTable rows={rows} acting={acting} onSet={(key, value) => act('set', { side, key, value })} />
       )}
-      {announcements.map((words) => (
+      {announcements?.map((words) => (
         <p key={words} class="announcement" role="status">
           <Icon name="voice" />
           Alexa announces: “{words}”
@@ -106,7 +119,7 @@ function Contents({ card, acting }: Props): VNode {
           )}
         </div>
       )}
-      <Remark outcome={outcome} />
+      <Remark outcome={outcome} onDismiss={dismiss} />
     </article>
   );
 }

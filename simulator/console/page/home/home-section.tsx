@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { Card, Focus, Home, Setup, Side } from '../../protocol.ts';
+import type { Card, Focus, Outcome, Parts, Side } from '../../protocol.ts';
 import { count } from '../format.ts';
 import { Icon } from '../ui/icon.tsx';
+import { Remark } from '../ui/remark.tsx';
 import type { Acting } from './acting.ts';
 import { AddDevice } from './add-device.tsx';
 import { DeviceCard } from './device-card.tsx';
 
 interface Props {
   readonly cards: readonly Card[];
-  readonly home: Home;
-  readonly setup: Setup;
+  readonly parts: Parts;
   onFocus(focus: Focus): void;
 }
 
@@ -27,7 +27,13 @@ const { compare } = new Intl.Collator(undefined, { numeric: true });
 const inOrder = (a: Card, b: Card): number =>
   b.rows.length - a.rows.length || compare(a.name, b.name) || compare(a.id, b.id);
 
-export function HomeSection({ cards, home: { userId, linkId }, setup, onFocus }: Props): VNode {
+export function HomeSection({ cards, parts, onFocus }: Props): VNode {
+  const {
+    home: { userId, linkId },
+    setup,
+  } = parts;
+  const faults = parts.faults.flatMap(({ id, isOn }) => (isOn ? id : [])).join();
+  const [added, setAdded] = useState<Outcome>();
   const [chosen, choose] = useState<Side>('alexa');
   const [search, setSearch] = useState('');
   const [isAdding, setAdding] = useState(false);
@@ -36,8 +42,14 @@ export function HomeSection({ cards, home: { userId, linkId }, setup, onFocus }:
   const acting = useMemo((): Acting => {
     const unavailable = { alexa: linkId ? undefined : noAccount, device: setup.noDeviceSide };
     const other = chosen === 'alexa' ? 'device' : 'alexa';
-    return { userId, linkId, unavailable, side: unavailable[chosen] && !unavailable[other] ? other : chosen };
-  }, [userId, linkId, chosen, noAccount, setup.noDeviceSide]);
+    return {
+      userId,
+      linkId,
+      faults,
+      unavailable,
+      side: unavailable[chosen] && !unavailable[other] ? other : chosen,
+    };
+  }, [userId, linkId, faults, chosen, noAccount, setup.noDeviceSide]);
   const shown = useMemo(() => {
     const wanted = search.trim().toLowerCase();
     return cards.filter(({ id, name }) => `${name}\n${id}`.toLowerCase().includes(wanted)).sort(inOrder);
@@ -82,6 +94,7 @@ export function HomeSection({ cards, home: { userId, linkId }, setup, onFocus }:
           {notice}
         </p>
       ))}
+      <Remark outcome={added} onDismiss={() => setAdded(undefined)} />
       <div class="cards">
         {shown.map((card) => (
           <DeviceCard key={`${userId}\n${card.id}`} card={card} acting={acting} />
@@ -95,7 +108,13 @@ export function HomeSection({ cards, home: { userId, linkId }, setup, onFocus }:
         </div>
       )}
       {isAdding && (
-        <AddDevice userId={userId} cards={cards} onFocus={onFocus} onClose={() => setAdding(false)} />
+        <AddDevice
+          userId={userId}
+          cards={cards}
+          onFocus={onFocus}
+          onAdded={setAdded}
+          onClose={() => setAdding(false)}
+        />
       )}
     </section>
   );

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { Plain, Row, Side } from '../../protocol.ts';
+import type { Outcome, Plain, Row, Side } from '../../protocol.ts';
 import { useDraft } from './draft.ts';
 
 interface Props {
   readonly row: Row;
   readonly side: Side;
   readonly disabled: boolean;
-  onSet(value: Plain): Promise<unknown>;
+  onSet(value: Plain): Promise<Outcome>;
 }
 
 type Change = { readonly currentTarget: HTMLInputElement | HTMLSelectElement };
@@ -14,7 +14,7 @@ type Change = { readonly currentTarget: HTMLInputElement | HTMLSelectElement };
 /** The control for one property. It shows Alexa's value when acting as Alexa, and the stored one otherwise. */
 export function PropertyControl({ row, side, disabled, onSet }: Props): VNode {
   const { input, label, stored, believed } = row;
-  const { value, edit, commit } = useDraft((side === 'alexa' ? believed : stored)?.plain, onSet);
+  const { value, edit, commit, abandon } = useDraft((side === 'alexa' ? believed : stored)?.plain, onSet);
   const common = { 'aria-label': label, disabled };
   const onChange = ({ currentTarget: { value: text } }: Change): void => {
     if (text !== '') commit('step' in input ? Number(text) : text);
@@ -47,7 +47,7 @@ export function PropertyControl({ row, side, disabled, onSet }: Props): VNode {
     );
   }
   const onInput = ({ currentTarget }: Change): void => edit(currentTarget.value);
-  const field = { ...common, value: String(value ?? ''), onInput, onChange };
+  const field = { ...common, value: String(value ?? ''), onInput, onChange, onBlur: abandon };
   if (input.kind === 'colour') return <input {...field} type="color" value={String(value ?? '#ffffff')} />;
   if (!('step' in input)) return <input {...field} type="text" />;
   const { kind, ...bounds } = input;

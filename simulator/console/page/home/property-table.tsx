@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { Plain, Reading, Row } from '../../protocol.ts';
+import type { Outcome, Plain, Reading, Row } from '../../protocol.ts';
 import type { Acting } from './acting.ts';
 import { PropertyControl } from './property-control.tsx';
 
 interface Props {
   readonly rows: readonly Row[];
   readonly acting: Acting;
-  onSet(key: string, value: Plain): Promise<unknown>;
+  onSet(key: string, value: Plain): Promise<Outcome>;
 }
 
 function Value({ row, reading }: { readonly row: Row; readonly reading?: Reading }): VNode {

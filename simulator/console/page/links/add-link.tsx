@@ -14,7 +14,7 @@ interface Props {
 }
 
 export function AddLink({ userId, byToken, onFocus, onClose }: Props): VNode {
-  const { act, outcome, isBusy } = useAction();
+  const { act, outcome, isBusy, dismiss } = useAction();
   const submit = async (event: Event, close: () => void): Promise<void> => {
     event.preventDefault();
     if (isBusy) return;
@@ -29,7 +29,7 @@ export function AddLink({ userId, byToken, onFocus, onClose }: Props): VNode {
   return (
     <Dialog title="Link an Amazon account" onClose={onClose}>
       {(close) => (
-        <form onSubmit={(event) => submit(event, close)}>
+        <form onSubmit={(event) => submit(event, close)} onInput={dismiss}>
           <p class="note">A new Amazon account enables the skill: Alexa sends AcceptGrant, then discovers.</p>
           <div class="pair">
             {byToken ? (

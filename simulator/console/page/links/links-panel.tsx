@@ -17,9 +17,12 @@ const STATUSES: Record<Link['status'], readonly [string, Tone]> = {
   active: ['Active', 'good'],
   suspended: ['Suspended', 'waiting'],
   revoked: ['Revoked', 'neutral'],
+  evicted: ['Evicted', 'bad'],
 };
 
 function noteOf({ skill, status, refreshes }: Link): string | undefined {
+  if (status === 'evicted')
+    return 'A newer link passed the limit on grants. This account gets no more reports.';
   if (!skill) return 'The simulated Amazon did not make this link, so it cannot act for it.';
   if (skill === 'enabled') return refreshes > 0 ? `Token refreshed ${count(refreshes, 'time')}.` : undefined;
   const what =
@@ -30,7 +33,7 @@ function noteOf({ skill, status, refreshes }: Link): string | undefined {
 function LinkItem({ link, home, onFocus }: { readonly link: Link } & Omit<Props, 'setup'>): VNode {
   const address = { userId: home.userId, linkId: link.id };
   const { act, outcome } = useAction(address);
-  const name = `Account ${home.links.indexOf(link) + 1}`;
+  const name = `Account ${link.number}`;
   const [status, tone] = STATUSES[link.status];
   const note = noteOf(link);
   const isEnabled = link.skill === 'enabled';

@@ -23,13 +23,14 @@ const CHANNELS: Record<string, string> = {
   gateway: 'Gateway',
   lwa: 'LWA',
   login: 'Identity',
+  enablement: 'Amazon',
 };
 const FOLDED = { above: 6, first: 3, last: 1 };
 /** The steps that the runner omits come after this many. It must equal `FIRST_STEPS` in timeline/causes.ts. */
 const BEFORE_OMITTED = 10;
 
 export function CauseItem({ cause, onOpen }: Props): VNode {
-  const { at, origin, title, subject, outcome, tone, ms, steps, omitted } = cause;
+  const { at, origin, title, subject, outcome, reasons, tone, ms, steps, omitted } = cause;
   const [isUnfolded, unfold] = useState(false);
   const isFolded = !isUnfolded && steps.length > FOLDED.above;
   const before = steps.slice(0, isFolded ? FOLDED.first : BEFORE_OMITTED);
@@ -55,6 +56,11 @@ export function CauseItem({ cause, onOpen }: Props): VNode {
         <p class="note">
           {[subject, timeOfDay(at), steps.length > 0 && duration(ms)].filter(Boolean).join(' · ')}
         </p>
+        {reasons.map((reason) => (
+          <p key={reason} class={`reason ${tone}`}>
+            {reason}
+          </p>
+        ))}
       </div>
       {steps.length > 0 && (
         <div class="steps">
