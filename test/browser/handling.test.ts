@@ -18,7 +18,9 @@ const placesOfCards = (page) =>
     );
 
 test('a device under an id that another user has replaces theirs only after a question', async () => {
-  const { rig, screen, page } = await open();
+  const { rig, screen, page } = await open((system) =>
+    system.backend.call('PUT', devicePath('demo', 'a'), LAMP),
+  );
   await rig.call('PUT', devicePath('ben', 'lock-1'), { ...LAMP, friendlyName: 'Bens lamp' });
   const nameOfBens = async () => (await rig.call('GET', devicePath('ben', 'lock-1'))).friendlyName;
   await screen.button('Add a device').click();

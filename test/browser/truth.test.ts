@@ -30,15 +30,15 @@ test('a deferred command that fails, and a batch with a refused change, show as 
   expect(await screen.cause('Batch of 2').locator('.badge.bad').innerText()).toBe('1 of 2 refused');
   expect(await screen.cause('Batch of 2').locator('.reason').innerText()).toMatch(/^lamp-1: .*brightness/);
 
-  let command;
+  let commandId = '';
   rig.system.home.service.interceptor = ({ body }) => {
-    command = JSON.parse(body);
+    commandId = JSON.parse(body).id;
     return { status: 202 };
   };
   await screen.control('Front door', 'Lock').selectOption('UNLOCKED');
   await screen.sees('No outcome yet', screen.cause('Unlock'));
   const error = { type: 'HARDWARE_MALFUNCTION', message: 'The bolt is stuck.' };
-  await rig.call('POST', `${devicePath('demo', 'lock-1')}/commands/${command.id}`, { error });
+  await rig.call('POST', `${devicePath('demo', 'lock-1')}/commands/${commandId}`, { error });
   await screen.sees('ErrorResponse', screen.cause('Unlock'));
   expect(await screen.cause('Unlock').locator('.badge.bad').innerText()).toBe(error.type);
   await screen.sees('HARDWARE_MALFUNCTION: The bolt is stuck.', screen.cause('Unlock'));
@@ -54,13 +54,15 @@ test('a reason that only the log has is shown with its directive', async () => {
 
 test('reports that wait in the table are counted', async () => {
   const clock = new TestClock();
-  const { rig, screen } = await open(demo, { clock });
-  clock.advance(61_000);
-  await until(() => rig.system.aws.queue.messages.length === 0);
+  const { rig, screen } = await open(undefined, { clock });
+  const lamps = ['a', 'b'].map((id) => devicePath('demo', id));
+  for (const path of lamps) await rig.call('PUT', path, LAMP);
+  await rig.act('link', { userId: 'demo', region: 'NA' });
   await rig.act('fault', { id: 'gateway-down', isOn: true });
-  for (const id of ['plug-1', 'fan-1'])
-    await rig.call('POST', `${devicePath('demo', id)}/state`, { state: { powerState: 'ON' } });
-  await until(() => rig.system.aws.queue.messages.length === 0 || clock.advance(1000));
+  for (const path of lamps) await rig.call('POST', `${path}/state`, { state: { powerState: 'ON' } });
+  // A report moves to the table once it has failed for a minute.
+  await screen.page.getByText(/next try in \d+ s/).waitFor();
+  clock.advance(61_000);
   await screen.sees('2 in the table');
   await screen.figure('Reports waiting', '2');
 });

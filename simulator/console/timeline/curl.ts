@@ -50,6 +50,8 @@ export function curlOf(exchange: Exchange, runnerUrl: string): Pick<Detail, 'cur
       })
       .join('');
   const placeholder: Placeholder = (name, secret) => {
+    // It only pairs an answer with its directive, and gives no access.
+    if (name === 'correlationToken') return secret;
     // The simulated login takes `sim:alice` for alice, so that line needs no secret at all.
     if (name === 'token' && typeof secret === 'string' && userOfToken(secret)) {
       const bare = secret.split(':', 2).join(':');

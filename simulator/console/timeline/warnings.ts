@@ -14,6 +14,7 @@ export interface Warning extends Subject {
 
 /** The members of a log line that say why. The others are ids and counts. */
 const EXPLANATIONS = ['reason', 'likelyCause', 'error', 'detail', 'description'];
+const ERROR_CLASS = /^(?:[A-Z][a-z]+)+: /;
 /** A failed call is logged at most this long after it has ended. */
 const TIME_TO_LOG = SECOND;
 
@@ -25,7 +26,8 @@ export function warningOf(
   if (level !== 'WARN' && level !== 'ERROR') return undefined;
   const reason = EXPLANATIONS.map((name) => fields[name])
     .filter((value) => typeof value === 'string')
-    .join(': ');
+    .join(': ')
+    .replace(ERROR_CLASS, '');
   return { id, at, title: message, reason, userId, deviceId, isError: level === 'ERROR' };
 }
 

@@ -1,4 +1,5 @@
 import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
+import type { Browser } from 'playwright-core';
 import { launchChromium } from '../../../scripts/chromium.ts';
 import { playStory } from '../../../simulator/story.ts';
 import { ConsoleRig } from '../../support/console.ts';
@@ -8,7 +9,7 @@ export const demo = (system) => playStory(system, () => undefined);
 
 /** One browser for the file. A test fails if a page that it opened logs an error. */
 export function useConsole() {
-  let browser;
+  let browser: Browser;
   const [rigs, screens] = [[], []];
   beforeAll(async () => {
     browser = await launchChromium();
