@@ -23,7 +23,8 @@ export function deploymentDocsSuite() {
             .map(({ AlarmName }) => AlarmName.replace('Acme-', '')),
         ),
       ];
-      const entries = [...page('runbook').matchAll(/^### (\w+)$/gm)].map(([, name]) => name);
+      const [aboutAlarms] = page('runbook').split('\n## Rotating secrets');
+      const entries = [...aboutAlarms.matchAll(/^### (\w+)$/gm)].map(([, name]) => name);
       expect(entries.sort()).toEqual(alarms.sort());
       expect(alarms.filter((name) => commandsUnder('runbook', name).length === 0)).toEqual([]);
     });
