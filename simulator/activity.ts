@@ -1,6 +1,7 @@
 import type { Clock } from '../lambda/platform/clock.ts';
 import { HttpClient, type HttpRequest, type HttpResponse } from '../lambda/platform/http.ts';
 import type { Transport } from '../lambda/platform/transport/transport.ts';
+import type { LambdaName } from '../lambda/wiring/settings.ts';
 import { tryParseJson } from '../protocol/json.ts';
 
 /**
@@ -27,11 +28,12 @@ export interface Exchange {
 }
 
 export type Listener = (exchange: Exchange) => void;
+type LogListener = (lambda: LambdaName, line: string) => void;
 
 /** Tells listeners of every exchange as it ends, and of every line that the Lambdas log. It keeps none. */
 export class Activity {
   readonly #listeners = new Set<Listener>();
-  readonly #logListeners = new Set<(line: string) => void>();
+  readonly #logListeners = new Set<LogListener>();
 
   /** Gives the function that unsubscribes. */
   subscribe(listener: Listener): () => void {
@@ -43,12 +45,12 @@ export class Activity {
     for (const listener of this.#listeners) listener(exchange);
   }
 
-  subscribeToLog(listener: (line: string) => void): void {
+  subscribeToLog(listener: LogListener): void {
     this.#logListeners.add(listener);
   }
 
-  publishLog(line: string): void {
-    for (const listener of this.#logListeners) listener(line);
+  publishLog(lambda: LambdaName, line: string): void {
+    for (const listener of this.#logListeners) listener(lambda, line);
   }
 }
 

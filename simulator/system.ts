@@ -87,7 +87,7 @@ export class System {
       clock,
       log: (lambda, line) => {
         log(lambda, line);
-        this.activity.publishLog(line);
+        this.activity.publishLog(lambda, line);
       },
       http: watched(toMaker),
       openAhead: (url) => toMaker.openAhead(url),

@@ -1,7 +1,9 @@
+import type { LambdaName } from '../../lambda/wiring/settings.ts';
 import { isObject, type JsonObject, tryParseJson } from '../../protocol/json.ts';
 
 /** A line of the Lambdas' log, with the members that the console looks at. Secrets in it are masked already. */
 export interface LogLine {
+  readonly lambda: LambdaName;
   readonly level: string;
   readonly message: string;
   readonly userId?: string;
@@ -12,9 +14,9 @@ export interface LogLine {
 }
 
 /** Gives `undefined` for a metric. */
-export function parseLogLine(text: string): LogLine | undefined {
+export function parseLogLine(lambda: LambdaName, text: string): LogLine | undefined {
   const line = text.startsWith('{"level"') ? tryParseJson(text) : undefined;
   if (!isObject(line)) return undefined;
   const { level, message, userId, deviceId, grantId, ...fields } = line;
-  return { level, message, userId, deviceId, grantId, fields } as LogLine;
+  return { lambda, level, message, userId, deviceId, grantId, fields } as LogLine;
 }

@@ -71,8 +71,8 @@ function watch({ system, timeline, mirror, backlog, linkHistory }: Context, onCh
     timeline.record(exchange, isEvent && backlog.isResyncing(deviceOfEvent(exchange.request)));
     onChange();
   });
-  system.activity.subscribeToLog((text) => {
-    const line = parseLogLine(text);
+  system.activity.subscribeToLog((lambda, text) => {
+    const line = parseLogLine(lambda, text);
     if (!line) return;
     timeline.notice(line, system.clock.now());
     linkHistory.notice(line);

@@ -7,7 +7,7 @@ import { correlationOf, correlationOfResync } from './correlation.ts';
 import { curlOf } from './curl.ts';
 import { masked } from './masking.ts';
 import { type Subject, summaryOf } from './summary.ts';
-import { isAbout, type Warning, warningOf } from './warnings.ts';
+import { explains, repeats, type Warning, warningOf } from './warnings.ts';
 
 export const HISTORY = { exchanges: 1000, characters: 16_000_000, causes: 100 } as const;
 const MAX_BODY_LENGTH = 2_000_000;
@@ -86,8 +86,9 @@ export class Timeline {
     const causes = this.#allChains.slice(-HISTORY.causes).map((chain): Cause => {
       const cause = causeOf(chain, nameOf);
       const failed = chain.filter(({ summary }) => summary.failure);
-      const warnings = this.#warnings.filter((each) => failed.some((entry) => isAbout(each, entry)));
-      for (const warning of warnings) alone.delete(warning);
+      const warnings = this.#warnings.filter((each) => failed.some((entry) => explains(each, entry)));
+      for (const each of alone)
+        if (warnings.includes(each) || failed.some((entry) => repeats(each, entry))) alone.delete(each);
       const logged = warnings.map(({ title, reason }) => reason || title);
       return { ...cause, reasons: cause.tone === 'good' ? [] : inBrief([...cause.reasons, ...logged]) };
     });

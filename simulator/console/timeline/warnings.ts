@@ -1,4 +1,5 @@
 import { SECOND } from '../../../protocol/durations.ts';
+import type { Channel } from '../../activity.ts';
 import type { LogLine } from '../log-line.ts';
 import type { Entry } from './causes.ts';
 import type { Subject } from './summary.ts';
@@ -7,6 +8,7 @@ import type { Subject } from './summary.ts';
 export interface Warning extends Subject {
   readonly id: number;
   readonly at: number;
+  readonly lambda: LogLine['lambda'];
   readonly title: string;
   readonly reason: string;
   readonly isError: boolean;
@@ -15,11 +17,16 @@ export interface Warning extends Subject {
 /** The members of a log line that say why. The others are ids and counts. */
 const EXPLANATIONS = ['reason', 'likelyCause', 'error', 'detail', 'description'];
 const ERROR_CLASS = /^(?:[A-Z][a-z]+)+: /;
+const SERVES: Partial<Record<LogLine['lambda'], Channel>> = {
+  directive: 'directive',
+  forwarder: 'directive',
+  ingest: 'state-api',
+};
 /** A failed call is logged at most this long after it has ended. */
 const TIME_TO_LOG = SECOND;
 
 export function warningOf(
-  { level, message, userId, deviceId, fields }: LogLine,
+  { lambda, level, message, userId, deviceId, fields }: LogLine,
   id: number,
   at: number,
 ): Warning | undefined {
@@ -28,12 +35,30 @@ export function warningOf(
     .filter((value) => typeof value === 'string')
     .join(': ')
     .replace(ERROR_CLASS, '');
-  return { id, at, title: message, reason, userId, deviceId, isError: level === 'ERROR' };
+  return { id, at, lambda, title: message, reason, userId, deviceId, isError: level === 'ERROR' };
 }
 
-/** Whether the warning was logged during this exchange or just after, and names no other device. */
-export function isAbout({ at, deviceId }: Warning, { exchange, summary }: Entry): boolean {
+/** Whether the Lambda that served this call logged the warning meanwhile, and for no other device. */
+export function explains({ at, lambda, deviceId }: Warning, { exchange, summary }: Entry): boolean {
   const isOtherDevice =
     deviceId !== undefined && summary.deviceId !== undefined && deviceId !== summary.deviceId;
-  return !isOtherDevice && exchange.startedAt <= at && at <= exchange.endedAt + TIME_TO_LOG;
+  return (
+    SERVES[lambda] === exchange.channel &&
+    !isOtherDevice &&
+    exchange.startedAt <= at &&
+    at <= exchange.endedAt
+  );
+}
+
+/** Whether the warning only quotes the status or the error code of a call that has just failed. */
+export function repeats({ at, lambda, reason }: Warning, { exchange, summary }: Entry): boolean {
+  const { channel, status, endedAt } = exchange;
+  if (lambda !== 'reporter' || Object.values(SERVES).includes(channel)) return false;
+  const words = reason.split(/\W+/);
+  const code = summary.failure?.reasons[0]?.split(':')[0] ?? '';
+  return (
+    endedAt <= at &&
+    at <= endedAt + TIME_TO_LOG &&
+    [String(status), code].some((each) => each !== '' && words.includes(each))
+  );
 }

@@ -57,6 +57,20 @@ describe('the timeline', () => {
     expect(outcomeOf(to('a', report(10, 1, 401)), to('renewed', report(20, 1)))).toBe('Reported');
   });
 
+  test('gives a logged reason only to the call that it explains', () => {
+    const timeline = timelineOf([post(0, { status: 503, response: { detail: 'Try again.' } })]);
+    const log = (lambda, error, at) =>
+      timeline.notice({ lambda, level: 'ERROR', message: 'Failed', fields: { error } }, at);
+    log('ingest', 'TimeoutError: The table hangs.', 2);
+    log('reporter', 'Another Lambda.', 3);
+    log('ingest', 'A later call.', 50);
+    expect(timeline.causes(String).map(({ reasons }) => reasons)).toEqual([
+      ['A later call.'],
+      ['Another Lambda.'],
+      ['Try again.', 'The table hangs.'],
+    ]);
+  });
+
   const error = { type: 'HARDWARE_MALFUNCTION', message: 'Stuck.' };
   test.each([
     ['a webhook', { channel: 'webhook', status: 200, response: { error } }],
