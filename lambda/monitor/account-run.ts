@@ -100,7 +100,9 @@ export class AccountRun {
     this.#lease.note({ refreshLife, longestRest });
     this.#observe('refresh-token-ttl', finding);
     this.#observe('inactivity-expiry', judgeInactivity(longestRest, refresh));
-    this.#observe('access-token-ttl', await judgeAccessToken(before, oldToken, refresh));
+    const accessToken = await judgeAccessToken(before, oldToken, refresh);
+    this.#lease.note({ firstIssued: accessToken.firstIssued });
+    if (accessToken.finding) this.#observe('access-token-ttl', accessToken.finding);
     this.#observe('response-time', checkResponseTime(this.#link.refreshes));
     this.#observe(
       'previous-server',
@@ -121,8 +123,9 @@ export class AccountRun {
     }
     const progress = { waitUntil: (time: number) => clock.sleep(Math.max(0, time - clock.now())) };
     const finding = await checkRotationGrace(refresh, { link: this.#link, inspector, progress });
-    // A failure has probably revoked the link, so the check cannot be repeated.
-    this.#observe('rotation-grace', finding, FAILURES_TO_BREAK);
+    // A refusal has probably revoked the link, so the check cannot be repeated. A proxy's error page is no refusal.
+    const isRefused = this.#link.refreshes.some((each) => !isOutage(each) && each.fields.error !== undefined);
+    this.#observe('rotation-grace', finding, isRefused ? FAILURES_TO_BREAK : 1);
   }
 
   async #discover(): Promise<void> {

@@ -67,7 +67,10 @@ function whyRefused({ account, link, tries, last }: FailedRefresh): Cause {
 
   const age = last.sentAt - link.linkedAt;
   const rest = last.sentAt - link.refreshedAt;
-  if (account.restDays !== undefined && rest >= DAY && rest < YEAR) {
+  // The server stated this end, and a later refresh did not move it. So it is no idle limit.
+  const { from = Infinity, until = Infinity } = link.refreshLife ?? {};
+  const isOfAge = until <= last.sentAt && from <= link.refreshedAt - DAY;
+  if (account.restDays !== undefined && rest >= DAY && rest < YEAR && !isOfAge) {
     const orAge = `If links that are in use end within ${inWords(age)} too, the rule is refresh-token-ttl.`;
     return ['inactivity-expiry', `The link had been unused for ${inWords(rest)}. ${orAge}`];
   }

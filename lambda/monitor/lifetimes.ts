@@ -3,19 +3,35 @@ import { type Finding, pass, unknown } from '../../protocol/finding.ts';
 import { checkAccessTokenTtl } from '../account-linking/checks/access-token-ttl.ts';
 import { checkInactivityExpiry, idleLimitIn } from '../account-linking/checks/inactivity-expiry.ts';
 import { checkRefreshTokenTtl, isLongEnough } from '../account-linking/checks/refresh-token-ttl.ts';
-import { inWords, lifetimesOf, refreshLifetimesIn, shortest } from '../account-linking/lifetime.ts';
+import {
+  inWords,
+  type Lifetime,
+  lifetimesOf,
+  refreshLifetimesIn,
+  shortest,
+} from '../account-linking/lifetime.ts';
 import type { Refreshed } from '../account-linking/link.ts';
 import { LONGEST_REST, type TestLink } from './test-link.ts';
 
 // How long tokens live: by what the server states, as for the doctor, and else by what the link has lived through.
 
-/** Judges the access token that `refresh` has replaced, whose whole life has now been seen. */
-export async function judgeAccessToken(link: TestLink, token: string, refresh: Refreshed): Promise<Finding> {
-  const { refreshedAt: from, endedAt, expiresIn } = link;
+/**
+ * Judges the access token that `refresh` has replaced, whose whole life has now been seen. Some servers give the same
+ * token again, with the time that it has left. Such a token is judged when it is replaced, by its first answer.
+ */
+export async function judgeAccessToken(
+  link: TestLink,
+  token: string,
+  refresh: Refreshed,
+): Promise<Pick<TestLink, 'firstIssued'> & { finding?: Finding }> {
+  const { refreshedAt: from, expiresIn } = link.firstIssued ?? link;
+  if (refresh.accessToken === token && Number(refresh.fields.expires_in) < Number(expiresIn))
+    return { firstIssued: { refreshedAt: from, expiresIn } };
+  const { endedAt } = link;
   const stated = await lifetimesOf(token, 'access_token', undefined, from);
   const seen = endedAt === undefined ? [] : [{ source: 'its refusal at the skill', from, until: endedAt }];
   const replaced = { accessToken: token, fields: { expires_in: expiresIn } };
-  return checkAccessTokenTtl(replaced, refresh, shortest([...stated, ...seen]));
+  return { finding: checkAccessTokenTtl(replaced, refresh, shortest([...stated, ...seen])) };
 }
 
 export async function judgeRefreshToken(
@@ -32,12 +48,19 @@ export async function judgeRefreshToken(
     link.refreshLife ? [link.refreshLife] : [],
   );
   if (stated) {
-    const refreshLife = Number.isFinite(stated.until) ? stated : undefined;
-    return { finding: checkRefreshTokenTtl(stated, false), refreshLife };
+    const life = upToLimit(stated, link.refreshLife);
+    const refreshLife = Number.isFinite(life.until) ? life : undefined;
+    return { finding: checkRefreshTokenTtl(life, false), refreshLife };
   }
   const lived = { source: 'its age', from: link.linkedAt, until: sentAt };
   const saw = `The link still refreshes after ${inWords(sentAt - link.linkedAt)}.`;
   return { finding: isLongEnough(lived) ? pass(saw) : unknown(saw), refreshLife: undefined };
+}
+
+/** An end that each refresh moves on may reach the link's maximum age. Little time is left then, but none was taken. */
+function upToLimit(stated: Lifetime, earlier: Lifetime | undefined): Lifetime {
+  const isKept = earlier && isLongEnough(earlier) && stated.until >= earlier.until;
+  return isKept && !isLongEnough(stated) ? { ...stated, from: earlier.from } : stated;
 }
 
 export function judgeInactivity(longestRest: number, refresh: Refreshed): Finding {

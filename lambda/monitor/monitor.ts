@@ -49,7 +49,8 @@ export class Monitor {
   /**
    * Takes over a refresh token, once it has worked from here.
    *
-   * @throws InvalidInput If the account is unknown, or the server gives no tokens. Any earlier link then stays.
+   * @throws InvalidInput If the account is unknown, another has the token, or the server gives no tokens. Any earlier
+   * link then stays.
    */
   async link({
     name,
@@ -63,8 +64,16 @@ export class Monitor {
     if (tokenUrl === undefined) throw InvalidInput.at('name', 'is not among the accounts of linkMonitor');
     // The SDK or the operator may repeat a request. Its token is retired by then, and sending it could revoke the link.
     const madeBy = digest(JSON.stringify([tokenUrl, clientId, clientSecret, clientAuth, refreshToken]));
-    const current = await store.read(name);
-    if (current?.madeBy === madeBy && !current.failure) return this.status();
+    for (const account of accounts) {
+      const current = await store.read(account.name);
+      if (current?.madeBy !== madeBy || current.failure?.refused) continue;
+      if (account.name === name) return this.status();
+      // Two accounts on one link would revoke each other's tokens, or keep each other from resting.
+      throw InvalidInput.at(
+        'refreshToken',
+        `has linked ${account.name} already. Sign in as another test user`,
+      );
+    }
     await store.replace(name, async () => {
       const endpoint = new Endpoint(
         { url: tokenUrl, client: { clientId, clientSecret }, clientAuth },

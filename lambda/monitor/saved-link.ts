@@ -20,9 +20,11 @@ export class SavedLink extends Link {
     this.#lease.note({ inDoubt: true });
     await this.#lease.save();
     const refresh = await super.refresh(options);
-    if (!succeeded(refresh)) return refresh;
-    const { accessToken, latestToken: refreshToken } = refresh;
-    this.#lease.note(afterRefresh(refresh), { accessToken, refreshToken });
+    const stored = this.#lease.secrets;
+    const { accessToken = stored.accessToken, latestToken: refreshToken } = refresh;
+    // An answer with no access token may still have rotated the refresh token.
+    if (!succeeded(refresh) && refreshToken === stored.refreshToken) return refresh;
+    this.#lease.note(succeeded(refresh) ? afterRefresh(refresh) : {}, { accessToken, refreshToken });
     await this.#lease.save();
     return refresh;
   }

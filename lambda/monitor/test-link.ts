@@ -35,6 +35,8 @@ export interface TestLink {
   readonly refreshedAt: number;
   /** The access token's `expires_in`, in seconds. */
   readonly expiresIn?: number;
+  /** The refresh that first gave the access token, if later ones gave it again. */
+  readonly firstIssued?: Pick<TestLink, 'refreshedAt' | 'expiresIn'>;
   /** Whether the last refresh gave a new refresh token. */
   readonly rotates: boolean;
   /** A refresh was sent, and no tokens were stored since. So the server may have retired the stored refresh token. */

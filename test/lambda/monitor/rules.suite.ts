@@ -7,6 +7,14 @@ const HOURLY = { expiresIn: HOUR };
 const untilAlarm = { untilAlarm: true };
 const everyRun = { everyRun: true };
 
+/** Makes the server state how long a refresh token has left, as Keycloak does. */
+function stateEnd(world, end) {
+  world.server.fault = (answer) => {
+    world.server.extra = { refresh_expires_in: (end() - world.now) / SECOND };
+    return answer();
+  };
+}
+
 export function rulesSuite() {
   describe('a sound server', () => {
     it('passes for 400 days with no alarm, with rotation, an idle limit of a year and an earlier server', async () => {
@@ -60,6 +68,59 @@ export function rulesSuite() {
       Object.assign(world, { regionsDown: [] }).server.fault = undefined;
       await world.pass(2 * DAY);
       expect(world.alarms).toEqual({});
+    });
+
+    it.each([4, 5, 6])(
+      'raises no alarm for a 404 at call %i of the checks that may revoke',
+      async (number) => {
+        const world = await worldWith({ grace: MINUTE }, { name: 'main', mayRevoke: true });
+        let calls = 0;
+        world.server.fault = (answer) => (++calls === number ? reply(404, {}) : answer());
+        await world.run();
+        expect(calls).toBeGreaterThanOrEqual(number);
+        await world.pass(2 * DAY);
+        expect(world.alarms).toEqual({});
+      },
+    );
+
+    it('raises no alarm when the end that it states stops at the maximum age of a link', async () => {
+      const world = await worldWith({}, { name: 'main', restDays: 370 });
+      stateEnd(world, () => Math.min(world.now + 366 * DAY, world.startedAt + 400 * DAY));
+      await world.pass(380 * DAY, untilAlarm);
+      expect(world.alarms).toEqual({});
+      stateEnd(world, () => world.now + 7 * DAY);
+      world.deploy({ name: 'main' });
+      await world.pass(3 * DAY, untilAlarm);
+      expect(world.broken).toEqual(['main refresh-token-ttl']);
+    });
+
+    it('passes if it gives the same access token until that ends, unless that is too soon', async () => {
+      const statuses = async (expiresIn) => {
+        const world = new World({ name: 'main' });
+        let current = { until: 0 };
+        world.server.expiresIn = expiresIn;
+        world.server.fault = (answer) => {
+          const real = answer();
+          if (real.status !== 200) return real;
+          if (world.now >= current.until)
+            current = { ...JSON.parse(real.body), until: world.now + expiresIn };
+          return reply(200, {
+            access_token: current.access_token,
+            expires_in: (current.until - world.now) / SECOND,
+          });
+        };
+        await (await world.link()).pass(100 * MINUTE, everyRun);
+        return [world.check('access-token-ttl').status, world.broken];
+      };
+      expect(await statuses(HOUR)).toEqual(['pass', []]);
+      expect(await statuses(20 * MINUTE)).toEqual(['fail', ['main access-token-ttl']]);
+    });
+
+    it('is not blamed for inactivity when a resting link reaches the age that it stated', async () => {
+      const world = await worldWith({ refreshLife: 200 * DAY }, { name: 'main', restDays: 35 });
+      stateEnd(world, () => world.startedAt + 200 * DAY);
+      await world.pass(220 * DAY, untilAlarm);
+      expect(world.broken).toEqual(['main test-account']);
     });
   });
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { RUN_EVENT } from '../../../lambda/monitor/schedule.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../protocol/durations.ts';
-import { CLIENT, unreachable } from './support/model-server.ts';
+import { CLIENT, reply, unreachable } from './support/model-server.ts';
 import { worldWith } from './support/world.ts';
 
 const never = () => new Promise(() => {});
@@ -106,6 +106,31 @@ export function tokensSuite() {
       await world.handler(request);
       await world.pass(2 * DAY);
       expect(world.alarms).toEqual({});
+    });
+
+    it('is kept from an answer that has no access token', async () => {
+      const world = await worldWith({ grace: 0 });
+      world.server.fault = (answer) => reply(200, { ...JSON.parse(answer().body), access_token: undefined });
+      await world.run();
+      world.server.fault = undefined;
+      await world.pass(2 * DAY);
+      expect(world.alarms).toEqual({});
+    });
+
+    it.each([
+      ['for another account', 'idle', /has linked main already/],
+      ['after an outage', 'main', /^linked$/],
+    ])('survives a request to link with the same token %s', async (_name, name, outcome) => {
+      const world = await worldWith({ grace: 0 }, { name: 'main' }, { name: 'idle' });
+      const request = { action: 'link', name: 'main', ...CLIENT, refreshToken: world.server.signIn('main') };
+      await world.handler(request);
+      world.server.fault = unreachable;
+      await world.run();
+      world.server.fault = undefined;
+      const said = await world.handler({ ...request, name }).then(() => 'linked', String);
+      await world.pass(2 * DAY);
+      expect(world.alarms).toEqual({});
+      expect(said).toMatch(outcome);
     });
 
     it('does not overwrite a link that was made during its refresh', async () => {
