@@ -21,8 +21,14 @@ export function linkMonitorSuite() {
       accounts: TEST_ACCOUNTS,
       regions: ['NA', 'EU'],
     });
-    const { KmsKeyArn, TracingConfig } = home.lambda('admin');
-    expect(monitor()).toMatchObject({ KmsKeyArn, TracingConfig });
+    const { KmsKeyArn, TracingConfig, VpcConfig } = home.lambda('admin');
+    expect(monitor()).toMatchObject({
+      KmsKeyArn,
+      TracingConfig,
+      VpcConfig: { SubnetIds: VpcConfig.SubnetIds },
+    });
+    const actions = monitor().statements.flatMap(({ Action }) => Action);
+    expect(actions).toEqual(expect.arrayContaining(['kms:Decrypt', 'ec2:CreateNetworkInterface']));
     expect(home.all('Events::Rule').find(({ id }) => id.includes('LinkMonitor'))).toMatchObject({
       ScheduleExpression: 'rate(5 minutes)',
       Targets: [{ Arn: `${monitor().id}.Arn`, Input: '{"action":"run"}' }],
@@ -32,7 +38,7 @@ export function linkMonitorSuite() {
 
   it("may use its own partition, the key ring and each region's endpoint, and no customer's item", async () => {
     const { statements } = monitor();
-    const own = statements.filter(({ Action }) => !/^(logs|kms|xray):/.test(Action[0]));
+    const own = statements.filter(({ Action }) => !/^(logs|kms|xray|ec2):/.test(Action[0]));
     const table = `arn:aws:dynamodb:us-east-1:${ACCOUNT}:table/Acme-grants`;
     const endpoints = monitored().stacks.flatMap(({ outputs }) =>
       Object.entries(outputs).flatMap(([key, arn]) => (key.includes('DirectiveEndpoint') ? arn : [])),

@@ -1,6 +1,7 @@
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { SmartHomeSkill } from '../../../lib/index.ts';
 import { PROPS, synthesize } from './apps.ts';
+import { importedVpc } from './controlled.ts';
 
 export const TEST_ACCOUNTS = [
   { name: 'main', tokenUrl: 'https://login.example.com/token' },
@@ -19,6 +20,7 @@ export function monitored() {
         alexaRegions: ['NA', 'EU'],
         linkMonitor: { accounts: TEST_ACCOUNTS },
         encryptionKey: new Key(stack, 'Key', { enableKeyRotation: true }),
+        network: { vpc: importedVpc(stack) },
         tracing: true,
       }),
   );
