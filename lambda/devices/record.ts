@@ -23,6 +23,8 @@ export interface Sample extends StoredReading {
   readonly changedAt: number;
   /** The other sources' newest readings, under their stored name. They let readings be merged in any order. */
   readonly rivals?: readonly StoredReading[];
+  /** For a value that may be posted in part: the `observedAt` of each part, by its name. */
+  readonly partDates?: Readonly<Record<string, number>>;
   /** The send times of the commands whose outcomes are not known yet. */
   readonly pending?: readonly number[];
   /** The change that gave it this value. 0 for a new device's first state, which is never reported. */

@@ -1,11 +1,12 @@
 import type { Device } from '../../protocol/alexa/device.ts';
 import { alternateEndpointId, isEndpointId } from '../../protocol/alexa/endpoint-id.ts';
-import { completed, propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
+import { propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
 import { behindOfflineHub, CONNECTIVITY, ownReadings } from './hubs/connectivity.ts';
 import { append, nextSequence } from './journal.ts';
-import { mergeReading, type Reading, readingsOf, type StateUpdate, toStoredReading } from './merge.ts';
+import { mergeReading, type Reading, readingsOf, type StateUpdate } from './merge.ts';
+import { wholeReading } from './partial-readings.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD, type Sample, type StoredReading } from './record.ts';
 
 // Every way in which a device's record changes, as pure functions.
@@ -181,14 +182,17 @@ function merge(
   };
   const connectivity = samples.get(CONNECTIVITY);
   if (connectivity && isHubOffline !== (connectivity.source === 'hub')) take(CONNECTIVITY, undefined);
-  const whole = (reading: Reading): StoredReading => {
-    const value = completed(device, reading.key, reading.value, samples.get(reading.key)?.value ?? null);
-    return toStoredReading({ ...reading, value });
+  const takeWhole = (reading: Reading): boolean => {
+    const { whole, partDates } = wholeReading(device, reading, samples.get(reading.key));
+    const isLatest = take(reading.key, whole);
+    const sample = samples.get(reading.key);
+    if (isLatest && partDates && sample) samples.set(reading.key, { ...sample, partDates });
+    return isLatest;
   };
   for (const key of sent?.keys ?? []) if (slots.has(key)) take(key, undefined, sent?.at);
   // The device may have been replaced since a reading was checked.
   const ignored = readings
-    .filter((reading) => !(fits(device, reading.key, reading.value) && take(reading.key, whole(reading))))
+    .filter((reading) => !(fits(device, reading.key, reading.value) && takeWhole(reading)))
     .map(({ key }) => key);
   return { samples: [...samples.values()], changed: [...changed], ignored };
 }

@@ -50,6 +50,13 @@ export function completed(device: Device, key: string, given: Json, stored: Json
   return complete && given !== null && stored !== null ? complete(given, stored) : given;
 }
 
+/** The named parts of a value that may be given in part. Any other value has none. */
+export function partsOf(device: Device, key: string, value: Json): { name: string }[] {
+  if (!Array.isArray(value)) return [];
+  const isInParts = declaredProperties(device).find((each) => each.key === key)?.definition.completed;
+  return isInParts ? (value as { name: string }[]) : [];
+}
+
 /** Whether a stored value may be kept now that the device has been replaced by `device`. */
 export function stillFits(device: Device, key: string, value: Json): boolean {
   try {

@@ -119,6 +119,26 @@ export function fieldCasesSuite(rig) {
     expect(reported).toEqual([{ bands: bands(5, 2) }]);
   });
 
+  test.each(['012', '021', '102', '120', '201', '210'])(
+    'posts of single bands merge in the order %s',
+    async (order) => {
+      const bands = (levels) => Object.entries(levels).map(([name, value]) => ({ name, value }));
+      const speaker = deviceWith(['EqualizerController'], {
+        state: { bands: bands({ BASS: 0, TREBLE: 0 }) },
+      });
+      const customer = await (await rig.customer()).owns('speaker', speaker);
+      rig.clock.advance(60_000);
+      await customer.reports();
+      const posts = [{ TREBLE: 1 }, { TREBLE: 2 }, { BASS: 3 }].map((levels, index) => [
+        { bands: bands(levels) },
+        { time: new Date(rig.clock.now() - 30_000 + 10_000 * index).toISOString() },
+      ]);
+      for (const index of order) await customer.post('speaker', ...posts[index]);
+      const reported = (await customer.reports()).flatMap(({ event }) => event.payload.change.properties);
+      expect(stateIn(reported).bands).toEqual(bands({ BASS: 3, TREBLE: 2 }));
+    },
+  );
+
   test('a share of 301 devices is told the limit, and not to share them all', async () => {
     const deviceIds = Array.from({ length: 301 }, (_, index) => index);
     const { body } = await rig.api('PUT', `/v1/users/${rig.stranger().userId}/members/guest`, { deviceIds });
