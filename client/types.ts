@@ -15,10 +15,10 @@ import type { outcomeSchema } from '../protocol/maker/webhook.ts';
 // Every type here is derived from a schema that the server validates with, so the two cannot drift apart.
 
 export type { AppLink, AppLinkCodes, AppLinkResult } from '../protocol/maker/app-link.ts';
+export type { ProblemDocument as Problem } from '../protocol/maker/problem.ts';
 export type {
   ChangeResult,
   Member,
-  ProblemDocument as Problem,
   Receipt,
   ResyncAnswer,
   StateAnswer,

@@ -3,6 +3,7 @@ import { deviceBody } from '../protocol/alexa/device-schema.ts';
 import { ERROR_TYPES, isLinkingError } from '../protocol/alexa/errors.ts';
 import * as appLink from '../protocol/maker/app-link.ts';
 import { MAX_BATCH_SIZE } from '../protocol/maker/limits.ts';
+import { problemSchema } from '../protocol/maker/problem.ts';
 import { deviceShadowSchema } from '../protocol/maker/shadow/schema.ts';
 import * as api from '../protocol/maker/state-api.ts';
 import * as cloud from '../protocol/maker/webhook.ts';
@@ -14,7 +15,7 @@ const deviceErrors = Object.values(ERROR_TYPES)
   .flat()
   .filter((type) => !isLinkingError(type));
 const deviceError = z.looseObject({ type: z.enum(deviceErrors), message: z.optional(z.string()) });
-const problem = z.partial(api.problemSchema, { status: true });
+const problem = z.partial(problemSchema, { status: true });
 const discoveredDevice = z.extend(z.omit(deviceBody(), { shadow: true }), { deviceId: z.string() });
 const MERGED = ['additionalAttributes', 'relationships', 'cookie', 'limits'];
 const patchable = Object.entries(deviceBody().shape)
@@ -124,7 +125,7 @@ export function componentSchemas(): object {
         Object.assign(jsonSchema, { type: 'object', additionalProperties: true });
       if ((zodSchema as unknown) === cloud.cookieSchema)
         Object.assign(jsonSchema, { type: 'object', additionalProperties: { type: 'string' } });
-      if ((zodSchema as unknown) === api.problemSchema) {
+      if ((zodSchema as unknown) === problemSchema) {
         for (const key of Object.keys(jsonSchema)) delete jsonSchema[key];
         jsonSchema.$ref = uri('Problem');
       }

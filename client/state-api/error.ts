@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { isObject } from '../../protocol/json.ts';
-import { problemSchema } from '../../protocol/maker/state-api.ts';
+import { problemSchema } from '../../protocol/maker/problem.ts';
 import type { Change, Problem } from '../types.ts';
 
 /** The `status` of a request that got no HTTP response. */

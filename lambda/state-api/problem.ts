@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
-import type { ProblemDocument } from '../../protocol/maker/state-api.ts';
+import type { ProblemDocument } from '../../protocol/maker/problem.ts';
 import { OwnedByAnother } from '../devices/ownership/owners.ts';
 import { TooManyDevices } from '../devices/registry.ts';
 

@@ -5,6 +5,7 @@ import { oneOf } from '../alexa/capabilities/values.ts';
 import { CAUSES } from '../alexa/messages.ts';
 import { ALEXA_REGIONS } from '../alexa/regions.ts';
 import { MAX_BATCH_SIZE, MAX_SHARED_IDS } from './limits.ts';
+import { issues, problemSchema } from './problem.ts';
 import { jsonObjectSchema } from './webhook.ts';
 
 // The bodies of the state API. Requests are strict, so that a misspelt `time` is refused and not ignored.
@@ -50,22 +51,6 @@ export const shareSchema = z.strictObject({
       ),
   ),
 });
-
-const issues = z.array(z.object({ field: z.string(), message: z.string() }));
-
-export const problemSchema = z.object({
-  type: z.optional(z.string()),
-  title: z.string(),
-  status: z.int(),
-  detail: z.string(),
-  errors: z.optional(issues),
-});
-/**
- * The body of an error response. For bad input, `errors` names each field at fault.
- *
- * @see https://www.rfc-editor.org/rfc/rfc9457#section-3
- */
-export type ProblemDocument = z.infer<typeof problemSchema>;
 
 export const stateAnswerSchema = z.object({
   linked: z.boolean(),

@@ -1,7 +1,7 @@
 import { isSuccess } from '../../../lambda/platform/http.ts';
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import { faultInId } from '../../../protocol/maker/ids.ts';
-import type { ProblemDocument } from '../../../protocol/maker/state-api.ts';
+import type { ProblemDocument } from '../../../protocol/maker/problem.ts';
 import { dig, listAt } from '../../dig.ts';
 import { jsonOf } from '../../http/messages.ts';
 import type { Context } from '../context.ts';

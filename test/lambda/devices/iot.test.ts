@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { beforeEach, describe, expect, test } from '@jest/globals';
+import { sqlOf, topicRules } from '../../../protocol/maker/iot-rules.ts';
 import { toEndpoint } from '../../../simulator/amazon/directives.ts';
 import { proxyEvent } from '../../../simulator/aws/api-gateway.ts';
 import { awsCallOf } from '../../../simulator/aws/local-aws.ts';
@@ -301,7 +302,7 @@ describe("a device's messages", () => {
   });
 
   test('have the members that the rules select', () => {
-    const rules = readFileSync('lib/lambdas/iot-rules.ts', 'utf8');
+    const rules = sqlOf(topicRules({ kind: 'iot', topicPrefix: 'alexa' })[0]);
     expect(Array.from(rules.matchAll(/ AS (\w+)/g), ([, name]) => name)).toEqual(
       Object.keys(ruleEvent('', '')),
     );
