@@ -3,6 +3,7 @@ export default {
   testMatch: ['**/*.test.ts'],
   testPathIgnorePatterns: [
     '<rootDir>/test/browser/',
+    '<rootDir>/test/deploy/',
     '<rootDir>/test/package/',
     '<rootDir>/test/python/',
     '<rootDir>/test/servers/',
