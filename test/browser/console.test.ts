@@ -53,7 +53,7 @@ test('a lamp is switched from both sides, and its directive opens, masked, and c
   const request = JSON.parse(await page.getByLabel('Request').inputValue());
   expect(request.directive.endpoint).toMatchObject({ endpointId: 'lamp-1', scope: { token: '[masked]' } });
   await screen.button('Copy as curl').click();
-  await screen.sees('Copied.');
+  await page.getByText('Copied. The token is now sim:demo').waitFor();
   expect(await page.evaluate('navigator.clipboard.readText()')).toContain(`curl -X POST '${rig.url}/alexa`);
 });
 

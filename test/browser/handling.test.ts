@@ -110,12 +110,12 @@ test('at 1366 by 650 the timeline has room, and no status code is clipped', asyn
 });
 
 test('a held arrow key loses no step, even when patches come late', async () => {
-  const { rig, screen, page } = await open(demo);
-  // Each answer to the stream's reads is held back, so that a patch shows a value from several keys ago.
-  const { tables } = rig.system.aws;
-  const call = tables.call.bind(tables);
-  tables.call = (...input) =>
-    call(...input).then((answer) => new Promise((go) => setTimeout(go, 150, answer)));
+  const { screen, page } = await open(demo);
+  // Each patch is held back, so that it shows a value from several keys ago.
+  await page.addInitScript(`window.EventSource = class extends EventSource {
+    set onmessage(listener) { super.onmessage = (event) => setTimeout(listener, 700, event); }
+  }`);
+  await page.reload();
   await screen.control('Desk lamp', 'Brightness').focus();
   for (let presses = 0; presses < 40; presses++) {
     await page.keyboard.down('ArrowRight');
