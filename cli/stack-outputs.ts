@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import type { OutputName } from '../lib/output-names.ts';
-import { LAMBDA_REGIONS } from '../protocol/alexa/regions.ts';
+import { ALEXA_REGIONS, type AlexaRegion, LAMBDA_REGIONS } from '../protocol/alexa/regions.ts';
 import { readJsonFile } from './json-file.ts';
 import { UsageError } from './usage-error.ts';
 
@@ -48,6 +48,13 @@ export const deploymentNameIn = (outputs: StackOutputs): string | undefined =>
 /** The outputs name no region, but the state API's URL does. */
 export const homeRegionIn = (outputs: StackOutputs): string | undefined =>
   /\.execute-api\.([\w-]+)\./.exec(outputs('StateApiUrl') ?? '')?.[1];
+
+/** The regions that the skill serves and the outputs lack: `cdk deploy` writes only those of the stacks that it deployed. */
+export const regionsLeftOutOf = (outputs: StackOutputs): AlexaRegion[] =>
+  ALEXA_REGIONS.filter(
+    (region) =>
+      outputs('AlexaRegions')?.split(' ').includes(region) && !outputs(`DirectiveEndpoint${region}`),
+  );
 
 /** They are named after the deployment. A stack of such a name that is itself a skill's home is not among them. */
 function regionalStacksOf(home: string, all: readonly Output[]): string[] {

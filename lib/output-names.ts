@@ -4,6 +4,7 @@ import type { AlexaRegion } from '../protocol/alexa/regions.ts';
 export type OutputName =
   | `DirectiveEndpoint${AlexaRegion}`
   | 'SkillId'
+  | 'AlexaRegions'
   | 'ManufacturerName'
   | 'StateApiUrl'
   | 'StateApiDomainTarget'

@@ -193,6 +193,7 @@ export class SmartHomeSkill extends Construct {
 
     const output = outputsOf(this);
     output('SkillId', props.skillId, 'The one skill that may call this backend');
+    output('AlexaRegions', regions.join(' '), 'Each has a DirectiveEndpoint output, in its own stack');
     output('ManufacturerName', props.deviceDefaults.manufacturerName, 'For "alexa-smart-home manifest"');
     output('StateApiUrl', this.stateApiUrl, 'Where your backend sends devices and state');
     output(

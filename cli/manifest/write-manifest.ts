@@ -1,7 +1,7 @@
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { jsonText, printable } from '../printing.ts';
-import { readStackOutputs, type StackOutputs } from '../stack-outputs.ts';
+import { readStackOutputs, regionsLeftOutOf, type StackOutputs } from '../stack-outputs.ts';
 import { UsageError } from '../usage-error.ts';
 import { type AccountLinking, accountLinking } from './account-linking.ts';
 import { currentLinking, currentManifest } from './current-files.ts';
@@ -25,6 +25,7 @@ export async function writeManifest(options: ManifestOptions, secret: string | u
   const linking = accountLinking(await currentLinking(linkingFile), outputs, options, secret);
   const report = [
     ...describeManifest(skillFile, before, manifest),
+    ...describeLeftOut(outputs),
     ...describeEvents(before, outputs, options),
     ...describeLinking(linkingFile, linking, outputs),
     ...(linking && linking.clientId !== outputs('AccountLinkingClientId') ? PKCE_NOTE : []),
@@ -76,6 +77,15 @@ function describeManifest(file: string, before: SkillManifest, after: SkillManif
         ]
       : []),
   ];
+}
+
+function describeLeftOut(outputs: StackOutputs): string[] {
+  const regions = regionsLeftOutOf(outputs).join(', ');
+  return regions
+    ? [
+        `  The stack also serves ${regions}, which the outputs lack. Write them with "cdk deploy --all", and run this again.`,
+      ]
+    : [];
 }
 
 function describeEvents(

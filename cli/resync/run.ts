@@ -73,6 +73,8 @@ export async function resync(
 
   const stopListening = context.onInterrupt(() => {
     isInterrupted = true;
+    // The call in flight may hang, so a second Ctrl-C ends the process.
+    stopListening();
   });
   try {
     await Admin.use(options, run).finally(stopListening);

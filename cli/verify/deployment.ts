@@ -1,6 +1,6 @@
 import { ALEXA_REGIONS, type AlexaRegion, LAMBDA_REGIONS } from '../../protocol/alexa/regions.ts';
 import { isLoopback } from '../../protocol/loopback.ts';
-import { deploymentNameIn, homeRegionIn, readStackOutputs } from '../stack-outputs.ts';
+import { deploymentNameIn, homeRegionIn, readStackOutputs, regionsLeftOutOf } from '../stack-outputs.ts';
 import { UsageError } from '../usage-error.ts';
 
 export interface VerifyFlags {
@@ -26,6 +26,7 @@ export interface Deployment {
   readonly homeRegion?: string;
   readonly skillId: string;
   readonly endpoints: readonly Endpoint[];
+  readonly regionsLeftOut: readonly AlexaRegion[];
   readonly stateApiUrl: URL;
   readonly apiKeySecretId?: string;
 }
@@ -54,6 +55,7 @@ export async function readDeployment(flags: VerifyFlags): Promise<Deployment> {
     homeRegion: flags.awsRegion ?? homeRegionIn(outputs),
     skillId,
     endpoints,
+    regionsLeftOut: regionsLeftOutOf(outputs),
     stateApiUrl,
     apiKeySecretId: outputs('ApiKeySecretId'),
   };

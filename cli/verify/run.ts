@@ -12,6 +12,9 @@ import { checkStateApi } from './checks/state-api.ts';
 import { type Deployment, readDeployment, type VerifyFlags } from './deployment.ts';
 import { checkOf, type RuleId } from './rules.ts';
 
+const LEFT_OUT =
+  'The outputs lack this region, so nothing there was checked. Write them with "cdk deploy --all".';
+
 /** Prints the report and sets the exit code. Throws `UsageError` if the checks cannot run. */
 export async function runVerify(flags: VerifyFlags, context: ProcessContext): Promise<void> {
   const deployment = await readDeployment(flags);
@@ -28,7 +31,7 @@ function runChecks(
   deployment: Deployment,
   { env, clock }: ProcessContext,
 ): Promise<Check[]> {
-  const { name, skillId, endpoints } = deployment;
+  const { name, skillId, endpoints, regionsLeftOut } = deployment;
   const token = env.VERIFY_ACCESS_TOKEN?.trim().replace(/^Bearer +/i, '');
   const directive = account.verify(`${name}-directive:live`, 'dependencies');
   // The reporter of an earlier release would take the request for a sweep.
@@ -56,6 +59,7 @@ function runChecks(
       check('endpoint', [checkEndpoint(account, endpoint, skillId)], endpoint.region),
       check('skill-only', [checkSkillOnly(account, endpoint, skillId)], endpoint.region),
     ]),
+    ...regionsLeftOut.map((region) => checkOf('endpoint', unknown(LEFT_OUT), region)),
     check(
       'secrets',
       [directive, ingest, reporter].map((lambda) => inside(lambda, ({ secrets }) => secrets)),
@@ -64,8 +68,8 @@ function runChecks(
     check('login-servers', [inside(directive, ({ loginServers }) => loginServers)]),
     check('signed-call', [inside(directive, ({ signedCall }) => signedCall)]),
     check('unsigned-call', [
-      inside(directive, ({ functionArn, unsignedCall }) =>
-        functionArn ? checkNotPublic(account, functionArn) : unsignedCall,
+      inside(directive, ({ functionArn, signedCall, unsignedCall }) =>
+        functionArn ? checkNotPublic(account, functionArn, signedCall?.status === 'pass') : unsignedCall,
       ),
     ]),
     check('state-api', [checkStateApi(account, deployment)]),

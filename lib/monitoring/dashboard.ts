@@ -47,6 +47,7 @@ export function skillDashboard(scope: Construct, id: string, sources: DashboardS
           'Availability, by day',
           everywhere.map(availabilityPercent),
           AMAZON_BARS.availabilityPercent,
+          '-P30D',
         ),
         percentGraph('Success', [successPercent(home)], AMAZON_BARS.successPercent),
         graph('Accepted tokens by login server and client', [
@@ -119,7 +120,8 @@ function graph(title: string, left: IMetric[], limit?: HorizontalAnnotation): Gr
   return new GraphWidget({ title, left, leftAnnotations: limit && [limit], leftYAxis: { min: 0 }, width: 8 });
 }
 
-function percentGraph(title: string, left: IMetric[], bar: number): GraphWidget {
+/** @param start Where the graph begins, if not with the dashboard's range, which is 3 hours at first. */
+function percentGraph(title: string, left: IMetric[], bar: number, start?: string): GraphWidget {
   const leftAnnotations = [{ value: bar, label: `Amazon's ${bar}%` }];
-  return new GraphWidget({ title, left, leftAnnotations, leftYAxis: { max: 100 }, width: 8 });
+  return new GraphWidget({ title, left, leftAnnotations, leftYAxis: { max: 100 }, width: 8, start });
 }

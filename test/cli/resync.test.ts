@@ -51,6 +51,23 @@ test.each([[['--all']], [IDS]])('%j goes on after Ctrl-C, with each user once', 
   expect(asked().sort()).toEqual(IDS);
 });
 
+test('leaves a second Ctrl-C to end the process, as a call may hang', async () => {
+  const listeners = new Set();
+  let left = NaN;
+  const sleep = async () => {
+    for (const listener of listeners) listener();
+    left = listeners.size;
+  };
+  await runCommand(addResyncCommand, ['resync', '--url', runner.url, ...IDS, '--rate', '0.1'], {
+    clock: { now: () => rig.clock.now(), sleep },
+    onInterrupt(listener) {
+      listeners.add(listener);
+      return () => listeners.delete(listener);
+    },
+  });
+  expect(left).toBe(0);
+});
+
 test('stops at a failure, and says how to go on in words that a shell takes', async () => {
   const breakTable = () => asked().length === 2 && failAws(rig, { action: 'GetItem' });
   const { exitCode, stderr } = await resync([...IDS, '--rate', '0.1'], breakTable);

@@ -119,6 +119,7 @@ function amazonBarsSuite() {
   it("the dashboard shows availability against Amazon's figure, and the logins", () => {
     const body = JSON.stringify(home().all('CloudWatch::Dashboard'));
     expect(body).toContain("Amazon's 99.93%");
+    expect(body).toMatch(/start\W+P30D/);
     expect(body).toMatch(/AlexaSmartHome,service,server,client\} MetricName=\W+TokensAcceptedByLogin/);
   });
 }
@@ -142,6 +143,16 @@ export function alarmsSuite() {
       .filter((name) => !breaches(ireland(), name, worst));
     const [named = ''] = /.* fire only at home/.exec(page('runbook')) ?? [];
     expect(named.match(/(?<=`)\w+(?=`)/g)).toEqual(silent.sort());
+  });
+
+  it('read as many metrics as the cost model says', () => {
+    const [atHome, abroad] = [variant('API key, in Frankfurt').home, ireland()].map(
+      (stack) =>
+        stack
+          .all('CloudWatch::Alarm')
+          .flatMap((alarm) => alarm.Metrics?.filter(({ MetricStat }) => MetricStat) ?? alarm).length,
+    );
+    expect(page('performance')).toContain(`${atHome} at home, and ${abroad} in each`);
   });
 
   describe("for Amazon's bars, on the handlers' own metrics", amazonBarsSuite);

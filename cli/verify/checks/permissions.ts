@@ -1,12 +1,14 @@
 import { GetPolicyCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { member } from '../../../protocol/alexa/reply-address.ts';
-import { type Finding, fail, gravest, pass, warn } from '../../../protocol/finding.ts';
+import { type Finding, fail, gravest, pass, unknown, warn } from '../../../protocol/finding.ts';
 import { isObject, tryParseJson } from '../../../protocol/json.ts';
 import type { Account } from '../account.ts';
 import type { Endpoint } from '../deployment.ts';
 
 const SMART_HOME = 'alexa-connectedhome.amazon.com';
 const SKILL_EVENTS = 'alexa-appkit.amazon.com';
+/** Services that hand on anyone's HTTP request, unless their own settings refuse it. */
+const HTTP_SERVICES = ['apigateway.amazonaws.com', 'elasticloadbalancing.amazonaws.com'];
 /** Conditions that hold a wildcard principal to known callers. A function URL's condition does not. */
 const NARROWING = /^aws:(Source|Principal)/i;
 
@@ -23,7 +25,7 @@ interface Permission {
  */
 export async function checkSkillOnly(account: Account, { arn }: Endpoint, skillId: string): Promise<Finding> {
   const [ofAlias = [], ofFunction = []] = await Promise.all(
-    [arn, arn.split(':').slice(0, 7).join(':')].map((each) => permissionsOf(account, each)),
+    [arn, unqualified(arn)].map((each) => permissionsOf(account, each)),
   );
   const isOurs = (permission: Permission): boolean =>
     [SMART_HOME, SKILL_EVENTS].includes(permission.principal) && permission.skillId === skillId;
@@ -40,19 +42,30 @@ export async function checkSkillOnly(account: Account, { arn }: Endpoint, skillI
   ]);
 }
 
-/** IAM guards the maker's Lambda in place of a signature, unless its policy opens it to everyone. */
-export async function checkNotPublic(account: Account, arn: string): Promise<Finding> {
-  const isPublic = (await permissionsOf(account, arn)).some(
+/**
+ * IAM guards the maker's Lambda in place of a signature, unless its policy or its alias's opens it to everyone.
+ *
+ * @param hasAnswered Whether the function is known to exist. Lambda reports a missing one as it does a missing policy.
+ */
+export async function checkNotPublic(account: Account, arn: string, hasAnswered: boolean): Promise<Finding> {
+  const arns = [...new Set([arn, unqualified(arn)])];
+  const permissions = (await Promise.all(arns.map((each) => permissionsOf(account, each)))).flat();
+  const isPublic = permissions.some(
     ({ principal, conditions }) => principal === '*' && !conditions.some((key) => NARROWING.test(key)),
   );
-  return isPublic
-    ? fail(`The policy of ${arn} lets anyone in.`)
-    : pass(`Only callers whom IAM allows can invoke ${arn}.`);
+  if (isPublic) return fail(`The policy of ${arn} lets anyone in.`);
+  const front = permissions.find(({ principal }) => HTTP_SERVICES.includes(principal));
+  if (front) return unknown(`${arn} lets in ${front.principal}, whose own settings decide who may call.`);
+  return hasAnswered || permissions.length > 0
+    ? pass(`Only callers whom IAM allows can invoke ${arn}.`)
+    : unknown(`${arn} has no policy, or does not exist.`);
 }
+
+const unqualified = (arn: string): string => arn.split(':').slice(0, 7).join(':');
 
 async function permissionsOf(account: Account, arn: string): Promise<Permission[]> {
   const parts = arn.split(':');
-  const request = new GetPolicyCommand({ FunctionName: parts.slice(0, 7).join(':'), Qualifier: parts[7] });
+  const request = new GetPolicyCommand({ FunctionName: unqualified(arn), Qualifier: parts[7] });
   const { Policy = '' } = await account
     .using(LambdaClient, parts[3] ?? account.homeRegion, (lambda) => lambda.send(request))
     .catch((error: Error) => {

@@ -68,6 +68,7 @@ function judgeRefusal(call: string, answer: number | Error, toSigned: number | E
   if (answer instanceof Error) return unknown(sentence(answer));
   const saw = `The webhook answered ${answer} to ${call}.`;
   if (isSuccess(answer)) return fail(saw);
+  if (answer === 408 || answer === 429) return unknown(`${saw} That says nothing of the signature.`);
   if (typeof toSigned !== 'number' || answer === toSigned)
     return unknown(`${saw} A signed call fared no better.`);
   return answer >= 400 && answer < 500 ? pass(saw) : warn(`${saw} It should answer 401.`);

@@ -177,6 +177,11 @@ export function manifestSuite() {
     },
   );
 
+  it('names the regions that the outputs lack', async () => {
+    put('outputs.json', { Acme: outputsOf('three regions').Acme });
+    expect((await manifest()).out).toMatch(/also serves EU, FE.*cdk deploy --all/);
+  });
+
   const THEIRS = { endpoint: { uri: `arn:aws:lambda:us-east-1:${ACCOUNT}:function:orders` } };
   it.each([THEIRS, { regions: { EU: THEIRS } }])(
     'leaves events that go to %j until told to take them',

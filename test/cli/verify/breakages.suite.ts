@@ -93,6 +93,7 @@ export function breakagesSuite({ rig, account, verify }) {
     ['the webhook refuses unknown types', set(() => rig.cloud, { answer: () => ({ status: 400 }) }), { 'signed-call': 'warn' }],
     ['the webhook checks nothing', answering(webhook, { status: 204 }), { 'unsigned-call': 'fail' }, /no signature/],
     ['the webhook only wants a signature header', set(webhook, { interceptor: ({ headers }) => ({ status: headers['webhook-signature'] ? 204 : 401 }) }), { 'unsigned-call': 'fail' }, /wrong signature/],
+    ['the webhook only throttles the unsigned call', set(webhook, { interceptor: (_request, proceed) => proceed().catch(() => ({ status: 429 })) }), { 'unsigned-call': 'unknown' }, /429/],
     ['the webhook crashes on a bad signature', set(webhook, { interceptor: undefined }), { 'unsigned-call': 'warn' }],
 
     ['the state API lets anyone in', () => rig.system.lambdas.redeploy({ API_AUTH: { kind: 'iam' } }), { 'state-api': 'fail' }, /200 to a request without/],

@@ -19,6 +19,10 @@ const IMPORTED = [
 export function verifySuite() {
   const deployment = useDeployment();
   const { rig, account, maker, verify, run } = deployment;
+  const metricsWritten = () =>
+    rig.lines
+      .flatMap((line) => JSON.parse(line)._aws?.CloudWatchMetrics[0].Metrics ?? [])
+      .map(({ Name }) => Name);
 
   it.each([
     [WEBHOOK, {}],
@@ -36,8 +40,7 @@ export function verifySuite() {
       expect(account.calls.filter((call) => !/:(Get|List|Describe|InvokeFunction)/.test(call))).toEqual([]);
       for (const message of [...rig.cloud.received, ...maker.received])
         expect(message).toEqual({ type: 'verify', id: expect.any(String) });
-      const metrics = rig.lines.flatMap((line) => JSON.parse(line)._aws?.CloudWatchMetrics[0].Metrics ?? []);
-      expect(metrics.filter(({ Name }) => Name !== 'DirectiveLatency')).toEqual([]);
+      expect(metricsWritten().filter((name) => name !== 'DirectiveLatency')).toEqual([]);
 
       const { home, stacks } = variant(name);
       const refused = stacks
@@ -68,6 +71,36 @@ export function verifySuite() {
       all('fail'),
     );
     expect((await verify())['discovery:NA'].status).toBe('unknown');
+  });
+
+  it.each(['sound', 'stale'])('writes nothing and counts nothing for a %s token', async (kind) => {
+    await deployment.deploy('three regions');
+    const token = kind === 'sound' ? rig.system.login.signIn('never-linked') : 'a-token-that-nobody-issued';
+    await verify({ VERIFY_ACCESS_TOKEN: token });
+    expect(rig.awsCalls.filter(({ action }) => !/^(Get|Query|InvokeFunction)/.test(action))).toEqual([]);
+    expect(metricsWritten().filter((name) => name !== 'DirectiveLatency')).toEqual([]);
+  });
+
+  it('does not pass over a region that the outputs lack', async () => {
+    await deployment.deploy('three regions');
+    deployment.outputs = { Acme: deployment.outputs.Acme };
+    expect(notPassing(await verify())).toEqual({ 'endpoint:EU': 'unknown', 'endpoint:FE': 'unknown' });
+  });
+
+  it.each([
+    ['is public beside its alias', MAKER_FUNCTION.replace(':live', ''), '*', 'fail'],
+    ['stands behind an API', MAKER_FUNCTION, 'apigateway.amazonaws.com', 'unknown'],
+  ])("does not pass a maker's Lambda that %s", async (_name, arn, Principal, status) => {
+    await deployment.deploy('Lambda');
+    account.policies[arn] = [statementOf({ Principal })];
+    expect(notPassing(await verify())).toEqual({ 'unsigned-call': status });
+  });
+
+  it("does not pass a maker's Lambda that may not exist", async () => {
+    await deployment.deploy('Lambda');
+    rig.system.aws.service.interceptor = ({ path }, proceed) =>
+      path.includes('devices') ? lambdaError(404, 'ResourceNotFoundException') : proceed();
+    expect(notPassing(await verify())).toEqual({ 'signed-call': 'fail', 'unsigned-call': 'unknown' });
   });
 
   describe('on a broken deployment', () => breakagesSuite(deployment));
