@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { DescribeTableCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { DescribeSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
@@ -101,7 +102,10 @@ function useSkill(name) {
     });
 
     step('verify passes every check, in three regions', async () => {
-      const { status, checks } = await world.verify(cdk.outputsFile, account.makerToken);
+      const verifying = world.verify(cdk.outputsFile, account.makerToken);
+      // The resync may fall due meanwhile, and verify would fail a queue that nothing consumes.
+      while (!(await Promise.race([verifying, pause(1000)]))) await world.drainQueue(`${name}-reporter`);
+      const { status, checks } = await verifying;
       expect(checks.filter((check) => check.status !== 'pass')).toEqual([]);
       expect(checks.filter(({ id }) => id.startsWith('discovery'))).toHaveLength(3);
       expect(status).toBe(0);
