@@ -59,7 +59,7 @@ const RULES = {
   discovery: {
     rule: "A discovery finds the test user's devices",
     consequence: 'Alexa finds no devices.',
-    fix: 'Use a fresh token of the client that Alexa links with. The directive log has the reason, and the userId.',
+    fix: 'Read the directive log. It has the cause of an error, or the userId under which to put devices.',
   },
 } satisfies Record<string, { rule: string; consequence: string; fix: string; byHand?: string }>;
 

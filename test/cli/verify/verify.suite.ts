@@ -3,6 +3,7 @@ import { json } from '../../../simulator/http/messages.ts';
 import { MAKER_FUNCTION, variant } from '../../lib/support/apps.ts';
 import { refusedCalls } from '../../lib/support/iam.ts';
 import { ACCOUNT } from '../../lib/support/template.ts';
+import { failAws } from '../../support/faults.ts';
 import { breakagesSuite } from './breakages.suite.ts';
 import { lambdaError, statementOf } from './support/account.ts';
 import { notPassing, useDeployment, WEBHOOK } from './support/deployment.ts';
@@ -71,6 +72,17 @@ export function verifySuite() {
       all('fail'),
     );
     expect((await verify())['discovery:NA'].status).toBe('unknown');
+  });
+
+  it('advises a fresh token only when the token was refused', async () => {
+    await deployment.deploy('three regions');
+    const discoveryWith = async (token) =>
+      JSON.stringify((await verify({ VERIFY_ACCESS_TOKEN: token }))['discovery:EU']);
+    const token = rig.system.login.signIn('no-devices');
+    expect(await discoveryWith('a-token-that-nobody-issued')).toMatch(/"fail".*fresh token/);
+    expect(await discoveryWith(token)).toMatch(/^(?!.*fresh token).*"warn"/);
+    failAws(rig, { service: 'dynamodb' });
+    expect(await discoveryWith(token)).toMatch(/^(?!.*fresh token).*"fail".*INTERNAL_ERROR/);
   });
 
   it.each(['sound', 'stale'])('writes nothing and counts nothing for a %s token', async (kind) => {
