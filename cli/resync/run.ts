@@ -42,11 +42,13 @@ export async function resync(
   const { rate, after } = options;
   const listed = await listedUsers(given, options);
   const progress = new Progress(stderr, clock);
-  const tally: Tally = { queued: 0, skipped: 0, last: after };
+  const tally: Tally = { queued: 0, skipped: 0 };
   const size = Math.min(Math.ceil(rate), RESYNC_BATCH_SIZE);
   let isInterrupted = false;
 
   const run = async (admin: Admin): Promise<void> => {
+    if (!listed && after !== undefined) await requireInFleet(admin, clock, after);
+    tally.last = after;
     progress.note(`Resyncing up to ${rate} users a second with ${admin.name}`);
     let [nextAt, notedAt] = [clock.now(), clock.now()];
     for await (const page of listed ? [listed] : fleet(admin, clock, after))
@@ -100,6 +102,17 @@ async function listedUsers(given: string[], options: ResyncOptions): Promise<str
   if (!userIds.includes(after))
     throw new UsageError(printable(`--after names ${after}, who is not in the list`));
   return userIds.slice(userIds.indexOf(after) + 1);
+}
+
+/** DynamoDB starts a scan after any key, even one that it lacks, so a mistyped id would skip some of the fleet. */
+async function requireInFleet(admin: Admin, clock: Clock, userId: string): Promise<void> {
+  const { grants } = await backingOff(clock, () => admin.inspect({ userId }));
+  if (grants.length === 0)
+    throw new UsageError(
+      printable(
+        `--after names ${userId}, who has no stored grant. Give a user from the earlier run's progress, or start again without --after`,
+      ),
+    );
 }
 
 /** A scan keeps its order, so a user's key marks a place in it. */

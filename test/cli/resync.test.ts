@@ -87,6 +87,8 @@ test.each([
   [() => [], /either user ids/],
   [() => ['ann', '--all'], /either user ids/],
   [() => ['ann', '--after', 'bob'], /not in the list/],
+  [() => ['--all', '--after', 'bob'], /bob, who has no stored grant/],
+  [() => ['--all', '--after', 'eve'], /eve, who has no stored grant/],
   [() => ['--file', file('ann\ncat,EU\n')], /line 2 .* one user id/],
   [() => ['--file', file('userId\n')], /names no user/],
 ])('refuses bad input %#, and asks for nothing', async (args, error) => {
