@@ -16,7 +16,7 @@ class LogOnly extends Telemetry {
 }
 
 /**
- * Answers the link monitor's discovery with the code that answers Alexa's, but with no metric and no write.
+ * Answers a discovery of the link monitor or `verify` with the code that answers Alexa's, but with no metric and no write.
  *
  * Each probe gets an `Identity` of its own. So its token never counts for or against a customer's refusal, and
  * no cached acceptance hides that it has ended.

@@ -16,7 +16,7 @@ export interface SmartHomeSkillProps extends SecurityControls {
   /** The servers whose access tokens name your users: one, or several during a migration. */
   readonly identityServers: readonly IdentityServer[];
 
-  /** Where commands for your devices are sent: a webhook, or AWS IoT Core. */
+  /** Where commands for your devices are sent: a webhook, a Lambda, AWS IoT topics or device shadows. */
   readonly deviceCloud: DeviceCloud;
 
   /** What the Alexa app shows for a device that does not say so itself. */
