@@ -25,7 +25,8 @@ export async function takeIotMessage(services: Services, clock: Clock, message: 
     await run({ ...services, receivedAt, changeId }, message);
   } catch (error) {
     const { status } = problemOf(error);
-    const fields = { topic: message.iotTopic, changeId, status, reason: describeError(error).slice(0, 2000) };
+    const reason = describeError(error).slice(0, 2000);
+    const fields = { topic: message.iotTopic, receivedAt, changeId, status, reason };
     if (status !== UNAVAILABLE) return services.telemetry.warn('IoT message dropped', fields);
     services.telemetry.error('IoT message not stored', fields);
     // Lambda prints every member of what is thrown, and the SDK's errors carry their request.

@@ -197,6 +197,8 @@ export interface Outcome {
   readonly warnings?: readonly string[];
   /** Nothing was done. If the user says yes to this, the page repeats the action with `isConfirmed`. */
   readonly question?: string;
+  /** The command is deferred. This cause will tell how it ends. */
+  readonly causeId?: string;
   /** The user and id of a link that the action made. */
   readonly home?: { readonly userId: string; readonly linkId: string };
 }

@@ -44,6 +44,42 @@ test('a deferred command that fails, and a batch with a refused change, show as 
   await screen.sees('HARDWARE_MALFUNCTION: The bolt is stuck.', screen.cause('Unlock'));
 });
 
+test("a deferred command's card shows how it has ended", async () => {
+  const { rig, screen } = await open(demo);
+  const [lock, card] = [devicePath('demo', 'lock-1'), screen.card('Front door')];
+  let commandId = '';
+  rig.system.home.service.interceptor = ({ body }) => {
+    commandId = JSON.parse(body).id;
+    return { status: 202 };
+  };
+  const end = (outcome) => rig.call('POST', `${lock}/commands/${commandId}`, outcome);
+  async function defer(value) {
+    await screen.control('Front door', 'Lock').selectOption(value);
+    await card.getByText('Deferred').waitFor();
+  }
+  await defer('UNLOCKED');
+  await end({});
+  await screen.shows('Front door', 'Lock', 'Unlocked', 'Unlocked');
+  await card.locator('.remark').waitFor({ state: 'detached' });
+
+  await defer('LOCKED');
+  await rig.call('POST', `${lock}/state`, { state: { connectivity: 'UNREACHABLE' } });
+  await screen.sees('Offline', card);
+  await end({ error: { type: 'HARDWARE_MALFUNCTION', message: 'The bolt is stuck.' } });
+  await card.getByRole('alert').getByText('The bolt is stuck.').waitFor({ timeout: 10_000 });
+
+  await rig.call('POST', `${lock}/state`, { state: { connectivity: 'OK' } });
+  await card.locator('.remark').waitFor({ state: 'detached' });
+  await defer('LOCKED');
+  await end({ state: { lockState: 'JAMMED' } });
+  await card.getByRole('alert').getByText('The lock is jammed.').waitFor();
+
+  rig.system.home.service.interceptor = () => ({ status: 200, body: '{"state":{"lockState":"JAMMED"}}' });
+  await screen.button('Dismiss', card).click();
+  await screen.control('Front door', 'Lock').selectOption('UNLOCKED');
+  await card.getByRole('alert').getByText('The lock is jammed.').waitFor();
+});
+
 test('a reason that only the log has is shown with its directive', async () => {
   const { screen } = await open(demo);
   await screen.fault('Identity server down').click();

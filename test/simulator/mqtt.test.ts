@@ -101,6 +101,43 @@ describe('the runner with --device-cloud iot', () => {
   });
 });
 
+describe('the runner with --device-cloud shadow', () => {
+  const rig = new ConsoleRig();
+  const connect = useMqtt(() => rig.runner.mqttUrl);
+  beforeAll(async () => {
+    const { settings } = await deviceCloudOptions({ deviceCloud: 'shadow' });
+    await rig.start({ ...(await inMemory([])), settings, mqtt: { port: 0 } });
+  });
+  afterAll(() => rig.stop());
+
+  test("shows in the console's timeline which messages were dropped, and none of them green", async () => {
+    await rig.call('PUT', '/v1/users/ada/devices/lamp', LAMP);
+    await rig.call('POST', '/simulator/links', { userId: 'ada' });
+    const [lamp, viewer] = [await connect('lamp'), await rig.watch({ user: 'ada' })];
+    const report = (thing, reported) =>
+      lamp.publishAsync(`$aws/things/${thing}/shadow/update`, JSON.stringify({ state: { reported } }));
+    const causeOf = (title) => viewer.causes.find((cause) => cause.title === title);
+
+    await lamp.publishAsync('alexa/ada/lamp/state', '{"state":{"brightness":900}}');
+    await report('unknown', { brightness: 5 });
+    await report('lamp', { powerState: 'maybe', brightness: 20 });
+    await until(() => causeOf('powerState maybe, brightness 20')?.steps.length === 2);
+    await until(() => causeOf('brightness 900').reasons.length > 0);
+
+    expect(['brightness 900', 'brightness 5', 'powerState maybe, brightness 20'].map(causeOf)).toMatchObject([
+      {
+        tone: 'bad',
+        outcome: 'Dropped',
+        steps: [{ tone: 'bad' }],
+        reasons: [expect.stringContaining('from 0 to 100')],
+      },
+      { tone: 'neutral', outcome: 'Published' },
+      { tone: 'bad', outcome: 'Value dropped', reasons: ['powerState: must be one of ON, OFF'] },
+    ]);
+    await viewer.close();
+  });
+});
+
 describe('the flags of a device cloud', () => {
   const file = useFiles();
   const shadow = (content) => ({ deviceCloud: 'shadow', shadow: file(content) });

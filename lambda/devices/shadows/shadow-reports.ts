@@ -89,7 +89,8 @@ export class ShadowReports {
     const isNews = transition(seen.document, clock.now()).record !== seen.document;
     const changedKeys = keysChangedBy(update, mapping);
     for (const { field: key, message } of mapping.read(update.current.state?.reported).dropped)
-      if (changedKeys.has(key)) this.#countDropped({ ...address, ...shadow, key, reason: message });
+      if (changedKeys.has(key))
+        this.#countDropped({ ...address, ...shadow, receivedAt: arrival.receivedAt, key, reason: message });
     // A repeat is committed too, in case its first run stored the change and then failed.
     const mayBeUnfinished = changedKeys.size > 0 || endedCommands(seen.document).length > 0;
     if (isNews || mayBeUnfinished) await this.#commit(address, seen, transition, arrival);

@@ -33,7 +33,7 @@ export class IotBroker {
   readonly #clock: Pick<Clock, 'now'>;
   readonly #subscriptions = new Set<{ readonly filter: string; readonly subscriber: Subscriber }>();
   readonly #connections = new Map<string, Connection>();
-  readonly #undelivered: Publication[] = [];
+  readonly #undelivered: (readonly [Publication, at: number])[] = [];
 
   constructor(clock: Pick<Clock, 'now'>) {
     this.#clock = clock;
@@ -99,10 +99,12 @@ export class IotBroker {
 
   /** What a subscriber publishes waits its turn, so that no answer overtakes its cause. */
   #deliver(...publications: Publication[]): void {
-    if (this.#undelivered.push(...publications) > publications.length) return;
+    // The messages of one shadow update have one time, by which the console matches them.
+    const now = this.#clock.now();
+    const dated = publications.map((each) => [each, now] as const);
+    if (this.#undelivered.push(...dated) > dated.length) return;
     try {
-      for (const next of this.#undelivered) {
-        const at = this.#clock.now();
+      for (const [next, at] of this.#undelivered) {
         for (const { filter, subscriber } of this.#subscriptions)
           if (matches(filter, next.topic)) subscriber(next, at);
       }

@@ -98,7 +98,10 @@ async function asAlexa(
     name,
     payload,
   });
-  return outcomeOf(await alexa.deliver(directive, account.region, account));
+  const outcome = outcomeOf(await alexa.deliver(directive, account.region, account));
+  const { id, summary } = context.timeline.entryFor(directive) ?? {};
+  if (summary?.failure) return { ok: false, message: summary.failure.reasons[0] };
+  return summary?.outcome === 'DeferredResponse' ? { ...outcome, causeId: String(id) } : outcome;
 }
 
 /** Someone changes a setting at the device, and the virtual appliance follows it. */

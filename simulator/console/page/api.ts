@@ -26,6 +26,7 @@ export function useAction(common: object = {}): {
   act: Act;
   outcome?: Outcome;
   isBusy: boolean;
+  setOutcome(outcome?: Outcome): void;
   dismiss(): void;
 } {
   const [outcome, setOutcome] = useState<Outcome>();
@@ -39,9 +40,9 @@ export function useAction(common: object = {}): {
     setRunning((count) => count - 1);
     setOutcome(result);
     // A remark on a success is soon out of date. A failure or a warning stays until it is dismissed.
-    if (result.ok && !result.warnings)
+    if (result.ok && !result.warnings && !result.causeId)
       setTimeout(() => setOutcome((shown) => (shown === result ? undefined : shown)), 4000);
     return result;
   };
-  return { act, outcome, isBusy: running > 0, dismiss: () => setOutcome(undefined) };
+  return { act, outcome, isBusy: running > 0, setOutcome, dismiss: () => setOutcome(undefined) };
 }

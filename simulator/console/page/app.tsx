@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Focus } from '../protocol.ts';
 import { FaultSwitches } from './fault-switches.tsx';
 import { FigureTiles } from './figure-tiles.tsx';
+import { Causes } from './home/deferral.ts';
 import { HomeSection } from './home/home-section.tsx';
 import { HouseholdPanel } from './household-panel.tsx';
 import { LinksPanel } from './links/links-panel.tsx';
@@ -30,7 +31,9 @@ export function App(): VNode {
               <FigureTiles figures={view.parts.figures} />
               <FaultSwitches faults={view.parts.faults} />
             </div>
-            <HomeSection cards={view.cards} parts={view.parts} onFocus={show} />
+            <Causes.Provider value={view.causes}>
+              <HomeSection cards={view.cards} parts={view.parts} onFocus={show} />
+            </Causes.Provider>
           </div>
           <div class="secondary">
             <LinksPanel home={view.parts.home} setup={view.parts.setup} onFocus={show} />

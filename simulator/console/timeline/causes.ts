@@ -68,7 +68,7 @@ export function causeOf(chain: Chain, nameOf: (subject: Subject) => string | und
 }
 
 function outcomeOf(chain: Chain): Pick<Cause, 'outcome' | 'tone'> {
-  const [{ summary }] = chain;
+  const [{ summary, exchange }] = chain;
   const events = chain.filter(({ exchange }) => exchange.channel === 'gateway');
   // What Alexa was told counts before what the device said.
   const verdict = [chain[0], ...events, ...chain].find((entry) => entry.summary.failure?.verdict)?.summary
@@ -76,6 +76,7 @@ function outcomeOf(chain: Chain): Pick<Cause, 'outcome' | 'tone'> {
   if (verdict) return { outcome: verdict, tone: 'bad' };
   const taken = events.filter(isTaken);
   if (
+    lacksToken(chain) ||
     events.some(
       (event, index) => !events.slice(index).some((later) => isTaken(later) && makesUpFor(later, event)),
     )
@@ -88,10 +89,20 @@ function outcomeOf(chain: Chain): Pick<Cause, 'outcome' | 'tone'> {
     return { outcome: 'No outcome yet', tone: 'waiting' };
   if (taken.length > 0 && (summary.tone === 'good' || events[0] === chain[0]))
     return { outcome: 'Reported', tone: 'good' };
-  return { outcome: summary.outcome, tone: summary.tone };
+  // A message that was only accepted has not succeeded yet: its report may wait, or its thing may be no device's.
+  const isOnlyAccepted = (exchange.channel === 'iot' || exchange.status === 202) && summary.tone === 'good';
+  return { outcome: summary.outcome, tone: isOnlyAccepted ? 'neutral' : summary.tone };
 }
 
 const isTaken = ({ exchange }: Entry): boolean => isSuccess(exchange.status ?? 0);
+
+/** Whether an account got 401 and no new token, so that the events which were taken are other accounts'. */
+function lacksToken(chain: Chain): boolean {
+  const calls = chain.filter(({ exchange }) => exchange.channel === 'lwa' || exchange.channel === 'gateway');
+  const hasEnded = calls.some(({ exchange }) => exchange.channel === 'lwa' && exchange.status === 400);
+  const isRefused = calls.some(({ exchange }) => exchange.channel === 'gateway' && exchange.status === 401);
+  return isRefused && (hasEnded || calls.at(-1)?.exchange.channel === 'lwa');
+}
 
 const tokenOf = ({ exchange: { request } }: Entry): unknown =>
   dig(request, 'event', 'endpoint', 'scope', 'token') ?? dig(request, 'event', 'payload', 'scope', 'token');

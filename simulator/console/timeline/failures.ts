@@ -19,9 +19,26 @@ function ofAlexaError(error: unknown): Failure | undefined {
   return { verdict, reasons: [joined(verdict, error.message)] };
 }
 
-function ofMessageToAlexa(message: unknown): Failure | undefined {
-  const isError = dig(message, 'event', 'header', 'name') === 'ErrorResponse';
-  return isError ? ofAlexaError(dig(message, 'event', 'payload')) : undefined;
+/** A lock that jams answers with a Response, as one that works does. */
+function ofMessageToAlexa(message: unknown, mayBeOfLock: boolean): Failure | undefined {
+  const name = dig(message, 'event', 'header', 'name');
+  if (name === 'ErrorResponse') return ofAlexaError(dig(message, 'event', 'payload'));
+  const isJammed = listAt(message, 'context', 'properties').some(
+    (property) => dig(property, 'name') === 'lockState' && dig(property, 'value') === 'JAMMED',
+  );
+  return mayBeOfLock && name === 'Response' && isJammed
+    ? { verdict: 'JAMMED', reasons: ['The lock is jammed.'] }
+    : undefined;
+}
+
+/** For the answer to a post, or to a batch of them. */
+function ofIgnored(answer: unknown): Failure | undefined {
+  const results = [answer, ...listAt(answer, 'results')];
+  const reasons = results.flatMap((result) =>
+    listAt(result, 'ignored').map((key) => joined(dig(result, 'deviceId'), key, 'has a later reading')),
+  );
+  const hasChanges = results.some((result) => listAt(result, 'changed').length > 0);
+  return reasons.length > 0 ? { verdict: hasChanges ? 'Partly ignored' : 'Ignored', reasons } : undefined;
 }
 
 function ofBatch(answer: unknown): Failure | undefined {
@@ -55,12 +72,15 @@ export function failureOf(exchange: Exchange): Failure | undefined {
   if (status === undefined || !isSuccess(status)) return ofDevice ?? ofStatus(exchange);
   switch (channel) {
     case 'directive':
-      return ofMessageToAlexa(response);
+      return ofMessageToAlexa(
+        response,
+        dig(request, 'directive', 'header', 'namespace') === 'Alexa.LockController',
+      );
     case 'gateway':
-      return ofMessageToAlexa(request);
+      return ofMessageToAlexa(request, true);
     case 'state-api':
     case 'iot':
-      return ofAlexaError(dig(request, 'error')) ?? ofBatch(response);
+      return ofAlexaError(dig(request, 'error')) ?? ofBatch(response) ?? ofIgnored(response);
     case 'login':
       return dig(response, 'active') === false ? { reasons: ['The token is not active.'] } : undefined;
     default:

@@ -5,9 +5,10 @@ import type { Cause, Detail, Figures } from '../protocol.ts';
 import { type Chain, causeOf, chainsOf, type Entry } from './causes.ts';
 import { correlationOf, correlationOfResync } from './correlation.ts';
 import { curlOf } from './curl.ts';
+import type { Failure } from './failures.ts';
 import { masked } from './masking.ts';
-import { type Subject, summaryOf } from './summary.ts';
-import { explains, repeats, type Warning, warningOf } from './warnings.ts';
+import { type Subject, type Summary, summaryOf } from './summary.ts';
+import { explains, isAbout, LOSSES, repeats, type Warning, warningOf } from './warnings.ts';
 
 export const HISTORY = { exchanges: 1000, characters: 16_000_000, causes: 100 } as const;
 const MAX_BODY_LENGTH = 2_000_000;
@@ -23,6 +24,8 @@ interface Recorded {
   readonly exchange: Exchange;
   readonly size: number;
   isResync: boolean;
+  /** A failure that only the log tells of. */
+  loss?: Failure;
   entry?: Entry;
 }
 
@@ -58,7 +61,13 @@ export class Timeline {
 
   notice(line: LogLine, at: number): void {
     const warning = warningOf(line, this.#lastId + 1, at);
-    if (warning) {
+    const verdict = LOSSES.get(line.message);
+    const lost = verdict && [...this.#recorded.values()].findLast(({ exchange }) => isAbout(line, exchange));
+    if (warning && lost) {
+      const reasons = [...(lost.loss?.reasons ?? []), warning.reason];
+      Object.assign(lost, { loss: { verdict, reasons }, entry: undefined });
+      this.#chains = undefined;
+    } else if (warning) {
       this.#lastId++;
       this.#warnings = [...this.#warnings, warning].slice(-HISTORY.causes);
     }
@@ -116,6 +125,12 @@ export class Timeline {
     return last === undefined || median === undefined ? undefined : { last, median };
   }
 
+  /** The entry of the call that had this very request. */
+  entryFor(request: unknown): Entry | undefined {
+    const found = [...this.#recorded].findLast(([, { exchange }]) => exchange.request === request);
+    return found && entryOf(...found);
+  }
+
   detail(id: number, runnerUrl: string): Detail | undefined {
     const exchange = this.#recorded.get(id)?.exchange;
     if (!exchange) return undefined;
@@ -143,8 +158,8 @@ export class Timeline {
   }
 }
 
-function entryOf(id: number, { exchange, isResync }: Recorded): Entry {
-  const summary = summaryOf(exchange);
+function entryOf(id: number, { exchange, isResync, loss }: Recorded): Entry {
+  const summary: Summary = { ...summaryOf(exchange), ...(loss && { failure: loss, tone: 'bad' }) };
   if (!isResync) return { id, exchange, summary, correlation: correlationOf(exchange) };
   const general = { ...summary, heading: 'Resync', deviceId: undefined };
   return { id, exchange, summary: general, correlation: correlationOfResync(exchange) };

@@ -1,7 +1,8 @@
 import { SECOND } from '../../../protocol/durations.ts';
-import type { Channel } from '../../activity.ts';
+import type { Channel, Exchange } from '../../activity.ts';
 import type { LogLine } from '../log-line.ts';
 import type { Entry } from './causes.ts';
+import { iotTrafficOf } from './iot-traffic.ts';
 import type { Subject } from './summary.ts';
 
 /** A warning or an error from the Lambdas' log. */
@@ -15,7 +16,7 @@ export interface Warning extends Subject {
 }
 
 /** The members of a log line that say why. The others are ids and counts. */
-const EXPLANATIONS = ['reason', 'likelyCause', 'error', 'detail', 'description'];
+const EXPLANATIONS = ['key', 'reason', 'likelyCause', 'error', 'detail', 'description'];
 const ERROR_CLASS = /^(?:[A-Z][a-z]+)+: /;
 const SERVES: Partial<Record<LogLine['lambda'], Channel>> = {
   directive: 'directive',
@@ -61,4 +62,18 @@ export function repeats({ at, lambda, reason }: Warning, { exchange, summary }: 
     at <= endedAt + TIME_TO_LOG &&
     [String(status), code].some((each) => each !== '' && words.includes(each))
   );
+}
+
+/** By the log's message, what has become of a device's message. Its publisher gets no answer that would say so. */
+export const LOSSES: ReadonlyMap<string, string> = new Map([
+  ['IoT message dropped', 'Dropped'],
+  ['IoT message not stored', 'Not stored'],
+  ['Shadow value dropped', 'Value dropped'],
+]);
+
+/** Whether the line may be about this message at the broker. */
+export function isAbout({ fields: { topic, thing, receivedAt } }: LogLine, exchange: Exchange): boolean {
+  if (exchange.channel !== 'iot' || exchange.startedAt !== receivedAt) return false;
+  const { kind, deviceId } = iotTrafficOf(exchange);
+  return exchange.url === topic || (kind === 'reported' && deviceId === thing);
 }

@@ -142,3 +142,18 @@ describe('topic rules', () => {
     expect(changedIn(reports()[0].request)).toEqual({ brightness: 7 });
   });
 });
+
+test('the messages of one shadow update have one time', () => {
+  let time = 0;
+  const [ticking, times] = [new IotBroker({ now: () => ++time }), []];
+  ticking.subscribe('$aws/things/fan/shadow/update/+', (_, at) => times.push(at));
+  const payload = Buffer.from('{"state":{"desired":{"speed":2}}}');
+  ticking.publish({
+    topic: '$aws/things/fan/shadow/update',
+    payload,
+    qos: 1,
+    retain: false,
+    clientId: 'fan',
+  });
+  expect(times).toEqual([times[0], times[0], times[0]]);
+});

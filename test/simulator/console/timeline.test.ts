@@ -55,6 +55,39 @@ describe('the timeline', () => {
     expect(outcomeOf(to('a', report(10, 1, 503)), to('b', report(20, 1)))).toBe('Partly reported');
     expect(outcomeOf(to('a', report(10, 1, 503)), to('a', report(20, 1)))).toBe('Reported');
     expect(outcomeOf(to('a', report(10, 1, 401)), to('renewed', report(20, 1)))).toBe('Reported');
+
+    const refresh = (at, status) => post(at, { channel: 'lwa', request: {}, response: {}, status });
+    const [refused, other] = [to('a', report(10, 1, 401)), to('b', report(11, 1))];
+    const renewed = to('renewed', report(90, 1));
+    expect(outcomeOf(refused, other, refresh(20, 503))).toBe('Partly reported');
+    expect(outcomeOf(refused, other, refresh(20, 503), renewed)).toBe('Reported');
+    expect(outcomeOf(refused, refresh(20, 400), renewed)).toBe('Partly reported');
+  });
+
+  test('shows a post as green only once Alexa has its report', () => {
+    const toneOf = (...exchanges) => timelineOf(exchanges).causes(String)[0].tone;
+    expect([toneOf(post(0)), toneOf(post(0), report(10, 1))]).toEqual(['neutral', 'good']);
+  });
+
+  test('says which values of a post were ignored', () => {
+    const late = post(0, { response: { changed: [], ignored: ['brightness'] } });
+    const results = [{ deviceId: 'd', changed: ['volume'], ignored: ['muted'] }];
+    const batch = post(9, { url: '/v1/state', request: { changes: [{}] }, response: { results } });
+    expect(timelineOf([late, batch]).causes(String)).toMatchObject([
+      { tone: 'bad', outcome: 'Partly ignored', reasons: ['d: muted: has a later reading'] },
+      { tone: 'bad', outcome: 'Ignored', reasons: ['brightness: has a later reading'] },
+    ]);
+  });
+
+  test.each([
+    ['Alexa.LockController', 'bad'],
+    ['Alexa.PowerController', 'good'],
+  ])('shows the answer of a jammed lock to %s as %s', (namespace, tone) => {
+    const request = { directive: { header: { namespace, name: 'Any' } } };
+    const context = { properties: [{ name: 'lockState', value: 'JAMMED' }] };
+    const response = { event: { header: { name: 'Response' } }, context };
+    const directive = post(0, { channel: 'directive', status: 200, request, response });
+    expect(timelineOf([directive]).causes(String)).toMatchObject([{ tone }]);
   });
 
   test('gives a logged reason only to the call that it explains', () => {

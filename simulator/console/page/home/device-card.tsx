@@ -6,6 +6,7 @@ import { Icon, IconButton } from '../ui/icon.tsx';
 import { Remark } from '../ui/remark.tsx';
 import type { Acting } from './acting.ts';
 import { iconOf } from './category-icons.ts';
+import { Deferral } from './deferral.ts';
 import { PropertyTable } from './property-table.tsx';
 
 interface Props {
@@ -35,7 +36,7 @@ export function DeviceCard({ card, acting }: Props): VNode {
 function Contents({ card, acting }: Props): VNode {
   const { id, ownerId, name, category, syncStatus, buttons, announcements } = card;
   const { userId, linkId, side, faults, unavailable } = acting;
-  const { act, outcome, isBusy, dismiss } = useAction({ userId, linkId, deviceId: id });
+  const { act, outcome, isBusy, setOutcome, dismiss } = useAction({ userId, linkId, deviceId: id });
   const network = card.rows.find(({ key }) => key === 'connectivity');
   const isOffline = network?.stored?.plain === false;
   const isOn = !isOffline && card.rows.some(({ key, stored }) => key === 'powerState' && stored?.plain);
@@ -43,7 +44,9 @@ function Contents({ card, acting }: Props): VNode {
   const difference = DIFFERENCES[syncStatus];
   const note = (network?.believed && networkNote(network)) || difference || (isOffline && 'Offline');
   // A failure is out of date once what may have caused it has changed.
-  useLayoutEffect(dismiss, [isOffline, faults, side, linkId]);
+  useLayoutEffect(() => {
+    if (!(outcome?.ok && outcome.causeId)) dismiss();
+  }, [isOffline, faults, side, linkId]);
   const remove = (): void => {
     if (confirm(`Remove ${name}, and tell Alexa?`)) void act('remove');
   };
@@ -119,6 +122,7 @@ function Contents({ card, acting }: Props): VNode {
           )}
         </div>
       )}
+      {outcome?.causeId && <Deferral causeId={outcome.causeId} onEnd={setOutcome} />}
       <Remark outcome={outcome} onDismiss={dismiss} />
     </article>
   );
