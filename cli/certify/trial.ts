@@ -66,6 +66,8 @@ export async function tryDirective(
   const { alexa, clock } = harness.system;
   const { device, deviceId, account } = subject;
   const snapshot = await harness.snapshotOf(subject);
+  // Test directives follow each other faster than a customer speaks, so each gets a shadow's whole rate limit.
+  harness.system.aws.iot.shadows.resetRateLimit();
   const start = harness.exchanges.length;
   const answer = await alexa.send(account, directive);
   const during = harness.exchanges.slice(start);

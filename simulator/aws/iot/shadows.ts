@@ -153,6 +153,11 @@ export class ShadowService {
     this.#requests.set(shadowTopic(id), count);
   }
 
+  /** Forgets the requests of this second, as if the next had begun. */
+  resetRateLimit(): void {
+    this.#requests.clear();
+  }
+
   #existing(id: ShadowId): ShadowDocument {
     const document = this.peek(id);
     if (document) return document;
