@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, beforeEach, expect } from '@jest/globals';
 import { addVerifyCommand } from '../../../../cli/verify.ts';
+import { systemClock } from '../../../../lambda/platform/clock.ts';
 import { json } from '../../../../simulator/http/messages.ts';
 import { variant } from '../../../lib/support/apps.ts';
 import { deploy } from '../../../lib/support/tour.ts';
@@ -48,7 +49,9 @@ export function useDeployment() {
       '--state-api-url',
       rig.system.api.url,
     ];
-    return runCommand(addVerifyCommand, ['verify', ...where, ...flags], { env, clock: rig.clock });
+    // The queue check's pauses move no time, or they would expire the directives that other checks have under way.
+    const clock = { ...systemClock, sleep: async () => {} };
+    return runCommand(addVerifyCommand, ['verify', ...where, ...flags], { env, clock });
   };
 
   /** Gives the checks by id. Whatever is broken, the report holds no secret and the exit code fits. */
