@@ -22,6 +22,8 @@ interface Trigger {
   /** Of an event: when its post was acknowledged. */
   readonly answeredAt?: number;
   readonly cause?: string;
+  /** Of an edge that a `PUT` read too: the cause in the maker's post of that value, which is as true. */
+  readonly postedCause?: string;
   readonly isRecord?: boolean;
   /** The links of the accounts that are to get it. */
   readonly due: Link[];
@@ -57,6 +59,7 @@ export class RoutineJudge {
     const isPost = sample.source === 'post';
     this.#add(device, `${sample.value} ${sample.changedAt}`, isPost && this.#isFresh(sample.changedAt), {
       cause: isPost ? causeOfPost(sample.value) : 'PHYSICAL_INTERACTION',
+      postedCause: causeOfPost(sample.value),
     });
   }
 
@@ -103,7 +106,10 @@ export class RoutineJudge {
     if (!found) return;
     const breach = (detail: string) =>
       history.breach(FALSE_ROUTINE, device.about, `${link.name} got ${found.name}, ${detail}`);
-    const causes = this.#named(device, found.name).map(({ cause }) => cause);
+    const causes = this.#named(device, found.name).flatMap(({ cause, postedCause = cause }) => [
+      cause,
+      postedCause,
+    ]);
     if (!causes.includes(found.cause)) breach(`with the cause ${found.cause}, not ${causes[0] ?? 'none'}`);
     // A press is dated in whole seconds.
     else if (call.invocation.startedAt - found.happenedAt > FRESH_FOR + SECOND) breach('which is old');
