@@ -69,9 +69,10 @@ export class Everyday {
     const mayHaveOldNotice = weather.veryLate.has('webhook') || weather.veryLate.has('iot');
     weather.veryLate.clear();
     await time.sleep(LATEST_OF_ALL);
-    // The next notice closes this again. A user who stays unlinked gets none.
-    if (mayHaveOldNotice) for (const userId of USERS) maker.webhook.lastNotice.set(userId, 'open');
     await this.#bringBack();
+    // A user who stays unlinked causes no further notice, so nothing corrects one that landed very late.
+    const unlinked = USERS.filter((userId) => !accounts.some(({ link }) => link?.userId === userId));
+    if (mayHaveOldNotice) for (const userId of unlinked) maker.webhook.lastNotice.set(userId, 'open');
     for (const account of accounts.filter(({ link }) => link))
       await routines.whileChanging([account.link.userId], alexa.link(account, account.link.userId, true));
   }
