@@ -165,10 +165,10 @@ export const ERASED_WITHIN = 6 * HOUR;
 export const isBeingErased = ({ grants, deletedAt = -Infinity }: Links, now: number): boolean =>
   grants.some(({ closing }) => closing) || now < deletedAt + ERASED_WITHIN + HOUR;
 
-/** Whether the user has a grant that has not ended, and is neither closing nor suspended. */
 /** Whether the grant came from `grants import`, and not from an AcceptGrant. */
 export const isImported = (grant: Grant): boolean => grant.granteeDigest === undefined;
 
+/** Whether the user has a grant that has not ended, and is neither closing nor suspended. */
 export function hasWorkingGrant(links: Links): boolean {
   return liveGrants(links).some((grant) => !grant.suspension);
 }
