@@ -10,7 +10,7 @@ import { HUB_CURSOR, withHubSequence } from './hubs/connectivity.ts';
 import { prune } from './journal.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD } from './record.ts';
 import { fromStored, toStored } from './stored-form.ts';
-import { type Transition, unchanged } from './transitions.ts';
+import { noValueChanged, type Transition } from './transitions.ts';
 
 /** A change to one device, and who must be told of it. */
 export interface Commit extends DeviceAddress, Audience {
@@ -69,7 +69,7 @@ export class DeviceStore {
   async write(commit: Commit): Promise<Committed> {
     const { seen, transition } = commit;
     const { clock } = this.#deps;
-    let result = unchanged(NO_RECORD);
+    let result = noValueChanged(NO_RECORD);
     const change = (current: StoredDevice | undefined): Write<DeviceRecord> | undefined => {
       const record = current?.document ?? NO_RECORD;
       const now = clock.now();

@@ -27,7 +27,7 @@ export interface Sample extends StoredReading {
   readonly partDates?: Readonly<Record<string, number>>;
   /** The send times of the commands whose outcomes are not known yet. */
   readonly pending?: readonly number[];
-  /** The change that gave it this value. 0 for a new device's first state, which is never reported. */
+  /** The change that gave it this value. 0 for a new device's first state, which only a resend reports. */
   readonly sequence: number;
   readonly cause: Cause;
   /** The last value that a later directive may want back. */

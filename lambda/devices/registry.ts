@@ -10,7 +10,7 @@ import { type Claim, claimsOf } from './ownership/claims.ts';
 import type { Owners } from './ownership/owners.ts';
 import { type DeviceRecord, entryOf } from './record.ts';
 import type { Remover } from './remover.ts';
-import { applyState, define, unchanged, underKnownId } from './transitions.ts';
+import { applyState, define, noValueChanged, underKnownId } from './transitions.ts';
 
 export class TooManyDevices extends Error {
   override readonly name = 'TooManyDevices';
@@ -97,7 +97,7 @@ export class Registry {
       isStale = current.definedSequence !== seen?.document.definedSequence;
       // Another user who has taken a new claim since then has changed only the item's date.
       isStale ||= added.length > 0 && current.definedAt !== seen?.document.definedAt;
-      if (isStale) return unchanged(current);
+      if (isStale) return noValueChanged(current);
       const defined = dated(define(current, device, update, now), Math.max(date, current.definedAt ?? 0));
       return withClaims(defined, added, date, claims);
     });

@@ -8,7 +8,7 @@ import type { DeviceUpdater } from './device-updater.ts';
 import type { ShareStore } from './households/share-store.ts';
 import { type Claim, claimsOf } from './ownership/claims.ts';
 import { CLAIMS_LAND_WITHIN, type Claimant, type Owners } from './ownership/owners.ts';
-import { remove, unchanged } from './transitions.ts';
+import { noValueChanged, remove } from './transitions.ts';
 
 interface Dependencies {
   readonly devices: DeviceStore;
@@ -33,7 +33,9 @@ export class Remover {
     await this.#deps.owners.arrangeReview(claimsOf(deviceId, seen?.document.device), userId, changeId);
     if (!seen || !isNewerThan(seen.document, knownAt)) await this.#unshare(target);
     await this.#commitRemoval(target, (current, now) =>
-      isNewerThan(current, knownAt) ? unchanged(current) : dated(remove(current, changeId, now), knownAt),
+      isNewerThan(current, knownAt)
+        ? noValueChanged(current)
+        : dated(remove(current, changeId, now), knownAt),
     );
   }
 
@@ -65,12 +67,12 @@ export class Remover {
       );
       // The removal is dated just after the former owner's PUT. A later date could hide the item from their erasure.
       await this.#commitRemoval(target, (current, now) => {
-        if ((current.claimDates?.[claim] ?? 0) > owner.date) return unchanged(current);
+        if ((current.claimDates?.[claim] ?? 0) > owner.date) return noValueChanged(current);
         if (claimsOf(deviceId, current.device).includes(claim))
           return dated(remove(current, changeId, now), date + 1);
         // That PUT may still be on its way, and the date keeps it out.
         const mayLand = now < claimedAt + CLAIMS_LAND_WITHIN && !isNewerThan(current, date);
-        return mayLand ? dated(unchanged(current), date + 1) : unchanged(current);
+        return mayLand ? dated(noValueChanged(current), date + 1) : noValueChanged(current);
       });
     });
   }

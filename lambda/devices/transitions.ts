@@ -20,12 +20,12 @@ export interface Transition {
 }
 
 /** A transition to `record` in which no property changes its value. The definition may still have changed. */
-export const unchanged = (record: DeviceRecord): Transition => ({ record, changed: [], ignored: [] });
+export const noValueChanged = (record: DeviceRecord): Transition => ({ record, changed: [], ignored: [] });
 
 /** Merges readings into the record. It gives the same record object if there is nothing to store. */
 export function applyState(record: DeviceRecord, update: StateUpdate, now: number): Transition {
   const { device } = record;
-  if (!device) return unchanged(record);
+  if (!device) return noValueChanged(record);
   const sequence = nextSequence(record, now);
   const { samples, changed, ignored } = merge(
     device,
@@ -102,14 +102,21 @@ export function define(
 
   const first = merge(device, samples, update, firstSequence);
   const added = append(record, { device, samples: first.samples }, entry);
-  return { ...unchanged({ ...added, returnedSequence: firstSequence || undefined }), changed: first.changed };
+  return {
+    ...noValueChanged({ ...added, returnedSequence: firstSequence || undefined }),
+    changed: first.changed,
+  };
 }
 
 export function remove(record: DeviceRecord, changeId: string, now: number): Transition {
-  if (!record.device) return unchanged(record);
+  if (!record.device) return noValueChanged(record);
   const entry = { sequence: nextSequence(record, now), changeId, report: 'definition' } as const;
   const removedAs = [...new Set([...(record.removedAs ?? []), record.device.endpoint.endpointId])];
-  return unchanged({ ...append(record, { device: null, samples: [] }, entry), removedAs, hubs: undefined });
+  return noValueChanged({
+    ...append(record, { device: null, samples: [] }, entry),
+    removedAs,
+    hubs: undefined,
+  });
 }
 
 /**

@@ -25,25 +25,32 @@ export function addBinding(links: Links, added: AccountBinding): Links | undefin
 }
 
 /**
- * The ids of the grants that certainly belong to this Amazon account, and were linked by `time`.
+ * The ids of the grants that certainly belong to this Amazon account, and were linked at or before `linkedUpTo`.
  *
- * @param storedBy The same limit by our clock, where `time` is by Amazon's. By default `time`.
+ * @param linkedUpTo On Amazon's clock.
+ * @param storedUpTo The same limit on our clock. By default `linkedUpTo`.
  */
-export function grantsMadeBy(links: Links, account: string, time: number, storedBy = time): string[] {
+export function grantsOfAccount(
+  links: Links,
+  account: string,
+  linkedUpTo: number,
+  storedUpTo = linkedUpTo,
+): string[] {
   const bindings = bindingsOf(links);
   // A login server may give two Amazon accounts one token. The grant is then that of the later link.
-  const isOvertaken = (binding: AccountBinding): boolean =>
+  const isTokenReused = (binding: AccountBinding): boolean =>
     bindings
       .slice(bindings.indexOf(binding) + 1)
       .some(
         (later) =>
-          later.granteeDigest === binding.granteeDigest && (later.account !== account || later.at > time),
+          later.granteeDigest === binding.granteeDigest &&
+          (later.account !== account || later.at > linkedUpTo),
       );
   const own = bindings.filter(
-    (binding) => binding.account === account && binding.at <= time && !isOvertaken(binding),
+    (binding) => binding.account === account && binding.at <= linkedUpTo && !isTokenReused(binding),
   );
   return liveGrants(links)
-    .filter(({ id, linkedAt }) => linkedAt <= storedBy && own.some(({ grantId }) => grantId === id))
+    .filter(({ id, linkedAt }) => linkedAt <= storedUpTo && own.some(({ grantId }) => grantId === id))
     .map(({ id }) => id);
 }
 
@@ -53,10 +60,11 @@ export function grantsMadeBy(links: Links, account: string, time: number, stored
  */
 export function grantsOvertaken(links: Links, account: string, linkedElsewhereAt: number): string[] {
   const live = liveGrants(links).map(({ id }) => id);
-  const working = bindingsOf(links).filter(
+  const ofLiveGrants = bindingsOf(links).filter(
     (binding) => binding.account === account && live.includes(binding.grantId ?? ''),
   );
-  const newest = Math.max(linkedElsewhereAt, ...working.map(({ at }) => at));
+  const newest = Math.max(linkedElsewhereAt, ...ofLiveGrants.map(({ at }) => at));
+  const justBeforeNewest = newest - 1;
   // Amazon's timestamps are whole seconds, so a grant may have been stored up to a second after its event's time.
-  return grantsMadeBy(links, account, newest - 1, newest + SECOND);
+  return grantsOfAccount(links, account, justBeforeNewest, newest + SECOND);
 }

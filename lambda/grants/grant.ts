@@ -45,7 +45,10 @@ export interface Suspension {
   readonly nextProbeAt: number;
 }
 
-/** Why a grant ended. These are public, as the `reason` of the `unlinked` notice. */
+/**
+ * Why a grant ended. These are public: the reason of a user's last grant is that of the `unlinked` notice. An eviction
+ * never takes the last one. The notice adds `user_deleted` and `unknown`.
+ */
 export type EndReason = 'invalid_grant' | 'skill_disabled' | 'linked_again' | 'evicted';
 
 /** One Amazon account's permission for us to send events for one of the maker's users. */
@@ -167,6 +170,10 @@ export const isBeingErased = ({ grants, deletedAt = -Infinity }: Links, now: num
 
 /** Whether the grant came from `grants import`, and not from an AcceptGrant. */
 export const isImported = (grant: Grant): boolean => grant.granteeDigest === undefined;
+
+/** The grants that have not ended. Unlike `liveGrants`, it includes closing ones, which still take DeleteReports. */
+export const grantsWithTokens = ({ grants }: Pick<Links, 'grants'>): Grant[] =>
+  grants.filter(({ tokens }) => tokens);
 
 /** Whether the user has a grant that has not ended, and is neither closing nor suspended. */
 export function hasWorkingGrant(links: Links): boolean {

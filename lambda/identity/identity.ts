@@ -212,6 +212,7 @@ export class Identity {
     );
   }
 
+  /** Alexa will ask the customer to sign in again. That ends no grant, so the maker gets no `unlinked` notice for it. */
   #reportUnlink(refusal: Refusal): AlexaError {
     const { token, server, ground, claimed } = refusal;
     const known = this.#known.get(token.digest);

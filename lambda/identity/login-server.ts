@@ -31,7 +31,7 @@ export interface RefusalToWeigh extends Pick<Refused, 'ground'> {
 }
 
 /** `believed`, or why the refusal is not. */
-export type RefusalVerdict = 'believed' | 'too-soon' | 'not-seen-sound' | 'one-of-many';
+export type RefusalVerdict = 'believed' | 'awaiting-repeat' | 'not-seen-sound' | 'one-of-many';
 
 /** One of the maker's login servers. Its refusal of a token counts only while it is seen to be sound. */
 export class LoginServer {
@@ -86,11 +86,11 @@ export class LoginServer {
     const { token, userId, askedAt } = refusal;
     this.#record.refused(token, userId);
     if (this.#record.hasManyRefusals) return 'one-of-many';
-    const confirmedAt = this.#record.confirmedAt(token);
-    if (confirmedAt !== undefined && askedAt - confirmedAt < REPEAT_AFTER) return 'too-soon';
+    const firstCountedAt = this.#record.firstCountedAt(token);
+    if (firstCountedAt !== undefined && askedAt - firstCountedAt < REPEAT_AFTER) return 'awaiting-repeat';
     if (!(await this.#passesControlCheck(refusal, deadline))) return 'not-seen-sound';
-    this.#record.confirm(token);
-    return confirmedAt === undefined ? 'too-soon' : 'believed';
+    this.#record.count(token);
+    return firstCountedAt === undefined ? 'awaiting-repeat' : 'believed';
   }
 
   /**

@@ -17,7 +17,7 @@ const IF_ALL_ARE_REFUSED: Readonly<Record<Refused['ground'], string>> = {
 };
 
 const WHY_NOT_BELIEVED = {
-  'too-soon': 'which counts only if it happens again 30 s later',
+  'awaiting-repeat': 'which counts only if it happens again 30 s later',
   'not-seen-sound': 'but the server was not seen to accept another like it at that moment',
   'one-of-many': 'but so were many others',
 } as const;

@@ -17,7 +17,7 @@ interface RefusedToken {
   /** When the token was last refused. */
   readonly lastAt: number;
   /** When a refusal of the token first passed the control check. */
-  readonly confirmedAt?: number;
+  readonly firstCountedAt?: number;
 }
 
 /** An accepted token, kept so that the server can be asked about it again to show that it is sound. */
@@ -68,7 +68,7 @@ export class TrackRecord {
   /** The tokens that the server should still accept if it is right to refuse this one, newest first. */
   controlsFor(refused: Token, ground: Refused['ground']): Token[] {
     // A JWT is checked here and not at its issuer, so an old one cannot show that the issuer's tokens still work.
-    const notBefore = ground === 'inactive' ? 0 : (this.confirmedAt(refused) ?? 0);
+    const notBefore = ground === 'inactive' ? 0 : (this.firstCountedAt(refused) ?? 0);
     return [...this.#controls.values()]
       .filter(({ acceptedAt }) => acceptedAt >= notBefore)
       .map(({ token }) => token)
@@ -77,14 +77,14 @@ export class TrackRecord {
   }
 
   /** When a refusal of the token first passed the control check, if one has. */
-  confirmedAt({ digest }: Token): number | undefined {
-    return this.#refusedTokens.get(digest)?.confirmedAt;
+  firstCountedAt({ digest }: Token): number | undefined {
+    return this.#refusedTokens.get(digest)?.firstCountedAt;
   }
 
   /** Notes that a refusal of the token has passed the control check. */
-  confirm(token: Token): void {
+  count(token: Token): void {
     const now = this.#clock.now();
-    this.#refusedTokens.set(token.digest, { lastAt: now, confirmedAt: this.confirmedAt(token) ?? now });
+    this.#refusedTokens.set(token.digest, { lastAt: now, firstCountedAt: this.firstCountedAt(token) ?? now });
   }
 
   /** Notes that the customer was seen, forgets all that is older than the window, and gives the time. */

@@ -3,6 +3,7 @@ import { MINUTE } from '../../protocol/durations.ts';
 import { isSameLink } from '../grants/admit.ts';
 import {
   type Grant,
+  grantsWithTokens,
   isBeingErased,
   isImported,
   type Links,
@@ -26,8 +27,8 @@ export interface Plan {
 const CLAIM_TIME = 2 * MINUTE;
 
 /** An ended grant gives up its place. One that holds tokens never does, even while it is suspended. */
-export function hasRoom({ grants }: Links, maxGrants: number): boolean {
-  return grants.filter(({ tokens }) => tokens).length < maxGrants;
+export function hasRoom(links: Links, maxGrants: number): boolean {
+  return grantsWithTokens(links).length < maxGrants;
 }
 
 /** Decides on a token from what is stored, before anything is spent. */

@@ -17,6 +17,7 @@ import { lastFailuresOf } from '../devices/last-failures.ts';
 import { activeEntry, entryOf } from '../devices/record.ts';
 import {
   type Grant,
+  grantsWithTokens,
   hasWorkingGrant,
   isImported,
   type Links,
@@ -152,7 +153,7 @@ export class Inspector {
       friendlyName: stored.document.device?.endpoint.friendlyName,
       values: valuesOf(stored),
       ...lastFailuresOf(stored.document),
-      reports: await Promise.all(userLinks.grants.filter(({ tokens }) => tokens).map(statusFor)),
+      reports: await Promise.all(grantsWithTokens(userLinks).map(statusFor)),
     };
   }
 

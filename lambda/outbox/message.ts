@@ -17,7 +17,7 @@ export interface Message {
   readonly isShared?: boolean;
   readonly changeId?: string;
   /**
-   * The time or sequence number from which its work starts. When two deferred messages are merged, the earlier counts.
+   * A time or sequence number, whose meaning each kind gives. When two deferred messages are merged, the earlier counts.
    */
   readonly since?: number;
 }
@@ -40,6 +40,8 @@ export interface EventMessage extends ForGrantAndDevice {
   /** The item that records which grants have received the message. */
   readonly receipt: Key;
   readonly happenedAt: number;
+  /** When it was first queued, if it has been queued again since. */
+  readonly since?: number;
   /** For a shared device: the share period in which it happened. It is dropped once that period has ended. */
   readonly sharePeriod?: string;
 }
@@ -53,14 +55,18 @@ export interface NoticeMessage extends Message {
   readonly type: 'linked' | 'unlinked';
 }
 
-/** Erases what a user had at `since`, once Alexa has been told that their devices are gone. */
+/** Erases what a user had when they were deleted, once Alexa has been told that their devices are gone. */
 export interface EraseMessage extends Message {
   readonly kind: 'erase';
+  /** When the deletion was requested. */
+  readonly since?: number;
 }
 
 /** A job for a user's grants. Its handler reads the user's item to find out whether there is anything to do. */
 export interface FollowUpJob extends Message {
   readonly kind: 'review' | 'trim' | 'refresh';
+  /** For a `review` that asks for a resync: when it asked. */
+  readonly since?: number;
 }
 
 /** Waits in the queue until `at`, and then sends `message`. A FIFO queue cannot delay a single message. */

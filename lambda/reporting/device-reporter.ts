@@ -31,9 +31,12 @@ export async function sendUndelivered(
   const { job } = delivery;
   const cursor = cursorOf(stored, grant);
   const since = Math.min(cursor, job.since ?? cursor);
+  // A `repeat` job follows a call that may have landed late. If no later report was delivered, it overwrote nothing.
   const isRepeat = job.kind === 'device' && job.origin === 'repeat';
-  const isIdle = (isRepeat && since === cursor) || !hasChangedSince(stored, since);
-  const steps = isIdle ? [] : undeliveredSteps(job.deviceId, stored.document, { cursor, since }, clock.now());
+  const hasNothingToSend = (isRepeat && since === cursor) || !hasChangedSince(stored, since);
+  const steps = hasNothingToSend
+    ? []
+    : undeliveredSteps(job.deviceId, stored.document, { cursor, since }, clock.now());
   delivery.isUrgent ||= steps.some(({ startsRoutine }) => startsRoutine);
   // Another device has this endpoint id now. A late report of the old device may have overwritten its state in Alexa.
   if (isRepeat && isReplaced(stored))

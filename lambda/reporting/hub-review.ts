@@ -4,7 +4,7 @@ import { HUB_CURSOR, isOfflineItself } from '../devices/hubs/connectivity.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
 import { type DeviceRecord, entryOf } from '../devices/record.ts';
 import type { HubMessage } from '../devices/report-jobs.ts';
-import { followHubs, unchanged } from '../devices/transitions.ts';
+import { followHubs, noValueChanged } from '../devices/transitions.ts';
 import { audienceOf } from '../grants/grant.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { ensureApplied } from './carried-update.ts';
@@ -49,7 +49,7 @@ export async function reviewHubs(deps: Services, message: HubMessage): Promise<v
     const transition: Commit['transition'] = (record, now) =>
       record.device
         ? followHubs(withMark(record, namedAt), stateOf(hubs), changeId, now)
-        : unchanged(withMark(record, namedAt));
+        : noValueChanged(withMark(record, namedAt));
     await updater.commit({ ...target, transition });
   });
   await forEachConcurrently(changed, (item) =>

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { EVERYTHING, hasChangedSince } from '../devices/cursors.ts';
 import { addressOf } from '../devices/device-store.ts';
 import { isPresent } from '../devices/registry.ts';
-import { type Grant, resyncTimeOf } from '../grants/grant.ts';
+import { type Grant, grantsWithTokens, resyncTimeOf } from '../grants/grant.ts';
 import type { FollowUpJob } from '../outbox/message.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { Services } from './services.ts';
@@ -11,12 +11,15 @@ import type { Services } from './services.ts';
  * Does the work that has become due for a user's grants: a resync, or the probe of a suspended grant. A job with `since`
  * asks for a resync itself: it comes from `requestResync`, or from an earlier release.
  */
-export async function reviewLinks(deps: Services, { userId, since }: FollowUpJob): Promise<void> {
+export async function reviewLinks(
+  deps: Services,
+  { userId, since: requestedAt }: FollowUpJob,
+): Promise<void> {
   const { links, ender, suspensions, clock } = deps;
   const userLinks = await links.read(userId);
-  for (const grant of userLinks.grants.filter(({ tokens }) => tokens)) {
+  for (const grant of grantsWithTokens(userLinks)) {
     const scheduledAt = resyncTimeOf(grant) ?? Infinity;
-    const dueAt = scheduledAt <= clock.now() ? scheduledAt : since;
+    const dueAt = scheduledAt <= clock.now() ? scheduledAt : requestedAt;
     if (grant.suspension)
       await suspensions.probeIfDue(userId, grant, (turn) => probe(deps, userId, grant, turn));
     else if (dueAt !== undefined) await resync(deps, userId, grant, dueAt);

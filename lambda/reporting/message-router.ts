@@ -65,6 +65,7 @@ export function messageRouter(deps: Services): HandleMessage {
   return async (queued, deadline, comeBackSoon) => {
     const message = queued as Queued<Known>;
     switch (message.kind) {
+      // A report job, a momentary event, a deferred answer, and an event that stays true, such as a meter's reading.
       case 'device':
       case 'event':
       case 'answer':

@@ -1,7 +1,7 @@
 import { claimsOf } from '../devices/ownership/claims.ts';
 import { CLAIMS_LAND_WITHIN, type Claimant, type OwnerMessage } from '../devices/ownership/owners.ts';
 import { entryOf } from '../devices/record.ts';
-import { unchanged } from '../devices/transitions.ts';
+import { noValueChanged } from '../devices/transitions.ts';
 import { audienceOf } from '../grants/grant.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import type { Services } from './services.ts';
@@ -27,7 +27,7 @@ export async function reviewOwner(
     const seen = await devices.read(claimant);
     // A commit that changes nothing queues the reports that are still undelivered.
     const audience = audienceOf(await links.read(claimant.userId), claimant.deviceId);
-    await updater.commit({ ...claimant, ...audience, changeId, seen, transition: unchanged });
+    await updater.commit({ ...claimant, ...audience, changeId, seen, transition: noValueChanged });
     if (claimsOf(claimant.deviceId, seen?.document.device).includes(claim)) return;
     if (startedAt < claimant.claimedAt + KEPT_FOR) {
       isUnfinished = true;

@@ -6,7 +6,7 @@ import { addressOf } from '../devices/device-store.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
 import { isPresent } from '../devices/registry.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
-import { ERASED_WITHIN, type Grant, resyncTimeOf, withResync } from '../grants/grant.ts';
+import { ERASED_WITHIN, type Grant, grantsWithTokens, resyncTimeOf, withResync } from '../grants/grant.ts';
 import type { EraseMessage, Queued } from '../outbox/message.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
@@ -22,51 +22,55 @@ import type { Services } from './services.ts';
  */
 export async function eraseUser(
   deps: Services,
-  { id, userId, queuedAt, since = queuedAt }: Queued<EraseMessage>,
+  { id, userId, queuedAt, since: requestedAt = queuedAt }: Queued<EraseMessage>,
 ): Promise<void> {
   const { jobs, registry, sharedEntries, households, quota, table, links, outbox, clock, telemetry } = deps;
   const userLinks = await links.read(userId);
-  const hasSharePartners = await households.endAll(userId, userLinks, id, since);
+  const hasSharePartners = await households.endAll(userId, userLinks, id, requestedAt);
   const all = await sharedEntries.withOwn(userId);
-  const isClosed = ({ closing, closedAt = 0 }: Grant): boolean => closing === true && closedAt <= since;
-  const grants = userLinks.grants.filter(({ tokens }) => tokens);
+  const isOfThisDeletion = ({ closing, closedAt = 0 }: Grant): boolean =>
+    closing === true && closedAt <= requestedAt;
+  const grants = grantsWithTokens(userLinks);
   const about = (stored: StoredDevice): DeviceAddress & { changeId: string } => ({
     ...addressOf(userId, stored),
     changeId: id,
   });
   const cameAfterDeletion = (stored: StoredDevice): boolean =>
-    isNewerThan(stored.document, since) || stored.asShared?.sharePeriod !== undefined;
-  const earlier = all.filter((stored) => !cameAfterDeletion(stored));
+    isNewerThan(stored.document, requestedAt) || stored.asShared?.sharePeriod !== undefined;
+  const fromBefore = all.filter((stored) => !cameAfterDeletion(stored));
 
   // A pull discovery that was under way may have stored devices after the request had listed them.
-  const stillPresent = earlier.filter(isPresent);
+  const stillPresent = fromBefore.filter(isPresent);
   const memberIds = userLinks.members?.map((member) => member.userId) ?? [];
   await forEachConcurrently(stillPresent, (seen) =>
-    registry.remove({ ...about(seen), grants, memberIds, seen, knownAt: since }),
+    registry.remove({ ...about(seen), grants, memberIds, seen, knownAt: requestedAt }),
   );
-  // A repeated request dates the removals after `since`. They still count as this deletion's.
-  const removed = all.filter(
+  // A retry of the DELETE dates the removals after `requestedAt`. Their DeleteReports must be awaited all the same.
+  const needDeleteReport = all.filter(
     (stored) =>
       !cameAfterDeletion(stored) || (!isPresent(stored) && stored.document.definedSequence <= queuedAt),
   );
-  const undelivered = removed.filter((stored) => grants.some((grant) => hasUndelivered(stored, grant)));
+  const undelivered = needDeleteReport.filter((stored) =>
+    grants.some((grant) => hasUndelivered(stored, grant)),
+  );
   // No job exists yet for a shared device that was removed before its grant was imported, so jobs are queued here.
   await forEachConcurrently(undelivered, (stored) => jobs.queueUndelivered(about(stored), stored, grants));
-  const isWaiting = undelivered.length > 0 || (removed.length > 0 && grants.some(resyncTimeOf));
+  const isWaiting = undelivered.length > 0 || (needDeleteReport.length > 0 && grants.some(resyncTimeOf));
   if (stillPresent.length > 0 || (isWaiting && clock.now() - queuedAt < ERASED_WITHIN))
     throw new RetryLater('Alexa has yet to be told that the devices are gone');
-  if (userLinks.grants.some(isClosed)) await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
+  if (userLinks.grants.some(isOfThisDeletion))
+    await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
   // A write from before the deletion may still land. Only the removed device's item keeps it from bringing the device
   // back, so the items stay until no such write can.
   if (clock.now() < queuedAt + CALLS_LAND_WITHIN) throw new NotYet(queuedAt + CALLS_LAND_WITHIN);
 
   const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
   // A receipt lasts at most a day, so one that expires later than this was made after the deletion.
-  const earlierReceipts = receipts.filter(({ expiresAt = 0 }) => expiresAt <= since + DAY + SECOND);
+  const earlierReceipts = receipts.filter(({ expiresAt = 0 }) => expiresAt <= requestedAt + DAY + SECOND);
   // An item can hold an own device and a shared-device entry. It stays if either came after the deletion.
   const kept = new Set(all.filter(cameAfterDeletion).map(({ key }) => key.sort));
-  const unused = earlier.filter(({ key, asShared }) => !asShared && !kept.has(key.sort));
-  await forEachConcurrently([...unused, ...earlierReceipts], async (item) => {
+  const erasable = fromBefore.filter(({ key, asShared }) => !asShared && !kept.has(key.sort));
+  await forEachConcurrently([...erasable, ...earlierReceipts], async (item) => {
     if (!(await table.delete(item))) throw new RetryLater('An item was written while it was being erased');
   });
   // A device that came after the deletion may name a hub whose item has just gone.
@@ -75,10 +79,10 @@ export async function eraseUser(
   await quota.deleteIfUnusedSince(userId, queuedAt);
   const left = await links.update(userId, (current) => {
     const { deletedAt = 0 } = current;
-    const others = current.grants.filter((grant) => !isClosed(grant));
+    const others = current.grants.filter((grant) => !isOfThisDeletion(grant));
     // A later deletion keeps its `deletedAt`, as it has an erase job of its own.
-    const after = { ...current, grants: others, deletedAt: deletedAt > since ? deletedAt : undefined };
-    return current.grants.some(isClosed) ? withResync(after, clock.now()) : after;
+    const after = { ...current, grants: others, deletedAt: deletedAt > requestedAt ? deletedAt : undefined };
+    return current.grants.some(isOfThisDeletion) ? withResync(after, clock.now()) : after;
   });
   await queueFollowUps(outbox, userId, left);
   // The item cannot be deleted while it names a share partner. The review of each ended share removes that name.

@@ -60,8 +60,9 @@ export const stateAnswerSchema = z.object({
   warnings: z.optional(issues),
 });
 /**
- * The answer to a state post: whether the user has linked Alexa, the keys whose values changed, and the keys that
- * were ignored because a newer value is stored. `warnings` names any value that went to Alexa unknown.
+ * The answer to a state post: whether the user has a grant or shares devices with a member, the keys whose values
+ * changed, and the keys that were ignored because a newer value is stored. `warnings` names any value that went to
+ * Alexa unknown.
  */
 export type StateAnswer = z.infer<typeof stateAnswerSchema>;
 

@@ -39,7 +39,10 @@ export const noticeSchema = z.object({
    */
   reason: z.optional(z.string()),
 });
-/** Says that a user has linked or unlinked Alexa. A repeat has the same `id`. */
+/**
+ * Says that a user has a new grant (`linked`), or has none left (`unlinked`). Without a grant no event reaches their
+ * Alexa, though it may still send directives. A repeat has the same `id`.
+ */
 export type Notice = z.infer<typeof noticeSchema>;
 
 export const discoverSchema = z.object({ type: z.literal('discover'), userId: z.string() });

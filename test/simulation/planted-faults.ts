@@ -135,7 +135,7 @@ export const PLANTED_FAULTS: Record<
     'false',
     'single-fault',
   ],
-  'erasure deletes nothing': ['reporting/user-eraser.ts', '[...unused, ...earlierReceipts]', '[]'],
+  'erasure deletes nothing': ['reporting/user-eraser.ts', '[...erasable, ...earlierReceipts]', '[]'],
   "erasure leaves an owner's id with their members": [
     'devices/households/households.ts',
     'await this.#deps.sharedEntries.forgetOwner(pair)',

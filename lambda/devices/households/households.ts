@@ -1,7 +1,7 @@
 import { InvalidInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { MAX_HOUSEHOLDS, MAX_MEMBERS } from '../../../protocol/maker/limits.ts';
-import { deviceDigest, type Links, type SharePartner } from '../../grants/grant.ts';
+import { deviceDigest, grantsWithTokens, type Links, type SharePartner } from '../../grants/grant.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Outbox } from '../../outbox/outbox.ts';
 import type { Clock } from '../../platform/clock.ts';
@@ -129,16 +129,16 @@ export class Households {
    */
   async announce(memberId: string, source: DeviceAddress, changeId: string, since?: number): Promise<void> {
     const { sharedEntries, links, jobs } = this.#deps;
-    const [views, { grants }] = await Promise.all([
+    const [views, userLinks] = await Promise.all([
       sharedEntries.settle(memberId, source),
       links.read(memberId),
     ]);
-    const working = grants.filter(({ tokens }) => tokens);
+    const grants = grantsWithTokens(userLinks);
     for (const view of views) {
       const about = { ...addressOf(memberId, view), changeId };
       await (since === undefined
-        ? jobs.queueUndelivered(about, view, working)
-        : jobs.queue(about, working, { since }));
+        ? jobs.queueUndelivered(about, view, grants)
+        : jobs.queue(about, grants, { since }));
     }
   }
 

@@ -14,7 +14,7 @@ import { digest } from '../../platform/digest.ts';
 import { applyUpdate, endedCommands } from '../awaited-commands.ts';
 import type { Reading, StateUpdate } from '../merge.ts';
 import type { DeviceRecord } from '../record.ts';
-import { type Transition, unchanged } from '../transitions.ts';
+import { noValueChanged, type Transition } from '../transitions.ts';
 import type { Position } from './messages.ts';
 
 // How a shadow's documents and a thing's presence events change a device's record, as pure functions. Both come late,
@@ -70,12 +70,12 @@ export function applyShadow(
   const mapping = mappingFor(record, shadow, settings);
   const position = { source: sourceOf(shadow), version: current.version, at: timestamp * SECOND };
   const last = record.shadow;
-  if (!mapping) return unchanged(record);
+  if (!mapping) return noValueChanged(record);
   // With another shadow or other keys, the values are news however old they are, and even in the same version.
   const fingerprint = digest(position.source, canonicalJson(mapping.entries));
   const isRemapped = fingerprint !== last?.mapping;
   if (!follows(position, last) && !(isRemapped && position.version === last?.version))
-    return unchanged(record);
+    return noValueChanged(record);
 
   const postedAt = Math.max(arrival.receivedAt, last?.postedAt ?? 0);
   const post = (to: DeviceRecord, document: ShadowDocument): Transition => {
@@ -84,14 +84,14 @@ export function applyShadow(
   };
   // The document before this one may be late. Without it, a door that opened and closed would start no routine.
   const isOvertaken = previous && last && !isRemapped && previous.version > last.version;
-  const first = isOvertaken ? post(record, previous) : unchanged(record);
+  const first = isOvertaken ? post(record, previous) : noValueChanged(record);
   const second = post(first.record, current);
   const changed = [...new Set([...first.changed, ...second.changed])];
 
   const [before, after] = [previous, current].map((each) => [...mapping.read(each?.state?.reported).state]);
   const endsCommand = endedCommands(second.record).length > endedCommands(record).length;
   if (sameJson(before, after) && changed.length === 0 && !endsCommand && !answers(update, mapping))
-    return unchanged(record);
+    return noValueChanged(record);
   const moved: WithPositions = { ...second.record, shadow: { ...position, postedAt, mapping: fingerprint } };
   return { record: moved, changed, ignored: second.ignored };
 }
@@ -141,8 +141,8 @@ export function applyPresence(
 ): Transition {
   const { device, presence: last } = record;
   if (!device?.shadow || device.shadow.thing !== position.source || !follows(position, last))
-    return unchanged(record);
-  if (!new ShadowMapping(device, settings).followsPresence) return unchanged(record);
+    return noValueChanged(record);
+  if (!new ShadowMapping(device, settings).followsPresence) return noValueChanged(record);
   const time = Math.max(arrival.receivedAt, last?.postedAt ?? 0);
   const reading = { key: 'connectivity', value, from: 'post', time, orderedAt: time } as const;
   const result = applyUpdate(record, postOf([reading], arrival), now);

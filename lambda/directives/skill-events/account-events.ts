@@ -1,7 +1,7 @@
 import type { MakerToken } from '../../../protocol/alexa/directive.ts';
 import { MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { type AlexaAccount, withoutUser } from '../../grants/alexa-accounts.ts';
-import { addBinding, grantsMadeBy } from '../../grants/binding-rules.ts';
+import { addBinding, grantsOfAccount } from '../../grants/binding-rules.ts';
 import { accountsOf, bindingsOf } from '../../grants/bindings.ts';
 import type { GrantEnder } from '../../grants/grant-ender.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
@@ -89,7 +89,7 @@ export class AccountEvents {
     // Amazon's times are whole seconds. A link within the event's second counts as earlier only if it is the account's
     // only link.
     const isOnlyLink = bindingsOf(userLinks).filter((binding) => binding.account === account).length === 1;
-    const ending = grantsMadeBy(userLinks, account, isOnlyLink ? atLatest : at);
+    const ending = grantsOfAccount(userLinks, account, isOnlyLink ? atLatest : at);
     await ender.end(userId, 'skill_disabled', ({ id, closing }) => ending.includes(id) && !closing);
   }
 

@@ -1,7 +1,7 @@
 import { formatTime } from '../../../protocol/alexa/time.ts';
 import type { User } from '../../../protocol/maker/state-api.ts';
 import { deviceIdOf } from '../../devices/device-store.ts';
-import { type Grant, isImported, liveGrants, statusOf } from '../../grants/grant.ts';
+import { type Grant, grantsWithTokens, isImported, liveGrants, statusOf } from '../../grants/grant.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
 import type { Context } from './context.ts';
 
@@ -48,7 +48,7 @@ export async function deleteUser(context: Context, userId: string): Promise<void
   }));
   await households.endAll(userId, userLinks, changeId);
   // Household members are not told of each removal: the end of their shares already removes the devices for them.
-  const audience = { grants: userLinks.grants.filter(({ tokens }) => tokens), memberIds: [] };
+  const audience = { grants: grantsWithTokens(userLinks), memberIds: [] };
   await forEachConcurrently(await devices.list(userId), (seen) =>
     registry.remove({ userId, deviceId: deviceIdOf(seen), changeId, ...audience, seen, knownAt: receivedAt }),
   );

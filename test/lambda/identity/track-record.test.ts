@@ -19,8 +19,8 @@ function start() {
         record.refused(token, undefined);
         if (record.hasManyRefusals) return 'one-of-many';
         if (record.controlsFor(token, 'inactive').length === 0) return 'no control';
-        record.confirm(token);
-        return record.confirmedAt(token) < now ? 'confirmed earlier' : 'confirmed now';
+        record.count(token);
+        return record.firstCountedAt(token) < now ? 'confirmed earlier' : 'confirmed now';
       });
       return verdicts.at(-1);
     },
