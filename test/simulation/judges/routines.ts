@@ -21,9 +21,8 @@ interface Trigger {
   readonly acceptedAt: number;
   /** Of an event: when its post was acknowledged. */
   readonly answeredAt?: number;
-  readonly cause?: string;
-  /** Of an edge that a `PUT` read too: the cause in the maker's post of that value, which is as true. */
-  readonly postedCause?: string;
+  /** Those that are true of it. */
+  readonly causes: readonly (string | undefined)[];
   readonly isRecord?: boolean;
   /** The links of the accounts that are to get it. */
   readonly due: Link[];
@@ -44,7 +43,7 @@ export class RoutineJudge {
   #faults: { service: string; call: Call }[] = [];
   #deaths: Invocation[] = [];
   #standstills: number[] = [];
-  /** When a user's links, shares or list of devices were being changed. */
+  /** When an account's link, a share, a user or a device was being added or removed. */
   #changes: { about: string; from: number; to: number }[] = [];
 
   constructor(world: World) {
@@ -57,17 +56,18 @@ export class RoutineJudge {
     if (!sample?.sequence || this.#sequences.has(`${device.about} ${sample.sequence}`)) return;
     this.#sequences.add(`${device.about} ${sample.sequence}`);
     const isPost = sample.source === 'post';
+    const causes = isPost ? [] : ['PHYSICAL_INTERACTION'];
+    if (isPost || wasPostedToo(device, sample.value)) causes.push(causeOfPost(sample.value));
     this.#add(device, `${sample.value} ${sample.changedAt}`, isPost && this.#isFresh(sample.changedAt), {
-      cause: isPost ? causeOfPost(sample.value) : 'PHYSICAL_INTERACTION',
-      postedCause: causeOfPost(sample.value),
+      causes,
     });
   }
 
   /** Gives the function to call once the backend has acknowledged the event. */
   noteEvent(device: PhysicalDevice, name: number, happenedAt: number): () => void {
     const isRecord = device.kind === 'meter';
-    const cause = isRecord ? undefined : 'PHYSICAL_INTERACTION';
-    this.#add(device, String(name), false, { cause, isRecord });
+    const causes = [isRecord ? undefined : 'PHYSICAL_INTERACTION'];
+    this.#add(device, String(name), false, { causes, isRecord });
     const trigger = this.#triggers.at(-1);
     const linksThen = this.#linksThatKnow(device);
     return () => {
@@ -77,8 +77,9 @@ export class RoutineJudge {
     };
   }
 
+  /** A call that is only slow excuses nothing. */
   noteFault(service: string, call: Call): void {
-    this.#faults.push({ service, call });
+    if (call.fault !== 'slow') this.#faults.push({ service, call });
   }
 
   noteDeath(invocation: Invocation): void {
@@ -90,7 +91,7 @@ export class RoutineJudge {
     this.#standstills.push(this.#world.time.now);
   }
 
-  /** @param about A user, or one device. */
+  /** @param about An account's name, a user, a device, or what `shareOf` gives. */
   async whileChanging<T>(about: readonly string[], work: Promise<T>): Promise<T> {
     const { time } = this.#world;
     const changes = about.map((each) => ({ about: each, from: time.now, to: Infinity }));
@@ -106,10 +107,7 @@ export class RoutineJudge {
     if (!found) return;
     const breach = (detail: string) =>
       history.breach(FALSE_ROUTINE, device.about, `${link.name} got ${found.name}, ${detail}`);
-    const causes = this.#named(device, found.name).flatMap(({ cause, postedCause = cause }) => [
-      cause,
-      postedCause,
-    ]);
+    const causes = this.#named(device, found.name).flatMap((trigger) => trigger.causes);
     if (!causes.includes(found.cause)) breach(`with the cause ${found.cause}, not ${causes[0] ?? 'none'}`);
     // A press is dated in whole seconds.
     else if (call.invocation.startedAt - found.happenedAt > FRESH_FOR + SECOND) breach('which is old');
@@ -142,23 +140,30 @@ export class RoutineJudge {
   #judgeDelivery(trigger: Trigger, link: Link, arrivals: readonly Arrival[]): void {
     const { history } = this.#world;
     const { device, name, isRecord, acceptedAt: from } = trigger;
-    const to = isRecord ? Infinity : (trigger.answeredAt ?? from) + DUE_IN;
-    const hasCome = arrivals.some((arrival) => arrival.link.account === link.account && arrival.at <= to);
-    const hasChanged = this.#changes.some(
-      (change) =>
-        [link.userId, device.userId, device.about].includes(change.about) &&
-        change.from <= to &&
-        change.to >= from - SECOND,
-    );
+    const to = (trigger.answeredAt ?? from) + DUE_IN;
     const kind = isRecord ? 'records' : 'routines';
-    if (hasCome) history.count(`${kind} delivered in time`);
-    else if (hasChanged || (!isRecord && this.#wasHit(link, device, from, to)))
-      history.count(`${kind} excused`);
+    if (arrivals.some(({ link: { account }, at }) => account === link.account && (isRecord || at <= to))) {
+      history.count(`${kind} delivered in time`);
+      return;
+    }
+    const hit = this.#hitOn(link, device, from, to);
+    // A record outlasts faults. It is lost only if its way to the account is taken away while a fault holds it up.
+    const hasChanged = this.#hasChanged(link, device, from, isRecord && hit ? Infinity : to);
+    const excuse = hasChanged ? 'a change of its link, share or device' : !isRecord && hit;
+    if (excuse) history.count(`${kind} excused by ${excuse}`);
     else history.breach(isRecord ? LOST_RECORD : MISSED_ROUTINE, device.about, `${link.name} lacks ${name}`);
   }
 
-  /** Whether a fault hit that very delivery, or the reporter that had the device's message group just before it. */
-  #wasHit(link: Link, device: PhysicalDevice, from: number, to: number): boolean {
+  /** Another account's link, or another share, changes nothing on the way from this device to this account. */
+  #hasChanged({ account, userId }: Link, device: PhysicalDevice, from: number, to: number): boolean {
+    const way = [account.name, userId, shareOf(device.userId, userId), device.userId, device.about];
+    return this.#changes.some(
+      (change) => way.includes(change.about) && change.from <= to && change.to >= from - SECOND,
+    );
+  }
+
+  /** Names a fault that hit that very delivery, or the reporter that had the device's message group just before it. */
+  #hitOn(link: Link, device: PhysicalDevice, from: number, to: number): string | undefined {
     const isOfUser = ({ userId }) => userId === link.userId || userId === device.userId;
     const handles = ({ about, messages }: Invocation) =>
       about === device.about ||
@@ -173,14 +178,18 @@ export class RoutineJudge {
       const blocksGroup = service === 'sqs' || (service === 'dynamodb' && invocation.calledGateway);
       return isWithin(endedAt) || isWithin(landedAt) || isWithin(leftAt, blocksGroup ? GROUP_BLOCKED_FOR : 0);
     };
-    return (
-      this.#faults.some(isHit) ||
-      this.#deaths.some((dead) => handles(dead) && isWithin(dead.startedAt, GROUP_BLOCKED_FOR)) ||
-      this.#standstills.some((time) => isWithin(time))
-    );
+    if (this.#standstills.some((time) => isWithin(time))) return 'a standstill of the queue';
+    if (this.#faults.some(isHit)) return 'a failed call';
+    const isKilled = (dead: Invocation) => handles(dead) && isWithin(dead.startedAt, GROUP_BLOCKED_FOR);
+    return this.#deaths.some(isKilled) ? 'a killed Lambda' : undefined;
   }
 
-  #add(device: PhysicalDevice, name: string, isDue: boolean, more: Partial<Trigger>): void {
+  #add(
+    device: PhysicalDevice,
+    name: string,
+    isDue: boolean,
+    more: Pick<Trigger, 'causes' | 'isRecord'>,
+  ): void {
     const due = isDue ? this.#linksThatKnow(device) : [];
     this.#triggers.push({ device, name, acceptedAt: this.#world.time.now, due, ...more });
   }
@@ -201,6 +210,15 @@ export class RoutineJudge {
   #isFresh(happenedAt: number): boolean {
     return this.#world.time.now + DUE_IN - happenedAt < FRESH_FOR - SECOND;
   }
+}
+
+export const shareOf = (ownerId: string, memberId: string) => `${ownerId}'s share with ${memberId}`;
+
+/** Whether the change that the last `PUT` or pull read has arrived in a post too, whose cause is then as true. */
+function wasPostedToo(device: PhysicalDevice, value: unknown): boolean {
+  const arrived = device.properties.get(device.triggerKey).readings.filter(({ lastAt }) => lastAt > 0);
+  const read = arrived.findLast((reading) => reading.kind === 'definition' && reading.value === value);
+  return arrived.some(({ kind, change }) => kind === 'post' && change === read?.change);
 }
 
 const hasDied = ({ ending }: Invocation) => ending === 'killed' || ending === 'timed out';

@@ -87,12 +87,24 @@ export class Property {
   }
 
   #earliest(reading: Reading): number {
-    if (reading.kind !== 'command') return Math.min(reading.firstAt, (reading.time ?? Infinity) + ALLOWANCE);
+    if (reading.kind !== 'command')
+      return Math.min(this.#firstSeenAt(reading), (reading.time ?? Infinity) + ALLOWANCE);
     const later = this.commands.filter(({ leftAt }) => leftAt > reading.leftAt);
     return Math.min(
       Math.max(reading.leftAt, claimed(reading, reading.firstAt)),
       ...later.map(({ leftAt }) => leftAt - 1),
     );
+  }
+
+  /** A post with the `time` and value of the post before it is, byte for byte, a retry of that one. */
+  #firstSeenAt(reading: Reading): number {
+    if (reading.kind !== 'post' || reading.time === undefined) return reading.firstAt;
+    const [previous] = this.readings
+      .filter(
+        ({ kind, time, firstAt }) => kind === 'post' && time === reading.time && firstAt < reading.firstAt,
+      )
+      .sort((a, b) => b.firstAt - a.firstAt);
+    return previous?.value === reading.value ? this.#firstSeenAt(previous) : reading.firstAt;
   }
 }
 

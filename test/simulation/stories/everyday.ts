@@ -1,6 +1,7 @@
 import { Account } from '../amazon/accounts.ts';
 import { MINUTE, SECOND } from '../engine/scheduler.ts';
 import { LATEST_OF_ALL, SERVICES } from '../engine/weather.ts';
+import { shareOf } from '../judges/routines.ts';
 import { linkFromApp } from '../maker/app.ts';
 import { PhysicalDevice } from '../maker/physical.ts';
 import { PIN } from '../maker/webhook.ts';
@@ -74,7 +75,7 @@ export class Everyday {
     const unlinked = USERS.filter((userId) => !accounts.some(({ link }) => link?.userId === userId));
     if (mayHaveOldNotice) for (const userId of unlinked) maker.webhook.lastNotice.set(userId, 'open');
     for (const account of accounts.filter(({ link }) => link))
-      await routines.whileChanging([account.link.userId], alexa.link(account, account.link.userId, true));
+      await routines.whileChanging([account.name], alexa.link(account, account.link.userId, true));
   }
 
   async #bringBack(): Promise<void> {
@@ -203,7 +204,9 @@ export class Everyday {
     };
     return Promise.all([
       speak(),
-      routines.whileChanging([memberId], request()).then(() => Promise.all([speak(), this.touch(device)])),
+      routines
+        .whileChanging([shareOf(device.userId, memberId)], request())
+        .then(() => Promise.all([speak(), this.touch(device)])),
     ]);
   }
 
@@ -272,7 +275,7 @@ export class Everyday {
       households.busy.add(userId);
       for (const device of own) device.isBusy = true;
       await time.sleep(racesImport ? dice.between(0, 200) : 0);
-      await maker.deleteUser(userId, own);
+      await this.#world.routines.whileChanging([userId], maker.deleteUser(userId, own));
       if (!staysAway) return time.sleep(dice.between(0, dice.pick([SECOND, MINUTE]))).then(comeBack);
       households.busy.add(userId);
       for (const device of own) device.isBusy = true;
@@ -321,7 +324,7 @@ export class Everyday {
       return undefined;
     account.isBusy = true;
     for (const each of users) this.#busy.add(each);
-    return this.#world.routines.whileChanging(users, work()).then(async () => {
+    return this.#world.routines.whileChanging([account.name], work()).then(async () => {
       await this.#world.time.sleep(3 * SECOND);
       account.isBusy = false;
       for (const each of users) this.#busy.delete(each);
