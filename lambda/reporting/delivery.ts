@@ -80,10 +80,7 @@ export class Delivery {
       const result = isBarred ? undefined : await this.#attempt(report);
       if (result) return result;
     } catch (error) {
-      // A probe gets one try, and so does a trigger for a grant that has been failing for hours.
-      const reason = this.grant?.suspension?.reason;
-      const isLastTry = reason && (this.#isProbe || reason === 'KEEPS_FAILING');
-      const isLasting = isLastTry || clock.now() - queuedAt > RETRIED_FOR;
+      const isLasting = this.#getsOneTry || clock.now() - queuedAt > RETRIED_FOR;
       if (!(error instanceof ServiceFailure && isLasting)) throw error;
       this.grant = await suspensions.suspend({ userId, grantId }, 'KEEPS_FAILING');
     }
@@ -92,6 +89,12 @@ export class Delivery {
     await suspensions.arrangeProbe(userId, this.grant.suspension);
     if (this.job.kind !== 'record') this.drop('suspended', { changeId: report.changeId });
     return 'stopped';
+  }
+
+  /** A probe gets one try, and so does a trigger for a grant that has been failing for hours. */
+  get #getsOneTry(): boolean {
+    const reason = this.grant?.suspension?.reason;
+    return reason !== undefined && (this.#isProbe || reason === 'KEEPS_FAILING');
   }
 
   /** Gives `undefined` if the grant turns out to have ended, or is now suspended. */
@@ -157,7 +160,7 @@ export class Delivery {
     // A probe refreshes first, as only LWA can say that a grant has ended.
     let force = this.#isProbe && this.grant?.suspension !== undefined;
     let mayRefresh = !force;
-    const maxResends = force || clock.now() - queuedAt > FRESH_FOR ? 0 : MAX_RESENDS;
+    const maxResends = this.#getsOneTry || clock.now() - queuedAt > FRESH_FOR ? 0 : MAX_RESENDS;
     if (this.grant?.tokens && !isUrgent) breaker.requireUp(this.grant.region);
     for (let resends = 0; ; ) {
       if (clock.now() >= deadline) throw new RetryLater('The invocation is out of time');
