@@ -5,10 +5,9 @@ import { dated, type Given, isNewerThan, readingsIn, type Target, withClaims } f
 import { type DeviceQuota, MAX_DEVICES } from './device-quota.ts';
 import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
 import type { DeviceUpdater } from './device-updater.ts';
-import type { SharedEntries } from './households/shared-entries.ts';
 import { type Claim, claimsOf } from './ownership/claims.ts';
 import type { Owners } from './ownership/owners.ts';
-import { type DeviceRecord, entryOf } from './record.ts';
+import type { DeviceRecord } from './record.ts';
 import type { Remover } from './remover.ts';
 import { applyState, define, noValueChanged, underKnownId } from './transitions.ts';
 
@@ -19,17 +18,10 @@ export class TooManyDevices extends Error {
 
 export const isPresent = (stored: StoredDevice): boolean => stored.document.device !== null;
 
-/** The endpoint id of a device that was shared with the user after the item was read. It may be gone, but Alexa knows it. */
-function idSharedSince(seen: StoredDevice | undefined, current: DeviceRecord): string | undefined {
-  const entry = entryOf(current);
-  return entry?.takenAt === (seen && entryOf(seen.document))?.takenAt ? undefined : entry?.endpointId;
-}
-
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly updater: DeviceUpdater;
   readonly quota: DeviceQuota;
-  readonly sharedEntries: SharedEntries;
   readonly owners: Owners;
   readonly remover: Remover;
 }
@@ -56,22 +48,15 @@ export class Registry {
     const isOvertaken = seen !== undefined && isNewerThan(seen.document, knownAt);
     const claims = claimsOf(deviceId, definition.device);
     await owners.requireFree(claims, userId, knownAt);
+    // An id that cannot be told apart is refused before anything is written.
+    underKnownId(definition.device, seen?.document);
     if (!seen?.document.device) await this.#claimPlace(target);
-    const reservedId = seen?.document.device
-      ? undefined
-      : await this.#deps.sharedEntries.reservedId(userId, seen);
-    const device = underKnownId(
-      definition.device,
-      seen?.document.device ? seen.document : undefined,
-      reservedId,
-    );
     if (!isOvertaken) await this.#takeOver(target, claims, time);
     const { readings, assumed } = readingsIn(definition, time, time <= knownAt);
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;
     const record = await this.#commit(target, (current, now) => {
       if (isNewerThan(current, knownAt)) return applyState(current, update, now);
-      const free = current.device ? device : underKnownId(device, undefined, idSharedSince(seen, current));
-      const defined = define(current, free, update, now, current.device ? [] : assumed);
+      const defined = define(current, definition.device, update, now, current.device ? [] : assumed);
       return withClaims(dated(defined, time), claims, time);
     });
     if (!record.device) await owners.requireFree(claims, userId, knownAt);

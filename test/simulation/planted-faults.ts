@@ -126,13 +126,13 @@ export const PLANTED_FAULTS: Record<
   ],
   'a DeleteReport names a device that is back': [
     'reporting/endpoint-reuse.ts',
-    'isRemoval && stored',
-    'false && stored',
+    'isRemoval ? stored.document.device?.endpoint.endpointId',
+    'isRemoval ? undefined',
   ],
   'an endpoint id passes to another owner with no DeleteReport': [
     'devices/households/shared-entries.ts',
-    'relevant.some((grant) => hasUndelivered(view, grant))',
-    'false',
+    'if (item.entry && !isAlias',
+    'if (item.entry && !item.entry.hasEnded && !isAlias',
     'single-fault',
   ],
   'erasure deletes nothing': ['reporting/user-eraser.ts', '[...erasable, ...earlierReceipts]', '[]'],

@@ -10,8 +10,6 @@ export class EndpointJudge {
   #world: World;
   /** By user and endpoint id. */
   #holders = new Map<string, PhysicalDevice>();
-  /** By account and endpoint id: when the last DeleteReport landed. */
-  #removedAt = new Map<string, number>();
 
   constructor(world: World) {
     this.#world = world;
@@ -40,15 +38,10 @@ export class EndpointJudge {
     if (name === 'ChangeReport') this.#judgeWhole(link, event, context);
     for (const endpoint of event.payload.endpoints ?? []) {
       const known = link.account.view.devices.get(endpoint.endpointId);
-      const key = `${link.account.name} ${endpoint.endpointId}`;
-      if (name === 'DeleteReport') this.#removedAt.set(key, this.#world.time.now);
       if (!known) continue;
-      // An announcement that lands after its own DeleteReport brings back no group or routine.
-      const wasRemoved = this.#removedAt.get(key) > known.askedAt;
       const device = this.deviceOf(link.userId, endpoint.endpointId, known.name);
       if (name === 'DeleteReport') this.#judgeRemoval(link, device, known, invocation);
-      else if (invocation.startedAt > known.landedAt && !wasRemoved)
-        this.#judgeSuccessor(link, device, endpoint);
+      else if (invocation.startedAt > known.landedAt) this.#judgeSuccessor(link, device, endpoint);
     }
   }
 

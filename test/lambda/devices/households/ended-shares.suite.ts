@@ -2,6 +2,7 @@ import { expect, test } from '@jest/globals';
 import { HOUR, MINUTE, SECOND } from '../../../../protocol/durations.ts';
 import { userPath } from '../../../../simulator/home/backend.ts';
 import { LOCK } from '../../../support/devices.ts';
+import { failAws } from '../../../support/faults.ts';
 import { itemsNaming, lastingItemsNaming } from '../../../support/items.ts';
 import { pass } from '../../../support/passing-time.ts';
 import { errorOf } from '../../../support/system.ts';
@@ -69,15 +70,38 @@ export function endedShares() {
     await expectAnotherId(member);
   });
 
-  test.each(Object.keys(NEWCOMERS))('%s door gets the id once Alexa has the DeleteReport', async (whose) => {
-    const { owner, member } = await sharedDoor();
+  test.each(Object.keys(NEWCOMERS))(
+    '%s door gets another id even after the DeleteReport, which a late announcement may undo',
+    async (whose) => {
+      const { owner, member } = await sharedDoor();
+      await unshare(owner, member);
+      expect(await heard(member)).toEqual(['DeleteReport door']);
+      await passMinutes(3);
+      await NEWCOMERS[whose](member);
+      await expectAnotherId(member);
+    },
+  );
+
+  test('a door that is shared again gets its id back, though the entry no longer names its owner', async () => {
+    const { owner, member } = await sharedDoor('returning-owner');
     await unshare(owner, member);
-    expect(await heard(member)).toEqual(['DeleteReport door']);
-    await NEWCOMERS[whose](member);
-    expect([(await heard(member))[0], await discovered(member)]).toEqual([
-      'AddOrUpdateReport door',
-      ['door'],
-    ]);
+    await passMinutes(3);
+    expect(await memberItemsNaming(owner, member)).toEqual([]);
+    await share(owner, member);
+    expect(await discovered(member)).toEqual(['door']);
+  });
+
+  test("a late report of the member's former door does not go under the id that a shared door has had since", async () => {
+    const [owner, member] = [await rig.stranger().owns('door', LOCK), await rig.settledCustomer()];
+    failAws(rig, { action: 'SendMessage' });
+    await member.put('door', { ...LOCK, friendlyName: 'Former' });
+    await rig.api('DELETE', member.path('door'));
+    rig.mend();
+    await share(owner, member);
+    expect(await heard(member)).toContain('AddOrUpdateReport door');
+    await rig.api('DELETE', owner.path('door'));
+    await rig.settle({ within: 0 });
+    expect(new Set(await heard(member))).toEqual(new Set(['DeleteReport door']));
   });
 
   test("within two minutes the member's items do not name the owner, and the share expires within a day", async () => {
