@@ -23,8 +23,8 @@ export interface StateClientOptions {
    */
   readonly maxAttempts?: number;
   /**
-   * The timeout of each attempt. The default is above API Gateway's 29 s, so a retry does not overlap the attempt
-   * before it.
+   * The timeout of each attempt. The default is above API Gateway's 29 s, so the client abandons no request that
+   * the API is still serving.
    *
    * @default 30_000
    */

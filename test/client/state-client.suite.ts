@@ -116,7 +116,10 @@ export function stateClientSuite(rig) {
     });
   });
 
-  test('stops waiting for an answer at the timeout', async () => {
+  test("stops waiting for an answer at the timeout, which by default outlasts API Gateway's", async () => {
+    const timeout = jest.spyOn(AbortSignal, 'timeout');
+    await clientWith().getUser('ada');
+    expect(timeout.mock.calls[0]).toEqual([30_000]);
     rig.system.api.interceptor = never;
     await expect(clientWith({ timeoutMs: 20, maxAttempts: 1 }).getUser('ada')).rejects.toThrow(
       'timed out after 20 ms',
@@ -152,6 +155,20 @@ export function stateClientSuite(rig) {
     expect(times[0]).toBeLessThan(serverTime);
     expect(times[1]).toBeGreaterThanOrEqual(serverTime);
     expect(times[2]).toBeGreaterThan(times[1]);
+  });
+
+  test('does not correct a clock that seems fast', async () => {
+    const client = clientWith();
+    const times = [];
+    rig.system.api.interceptor = ({ body }) => {
+      times.push(Date.parse(JSON.parse(body).time));
+      return { status: 202, headers: { date: new Date(0).toUTCString() }, body: '{}' };
+    };
+    await client.postState('ada', 'a', { state: {} });
+    const later = Date.now() + 5000;
+    jest.spyOn(Date, 'now').mockReturnValue(later);
+    await client.postState('ada', 'a', { state: {} });
+    expect(times[1]).toBe(later);
   });
 
   test("keeps the caller's own time", async () => {

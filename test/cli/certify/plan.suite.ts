@@ -108,15 +108,17 @@ export function planSuite() {
       "the file's state has no powerState to go back to",
     ],
     ['the siren of a camera', { ...SWITCHED, displayCategories: ['CAMERA'] }, 'its category is CAMERA'],
-    [
-      'an interface that only passes through',
-      { capabilities: [{ type: 'AlexaInterface', interface: 'Alexa.UIController', version: '3' }] },
-      'its directives are not known',
-    ],
     ['an interface without a script', { capabilities: ['TimeHoldController'] }, 'it cannot be undone'],
   ])('nothing goes unasked to %s', (_what, body, reason) => {
     const { directives, skipped } = planFor(body);
     expect([directives, [...new Set(skipped.map((each) => each.reason))]]).toEqual([[], [reason]]);
+  });
+
+  test.each([false, true])('nothing goes to an interface that only passes through (risky: %s)', (risky) => {
+    const capabilities = [{ type: 'AlexaInterface', interface: 'Alexa.UIController', version: '3' }];
+    const { directives, finalDirectives, skipped } = planFor({ capabilities }, { risky });
+    expect([...directives, ...finalDirectives]).toEqual([]);
+    expect(skipped).toEqual([{ title: 'Alexa.UIController', reason: 'its directives are not known' }]);
   });
 
   test('a lamp is switched last, after the colour or the white that it showed', () => {

@@ -271,6 +271,7 @@ describe("a device's messages", () => {
       ['lamp/state', '', 'is required'],
       ['lamp/state', { state: { brightness: 101 } }, 'state.brightness'],
       ['other/state', { state: {} }, 'no such device'],
+      ['other/state', { deviceId: 'lamp', state: { powerState: 'ON' } }, 'deviceId'],
       ['%E0%A4/state', { state: {} }, 'deviceId: must be percent-encoded'],
       ['/state', { state: {} }, 'deviceId: must have 1 to'],
       ['lamp/commands', {}, 'topic: must end in'],

@@ -124,8 +124,10 @@ describe('each mode', () => {
 
 test('a well-signed token is taken until 60 s after its end', async () => {
   deploy([jwt()]);
-  expect(await outcomeOf(await signed({ exp: inSeconds(-50) }))).toBe('alice');
-  await expectInconclusive(await signed({ exp: inSeconds(-62) }), 'unconfirmed-refusal', /expired/);
+  const token = await signed({ exp: inSeconds(-50) });
+  expect(await outcomeOf(token)).toBe('alice');
+  rig.clock.advance(12 * SECOND);
+  await expectInconclusive(token, 'unconfirmed-refusal', /expired/);
 });
 
 describe("Cognito's two issuers", () => {
@@ -171,6 +173,22 @@ describe('caches', () => {
       await expectInconclusive(token, 'unconfirmed-refusal');
     },
   );
+
+  test('userinfo keeps no verdict past an expiry that it gives', async () => {
+    deploy([userinfo()]);
+    opaque.tamper = answering(200, { sub: 'alice', exp: inSeconds(30) });
+    expect(await outcomeOf('short-lived')).toBe('alice');
+    opaque.tamper = undefined;
+    rig.clock.advance(31 * SECOND);
+    await expectInconclusive('short-lived', 'unconfirmed-refusal');
+  });
+
+  test('a refusal is not kept, even one that was believed', async () => {
+    deploy([introspection()]);
+    expect(await refusedAgain('restored', () => tokenFrom(opaque, 'bob'))).toBe(INVALID);
+    opaque.tamper = answering(200, { active: true, sub: 'alice', client_id: 'alexa' });
+    expect(await outcomeOf('restored')).toBe('alice');
+  });
 
   test('known keys carry us through an outage of the key server, for a day', async () => {
     await deployAndTrust('jwt');

@@ -206,6 +206,16 @@ describe("Node's connections", () => {
     },
   );
 
+  test('that the server closes under a later call fail that call, which is not repeated', async () => {
+    const { url, requests, sockets } = await serve((request, response) =>
+      request.url === '/later' ? request.socket.destroy() : response.end('fine'),
+    );
+    const send = sender(new NodeTransport(clock));
+    await send(url);
+    await expect(send(`${url}/later`, { method: 'POST' })).rejects.toMatchObject({ kind: 'connection' });
+    expect([requests.length, sockets.length]).toEqual([2, 1]);
+  });
+
   test('that cannot be opened ahead leave it to the call to say why', async () => {
     const { url, server } = await serve();
     await once(server.close(), 'close');
