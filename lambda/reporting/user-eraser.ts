@@ -56,8 +56,10 @@ export async function eraseUser(
   // No job exists yet for a shared device that was removed before its grant was imported, so jobs are queued here.
   await forEachConcurrently(undelivered, (stored) => jobs.queueUndelivered(about(stored), stored, grants));
   const isWaiting = undelivered.length > 0 || (needDeleteReport.length > 0 && grants.some(resyncTimeOf));
-  if (stillPresent.length > 0 || (isWaiting && clock.now() - queuedAt < ERASED_WITHIN))
-    throw new RetryLater('Alexa has yet to be told that the devices are gone');
+  const waited = clock.now() - queuedAt;
+  // Waiting for Alexa to be told is no failure: a report job logs its own. The gaps grow with the wait.
+  if (stillPresent.length > 0 || (isWaiting && waited < ERASED_WITHIN))
+    throw new NotYet(clock.now() + waited / 2);
   if (userLinks.grants.some(isOfThisDeletion))
     await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
   // A write from before the deletion may still land. Only the removed device's item keeps it from bringing the device

@@ -213,6 +213,14 @@ describe('the unlinked notice', () => {
   });
 });
 
+test('a deletion that only waits for its resync logs no failure', async () => {
+  const customer = await (await rig.customer()).owns('lamp');
+  await rig.api('DELETE', userPath(customer.userId));
+  await rig.settle({ within: HOUR, step: MINUTE });
+  expect(rig.logs('User erased')).toHaveLength(1);
+  expect(rig.logs('Message handed back')).toEqual([]);
+});
+
 test('an accepted token is counted by its server and client', async () => {
   await rig.customer();
   const server = `introspection ${rig.system.lambdas.settings.IDENTITY.servers[0].url}`;
