@@ -33,6 +33,11 @@ interface Dependencies {
   readonly clock: Clock;
 }
 
+type Accepted = Extract<CommandReply, { kind: 'accepted' }>;
+
+/** How the wait for an outcome ends. `undefined` if none came in time. */
+type Ending = Outcome | 'deferred' | undefined;
+
 /** Every directive that asks a device to do something. */
 export class Control implements DirectiveHandler {
   readonly #deps: Dependencies;
@@ -98,44 +103,55 @@ export class Control implements DirectiveHandler {
     caller: Caller,
     request: DirectiveRequest,
   ): Promise<Outcome | 'deferred'> {
-    const { cloud, waiter, keeper, clock } = this.#deps;
+    const { cloud, waiter, clock } = this.#deps;
     const deadline = request.startedAt + TIME_TO.deviceAnswer;
     let failure: unknown;
-    let accepted: Extract<CommandReply, { kind: 'accepted' }> | undefined;
+    let accepted: Accepted | undefined;
     let awaited: AwaitedCommand | undefined;
     try {
       const reply = await cloud.command(commandBody(command, request, deadline), deadline, command);
       if (reply.kind === 'done')
         return { ...parseOutcome(command.device, reply.body, clock.now()), isInferred: reply.isInferred };
       if (reply.kind === 'accepted') accepted = reply;
-      awaited = awaitedAfter(reply, command, request);
+      if (accepted?.completeOn === 'state') awaited = awaitedPost(accepted, command, request);
     } catch (error) {
       // A proxy may have given up on a backend that goes on, and then posts the outcome.
       failure = error;
     }
-    const early =
-      (await waiter.expect(command, request)) ??
-      (awaited && (await keeper.noteSent(command, request, awaited)));
-    const mayDefer = accepted !== undefined;
-    const [outcome] = await Promise.all([
-      early ?? (failure ? undefined : waiter.wait(command, caller, request, { mayDefer })),
-      !early && !awaited && keeper.noteSent(command, request),
-    ]);
+    const wait = async (): Promise<Ending> =>
+      failure ? undefined : waiter.wait(command, caller, request, { mayDefer: accepted !== undefined });
+    const outcome = await this.#lateOutcome(command, request, awaited, wait);
     if (outcome !== 'deferred')
       await accepted?.finish?.(Math.min(clock.now() + SECOND, request.startedAt + TIME_TO.store));
     if (!outcome)
       throw failure ?? new AlexaError('ENDPOINT_UNREACHABLE', 'The device did not answer in time.');
     return outcome;
   }
+
+  /** Stores a command whose reply had no outcome, and waits for one unless it has overtaken the reply. */
+  async #lateOutcome(
+    command: SentCommand,
+    request: DirectiveRequest,
+    awaited: AwaitedCommand | undefined,
+    wait: () => Promise<Ending>,
+  ): Promise<Ending> {
+    const { waiter, keeper } = this.#deps;
+    const posted = await waiter.expect(command, request);
+    if (posted) return posted;
+    // Only this note lets a post of state end the command, so it goes before the wait.
+    if (awaited) return (await keeper.noteSent(command, request, awaited)) ?? wait();
+    // This one only orders the command against others, so the wait need not be held up by it.
+    const [outcome] = await Promise.all([wait(), keeper.noteSent(command, request)]);
+    return outcome;
+  }
 }
 
 /** What a post must show to end the command. With nothing to agree with, only a posted outcome can end it. */
-function awaitedAfter(
-  reply: CommandReply,
+function awaitedPost(
+  reply: Accepted,
   { id, sentAt, device, desired, deferrable }: SentCommand,
   { startedAt }: DirectiveRequest,
 ): AwaitedCommand | undefined {
-  if (reply.kind !== 'accepted' || reply.completeOn !== 'state') return undefined;
   const values = reply.expected ? [...parseState(device, reply.expected)] : desired;
   const expected = values.filter(([, value]) => value !== null);
   const until = startedAt + (deferrable ? LIFETIMES.answer : TIME_TO.store);

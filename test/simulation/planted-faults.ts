@@ -170,8 +170,8 @@ export const PLANTED_FAULTS: Record<
   'a post from before a command ends it': ['devices/awaited-commands.ts', ' && dateOf(post) >= sentAt', ''],
   'a post that overtakes the 202 ends nothing': [
     'directives/control.ts',
-    '(awaited && (await keeper.noteSent(',
-    '(awaited && void (await keeper.noteSent(',
+    'return (await keeper.noteSent(',
+    'return void (await keeper.noteSent(',
     'single-fault',
   ],
   "a post's retry does not finish the command that it ended": [
