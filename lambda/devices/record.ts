@@ -131,7 +131,12 @@ export interface DeviceRecord extends Snapshot {
    * Whether a hub that connects the device is offline, as of this `hubSequence`. Storing the number makes each review
    * write, so that an earlier review's write cannot land afterwards.
    */
-  readonly hubs?: { readonly isOffline: boolean; readonly sequence: number };
+  readonly hubs?: {
+    readonly isOffline: boolean;
+    /** The date of the latest reading by which a hub is offline. */
+    readonly offlineAt?: number;
+    readonly sequence: number;
+  };
   /** The last of each, for support. Nothing else depends on them. */
   readonly failedDirective?: Failure;
   readonly refusedReport?: Failure;

@@ -3,7 +3,7 @@ import { alternateEndpointId, isEndpointId } from '../../protocol/alexa/endpoint
 import { propertiesOf, stillFits } from '../../protocol/alexa/properties.ts';
 import { InvalidInput } from '../../protocol/invalid-input.ts';
 import { type Json, sameJson } from '../../protocol/json.ts';
-import { behindOfflineHub, CONNECTIVITY, ownReadings } from './hubs/connectivity.ts';
+import { behindHubs, CONNECTIVITY, ownReadings } from './hubs/connectivity.ts';
 import { append, nextSequence } from './journal.ts';
 import { mergeReading, type Reading, readingsOf, type StateUpdate } from './merge.ts';
 import { wholeReading } from './partial-readings.ts';
@@ -27,13 +27,7 @@ export function applyState(record: DeviceRecord, update: StateUpdate, now: numbe
   const { device } = record;
   if (!device) return noValueChanged(record);
   const sequence = nextSequence(record, now);
-  const { samples, changed, ignored } = merge(
-    device,
-    record.samples,
-    update,
-    sequence,
-    record.hubs?.isOffline,
-  );
+  const { samples, changed, ignored } = merge(device, record.samples, update, sequence, record.hubs);
   if (changed.length === 0) {
     const isSame = JSON.stringify(samples) === JSON.stringify(record.samples);
     return { record: isSame ? record : { ...record, samples }, changed, ignored };
@@ -94,7 +88,7 @@ export function define(
     kept,
     { ...update, readings: assumed },
     firstSequence,
-    record.hubs?.isOffline,
+    record.hubs,
   ).samples.map((sample) =>
     kept.some(({ key }) => key === sample.key) ? sample : { ...sample, observedAt: 0 },
   );
@@ -157,7 +151,7 @@ function merge(
   stored: readonly Sample[],
   { readings, sent, cause }: StateUpdate,
   sequence: number,
-  isHubOffline = false,
+  hubs?: DeviceRecord['hubs'],
 ): { samples: Sample[]; changed: string[]; ignored: string[] } {
   const slots = propertiesOf(device);
   const samples = new Map(stored.map((sample) => [sample.key, sample]));
@@ -167,7 +161,7 @@ function merge(
     const old = samples.get(key);
     const before: Sample = old ?? { key, ...UNKNOWN, cause };
     const own = mergeReading(ownReadings(before), added, sentAt);
-    const after = { ...before, ...(isHubOffline && key === CONNECTIVITY ? behindOfflineHub(own) : own) };
+    const after = { ...before, ...(key === CONNECTIVITY ? behindHubs(own, hubs) : own) };
     const { value } = after;
     if (sameJson(before.value, value) && (old || !added)) samples.set(key, after);
     else {
@@ -184,7 +178,7 @@ function merge(
     );
   };
   const connectivity = samples.get(CONNECTIVITY);
-  if (connectivity && isHubOffline !== (connectivity.source === 'hub')) take(CONNECTIVITY, undefined);
+  if (connectivity && (hubs?.isOffline || connectivity.source === 'hub')) take(CONNECTIVITY, undefined);
   const takeWhole = (reading: Reading): boolean => {
     const { whole, partDates } = wholeReading(device, reading, samples.get(reading.key));
     const isLatest = take(reading.key, whole);

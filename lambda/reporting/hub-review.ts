@@ -1,6 +1,6 @@
 import { hasHubChange, type StoredDevice } from '../devices/cursors.ts';
 import { type Commit, deviceIdOf } from '../devices/device-store.ts';
-import { HUB_CURSOR, isOfflineItself } from '../devices/hubs/connectivity.ts';
+import { HUB_CURSOR, offlineAt } from '../devices/hubs/connectivity.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
 import { type DeviceRecord, entryOf } from '../devices/record.ts';
 import type { HubMessage } from '../devices/report-jobs.ts';
@@ -65,13 +65,14 @@ function hubsAbove(deviceId: string, items: Items): StoredDevice[] {
   return [...chain].slice(1).flatMap((id) => items.get(id) ?? []);
 }
 
-const stateOf = (hubs: readonly StoredDevice[]): DeviceRecord['hubs'] =>
-  hubs.length === 0
-    ? undefined
-    : {
-        isOffline: hubs.some(({ document }) => isOfflineItself(document)),
-        sequence: Math.max(...hubs.map(({ document }) => document.hubSequence ?? 0)),
-      };
+function stateOf(hubs: readonly StoredDevice[]): DeviceRecord['hubs'] {
+  if (hubs.length === 0) return undefined;
+  const sequence = Math.max(...hubs.map(({ document }) => document.hubSequence ?? 0));
+  const dates = hubs.flatMap(({ document }) => offlineAt(document) ?? []);
+  return dates.length > 0
+    ? { isOffline: true, offlineAt: Math.max(...dates), sequence }
+    : { isOffline: false, sequence };
+}
 
 const withMark = (record: DeviceRecord, namedAt: number | undefined): DeviceRecord =>
   record.namedAt === namedAt ? record : { ...record, namedAt };

@@ -1,5 +1,5 @@
 import { isObject } from '../../../protocol/json.ts';
-import type { MergedReadings } from '../merge.ts';
+import { dateOf, type MergedReadings } from '../merge.ts';
 import { type DeviceRecord, type Snapshot, sampleOf } from '../record.ts';
 import { hubOf } from './relationships.ts';
 
@@ -23,16 +23,23 @@ export function ownReadings(stored: MergedReadings): MergedReadings {
   return stored.source === 'hub' && latest ? { ...latest, rivals, pending: stored.pending } : stored;
 }
 
-/** Covers the device's own connectivity with its hub's outage. A release without hubs drops this reading again. */
-export function behindOfflineHub(own: MergedReadings): MergedReadings {
-  if (isUnreachable(own)) return own;
+/**
+ * Covers the device's own connectivity with its hubs' outage, unless it has carried out a command since. A release
+ * without hubs drops this reading again.
+ */
+export function behindHubs(own: MergedReadings, hubs: DeviceRecord['hubs']): MergedReadings {
+  if (!hubs?.isOffline || isUnreachable(own)) return own;
+  const command = [own, ...(own.rivals ?? [])].find(({ source }) => source === 'command');
+  if (command?.value && !isUnreachable(command) && dateOf(command) > (hubs.offlineAt ?? hubs.sequence))
+    return own;
   const { rivals = [], pending, ...latest } = own;
   return { ...own, source: 'hub', value: 'UNREACHABLE', rivals: [latest, ...rivals] };
 }
 
-export function isOfflineItself(snapshot: Snapshot): boolean {
+/** The date of the reading by which the device itself is offline, or `undefined` if it is not. */
+export function offlineAt(snapshot: Snapshot): number | undefined {
   const sample = sampleOf(snapshot, CONNECTIVITY);
-  return sample !== undefined && isUnreachable(ownReadings(sample));
+  return sample && isUnreachable(ownReadings(sample)) ? dateOf(ownReadings(sample)) : undefined;
 }
 
 /** Raises `hubSequence` if the change is one that the reporter must pass on between a hub and its devices. */
@@ -40,7 +47,7 @@ export function withHubSequence(before: DeviceRecord, after: DeviceRecord, now: 
   const stateOf = (record: DeviceRecord): string =>
     JSON.stringify([
       hubOf(record.device),
-      record.namedAt && [record.device?.endpoint.endpointId, isOfflineItself(record)],
+      record.namedAt && [record.device?.endpoint.endpointId, offlineAt(record)],
     ]);
   // Nobody names a device that has stopped being a hub, so nothing follows from that.
   const isRetired = before.namedAt && !after.namedAt;

@@ -115,6 +115,23 @@ export function hubs() {
     expect(await statusOf(user, 'lamp')).toBe('OK');
   });
 
+  test('a device that carries out a command is reachable, until its hub is seen offline at a later time', async () => {
+    const user = await home({ hub: HUB, lamp: behind('hub'), idle: behind('hub') });
+    const statuses = async () => [await statusOf(user, 'lamp'), await statusOf(user, 'idle')];
+    await set(user, 'hub', 'UNREACHABLE');
+    await rig.drain();
+    rig.clock.advance(MINUTE);
+    const answer = await user.say('lamp', 'PowerController.TurnOn');
+    expect(valuesOf(answer.context.properties).connectivity.value).toBe('OK');
+    expect(await statuses()).toEqual(['OK', 'UNREACHABLE']);
+    const late = { state: { connectivity: 'UNREACHABLE' }, time: rig.clock.now() - 30 * SECOND };
+    await rig.api('POST', `${user.path('hub')}/state`, late);
+    expect(await statuses()).toEqual(['OK', 'UNREACHABLE']);
+    rig.clock.advance(SECOND);
+    await set(user, 'hub', 'UNREACHABLE');
+    expect(await statuses()).toEqual(['UNREACHABLE', 'UNREACHABLE']);
+  });
+
   test('other changes, of a hub or of its devices, queue only their reports', async () => {
     const user = await home({ hub: LAMP, lamp: behind('hub') });
     rig.clock.advance(DAY);
