@@ -32,6 +32,16 @@ export function conversionOf(key: string, entry: ShadowKey = {}, capability?: Ca
   };
 }
 
+/** Adds the member of a key's `mode`. Without it, a lamp that is white would seem to have its last colour already. */
+export function inMode(conversion: Conversion, mode: ShadowKey['mode']): Conversion {
+  if (!mode) return conversion;
+  return {
+    paths: [stepsOf(mode.path), ...conversion.paths],
+    read: ([current, ...values]) => (current === mode.value ? conversion.read(values) : null),
+    write: (value) => [mode.value, ...conversion.write(value)],
+  };
+}
+
 function ofOneMember(key: string, entry: ShadowKey, capability: Capability | undefined): OfOneMember {
   if (entry.values) return listed(key, entry.values);
   if (entry.scale) return degrees(entry.scale, entry);

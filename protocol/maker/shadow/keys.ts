@@ -49,6 +49,11 @@ export type ShadowKey = {
   readonly red?: ColorPart;
   readonly green?: ColorPart;
   readonly blue?: ColorPart;
+  /**
+   * The key counts only while another member has this value, as a lamp's colour does in its colour mode. A command
+   * writes that member too, and in any other mode the key is unknown.
+   */
+  readonly mode?: { readonly path: ShadowPath; readonly value: ShadowScalar };
 };
 
 /** By state key. A key that is not listed has Alexa's name and value in the shadow. */

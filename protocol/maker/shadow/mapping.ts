@@ -3,7 +3,7 @@ import type { Device, State } from '../../alexa/device.ts';
 import { declaredProperties, parseValue } from '../../alexa/device-properties.ts';
 import { InvalidInput, type Issue } from '../../invalid-input.ts';
 import { type Json, sameJson } from '../../json.ts';
-import { type Conversion, conversionOf } from './conversions.ts';
+import { type Conversion, conversionOf, inMode } from './conversions.ts';
 import type { ShadowKey, ShadowKeys, ShadowSettings } from './keys.ts';
 import { type Member, membersOf, type Path, valueAt } from './members.ts';
 
@@ -24,9 +24,10 @@ export class ShadowMapping {
         .filter(({ key }) => !(key === 'connectivity' && this.followsPresence))
         .map((property) => {
           const { key, capability } = property;
-          const conversion = conversionOf(key, ownMember(keys, key), capability);
+          const entry = ownMember(keys, key);
+          const conversion = conversionOf(key, entry, capability);
           const read: Conversion['read'] = (values) => parseValue(property, conversion.read(values), key);
-          return [key, { ...conversion, read }];
+          return [key, inMode({ ...conversion, read }, entry?.mode)];
         }),
     );
     this.entries = [...this.#conversions.keys()].map((key) => [key, ownMember(keys, key)]);

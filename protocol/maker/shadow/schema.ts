@@ -53,6 +53,7 @@ export const shadowKeySchema = once(() => {
     red: part,
     green: part,
     blue: part,
+    mode: z.optional(z.strictObject({ path, value: scalar })),
   });
 });
 

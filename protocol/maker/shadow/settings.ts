@@ -98,7 +98,7 @@ const FORMS: readonly (readonly [needed: string[], optional: string[]])[] = [
   [['red', 'green', 'blue'], []],
 ];
 
-function faultsInForm(entry: ShadowKey): Issue[] {
+function faultsInForm({ mode: _goesWithAny, ...entry }: ShadowKey): Issue[] {
   const given = Object.entries(entry).flatMap(([name, value]) => (value === undefined ? [] : [name]));
   const [needed, optional] = FORMS.find(([names]) => names.some((name) => given.includes(name))) ?? [
     [],

@@ -71,6 +71,28 @@ export function commandsSuite(rig) {
       expect(shadowWrites()).toEqual([]);
     });
 
+    test('for the colour or the white that a lamp had last switches its mode', async () => {
+      const mode = (value) => ({ mode: { path: 'work', value } });
+      const keys = {
+        color: { hue: { path: 'h' }, saturation: { path: 's' }, ...mode('colour') },
+        colorTemperatureInKelvin: { path: 'k', ...mode('white') },
+      };
+      const capabilities = ['PowerController', 'ColorController', 'ColorTemperatureController'];
+      const reported = { relay: { on: true }, work: 'white', h: 240, s: 1, k: 2700 };
+      const { user, thing, id } = await home(rig, { ...LAMP, capabilities, shadow: { keys } }, reported);
+      const color = { hue: 240, saturation: 1, brightness: 1 };
+      for (const [directive, payload, work] of [
+        ['ColorController.SetColor', { color }, 'colour'],
+        ['ColorTemperatureController.SetColorTemperature', { colorTemperatureInKelvin: 2700 }, 'white'],
+      ]) {
+        rig.clock.advance(2000);
+        const answer = await user.say(id, directive, payload);
+        expect([thing.reported, thing.desired]).toEqual([{ ...reported, work }, undefined]);
+        const { powerState: _power, connectivity: _health, ...shown } = valuesOf(answer.context.properties);
+        expect(shown).toEqual(payload);
+      }
+    });
+
     test('that succeeds at once does not undo a disconnect that it has just missed', async () => {
       const { user, thing, id } = await home(rig);
       thing.connection.disconnect();
