@@ -19,7 +19,9 @@ export const answer = (description: string, name?: SchemaName, type?: string): o
 });
 const problem = (description: string): object => answer(description, 'Problem', PROBLEM);
 const NO_DEVICE = problem('This user has no such device.');
-const OTHER_OWNER = problem('The device is exclusive, and a later request has given it to another user.');
+const OTHER_OWNER = problem(
+  'Another user owns this exclusive device, and this request is the earlier or lacks `exclusive`.',
+);
 const APP_LINKING_OFF = problem('The prop `appLinking` is not set.');
 const AFTER = {
   name: 'after',

@@ -50,7 +50,7 @@ export class StateClient {
    *
    * @returns The completed device, whether its user has linked Alexa, and any warnings about its definition.
    * @throws StateApiError with status 400 for an invalid device. `problem.errors` names each field at fault.
-   * Status 409 means that a later request has given an `exclusive` device to another user.
+   * Status 409 means that another user owns an `exclusive` device, and this request is the earlier or lacks `exclusive`.
    */
   async putDevice(
     userId: string,

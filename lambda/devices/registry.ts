@@ -1,13 +1,14 @@
 import type { Device } from '../../protocol/alexa/device.ts';
 import { sameJson } from '../../protocol/json.ts';
+import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { StoredDevice } from './cursors.ts';
 import { dated, type Given, isNewerThan, readingsIn, type Target, withClaims } from './definition-dates.ts';
 import { type DeviceQuota, MAX_DEVICES } from './device-quota.ts';
 import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
 import type { DeviceUpdater } from './device-updater.ts';
-import { type Claim, claimsOf } from './ownership/claims.ts';
-import type { Owners } from './ownership/owners.ts';
-import type { DeviceRecord } from './record.ts';
+import { type Claim, claimsOf, idClaim } from './ownership/claims.ts';
+import { OwnedByAnother, type Owners } from './ownership/owners.ts';
+import { type DeviceRecord, NO_RECORD } from './record.ts';
 import type { Remover } from './remover.ts';
 import { applyState, define, noValueChanged, underKnownId } from './transitions.ts';
 
@@ -40,14 +41,14 @@ export class Registry {
    * @param time When a value of `state` was true, unless it has its own date. If it is after the target's `knownAt`, it
    *   is a guess, and any post beats it.
    * @throws TooManyDevices if the user's quota is full.
-   * @throws OwnedByAnother if the device is exclusive, and a later request has given it to another user.
+   * @throws OwnedByAnother as `requireFree` does.
    */
   async put(target: Target, definition: Given, time: number): Promise<DeviceRecord> {
     const { owners } = this.#deps;
     const { userId, deviceId, seen, knownAt } = target;
     const isOvertaken = seen !== undefined && isNewerThan(seen.document, knownAt);
     const claims = claimsOf(deviceId, definition.device);
-    await owners.requireFree(claims, userId, knownAt);
+    await this.requireFree(target, definition.device);
     // An id that cannot be told apart is refused before anything is written.
     underKnownId(definition.device, seen?.document);
     if (!seen?.document.device) await this.#claimPlace(target);
@@ -68,7 +69,7 @@ export class Registry {
    * new, so a seller's edit cannot take a device back from its buyer.
    *
    * @returns `undefined`, with the device unchanged, if another request has changed the definition since.
-   * @throws OwnedByAnother as `put` does.
+   * @throws OwnedByAnother if a later request has given one of the new claims to another user.
    */
   async amend(target: Target, device: Device): Promise<DeviceRecord | undefined> {
     const { deviceId, seen, knownAt, changeId } = target;
@@ -87,6 +88,32 @@ export class Registry {
       return withClaims(defined, added, date, claims);
     });
     return isStale ? undefined : record;
+  }
+
+  /**
+   * @throws OwnedByAnother if a later request has given one of the device's claims to another user, or if the device
+   *   would get round another user's ownership by not being exclusive. One that is stored that way already may stay.
+   */
+  async requireFree(
+    target: Pick<Target, 'userId' | 'deviceId' | 'seen' | 'knownAt'>,
+    device: Device,
+  ): Promise<void> {
+    const { userId, deviceId, seen, knownAt } = target;
+    await this.#deps.owners.requireFree(claimsOf(deviceId, device), userId, knownAt);
+    const stored = seen?.document.device;
+    if (!device.exclusive && (!stored || stored.exclusive) && (await this.isOwnedByAnother(target)))
+      throw new OwnedByAnother(
+        'Another user owns this id. To take the device over, put it with "exclusive": true.',
+      );
+  }
+
+  /** Whether another user has an exclusive device with this id, or is about to. */
+  async isOwnedByAnother({ userId, deviceId }: DeviceAddress): Promise<boolean> {
+    const [owner] = await this.#deps.owners.claimants(idClaim(deviceId));
+    if (!owner || owner.userId === userId) return false;
+    // The owner record lags by minutes behind a device that is deleted, or is no longer exclusive.
+    const { device, definedAt = 0 } = (await this.#deps.devices.read(owner))?.document ?? NO_RECORD;
+    return Boolean(device?.exclusive) || definedAt < owner.date;
   }
 
   /** Removes a device. It succeeds for a device that is gone already. */

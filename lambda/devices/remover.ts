@@ -47,7 +47,7 @@ export class Remover {
   ): Promise<void> {
     const { devices, links, owners } = this.#deps;
     if (!owner) return;
-    const former = others.filter(({ userId }) => userId !== owner.userId);
+    const former = others.filter(({ userId, isEvicted }) => userId !== owner.userId && !isEvicted);
     await forEachConcurrently(former, async ({ userId, deviceId, date, claimedAt }) => {
       const [seen, userLinks] = await Promise.all([devices.read({ userId, deviceId }), links.read(userId)]);
       const target = {
@@ -75,6 +75,8 @@ export class Remover {
         return mayLand ? dated(noValueChanged(current), date + 1) : noValueChanged(current);
       });
     });
+    // The mark only saves work, so a failure to store it is ignored.
+    if (former.length > 0) await owners.markEvicted(claim, former).catch(() => {});
   }
 
   /** Goes before a removal. After a crash, a share that still listed the id would cover the next device to get that id. */

@@ -8,8 +8,7 @@ import { definitionIn } from '../devices/definition.ts';
 import { isNewerThan } from '../devices/definition-dates.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
 import { warningsOnRelated } from '../devices/hubs/relationships.ts';
-import { claimsOf } from '../devices/ownership/claims.ts';
-import { OwnedByAnother, type Owners } from '../devices/ownership/owners.ts';
+import { OwnedByAnother } from '../devices/ownership/owners.ts';
 import { type DeviceRecord, NO_RECORD } from '../devices/record.ts';
 import { type Registry, TooManyDevices } from '../devices/registry.ts';
 import type { LoadShadows } from '../devices/shadows/shadows.ts';
@@ -24,7 +23,6 @@ import type { DeviceEntry, DeviceImportAnswer, DeviceImportRequest, DeviceOutcom
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly registry: Registry;
-  readonly owners: Owners;
   readonly links: LinkStore;
   readonly defaults: DeviceDefaults;
   readonly shadows?: LoadShadows;
@@ -76,7 +74,7 @@ export class DeviceImporter {
     { dryRun, asOf, entries }: DeviceImportRequest,
     changeId: string,
   ): Promise<DeviceOutcome> {
-    const { devices, registry, owners, links, shadows, clock } = this.#deps;
+    const { devices, registry, links, shadows, clock } = this.#deps;
     const { userId, deviceId } = entry;
     const { warnings, ...definition } = await definitionIn(this.#deps, deviceId, entry.body);
     const [seen, userLinks] = await Promise.all([devices.read(entry), links.read(userId)]);
@@ -87,7 +85,7 @@ export class DeviceImporter {
     const knownAt = Math.min(asOf ?? 0, clock.now());
     let verdict = verdictOn(seen?.document ?? NO_RECORD, device, knownAt);
     if (dryRun && (verdict === 'imported' || verdict === 'replaced'))
-      await owners.requireFree(claimsOf(deviceId, device), userId, knownAt);
+      await registry.requireFree({ userId, deviceId, seen, knownAt }, device);
     // A device that is there is put again, which writes nothing and makes up for a report that was never queued.
     if (!dryRun && verdict !== 'changed-here' && verdict !== 'deleted-here') {
       const target = { userId, deviceId, changeId, seen, knownAt, ...audienceOf(userLinks, deviceId) };

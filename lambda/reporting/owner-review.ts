@@ -12,32 +12,42 @@ const KEPT_FOR = 2 * CLAIMS_LAND_WITHIN;
 /**
  * Removes the devices of former owners, and queues the reports that a request left unqueued. It then takes the
  * devices without the claim off the owner record, where a user's erasure would not find them.
+ *
+ * Each request has a review, so one must not redo the others' work. It looks at an evicted device only once that can
+ * be taken off, and does not come back for a claim that is much later than its own request.
  */
 export async function reviewOwner(
   deps: Services,
-  { id, userId, claim, changeId = id }: OwnerMessage,
+  { id, userId, claim, changeId = id, arrangedAt = deps.clock.now() }: OwnerMessage,
 ): Promise<void> {
   const { owners, remover, devices, updater, links, table, clock } = deps;
   const startedAt = clock.now();
-  const claimants = await owners.claimants(claim);
+  const isSettled = ({ claimedAt }: Claimant): boolean => startedAt >= claimedAt + KEPT_FOR;
+  const claimants = (await owners.claimants(claim)).map((each) =>
+    isSettled(each) ? { ...each, isEvicted: false } : each,
+  );
   await remover.evictFormerOwners(claim, claimants, changeId);
   const gone: Claimant[] = [];
-  let isUnfinished = false;
-  await forEachConcurrently(claimants, async (claimant) => {
-    const seen = await devices.read(claimant);
-    // A commit that changes nothing queues the reports that are still undelivered.
-    const audience = audienceOf(await links.read(claimant.userId), claimant.deviceId);
-    await updater.commit({ ...claimant, ...audience, changeId, seen, transition: noValueChanged });
-    if (claimsOf(claimant.deviceId, seen?.document.device).includes(claim)) return;
-    if (startedAt < claimant.claimedAt + KEPT_FOR) {
-      isUnfinished = true;
-      return;
-    }
-    // An item that only kept a slow PUT out may be that of a user who has been erased.
-    if (seen?.document.sequence === 0 && !entryOf(seen.document) && !seen.document.namedAt)
-      await table.delete(seen);
-    gone.push(claimant);
-  });
+  const waiting = claimants.filter(({ isEvicted }) => isEvicted);
+  await forEachConcurrently(
+    claimants.filter(({ isEvicted }) => !isEvicted),
+    async (claimant) => {
+      const seen = await devices.read(claimant);
+      // A commit that changes nothing queues the reports that are still undelivered.
+      const audience = audienceOf(await links.read(claimant.userId), claimant.deviceId);
+      await updater.commit({ ...claimant, ...audience, changeId, seen, transition: noValueChanged });
+      if (claimsOf(claimant.deviceId, seen?.document.device).includes(claim)) return;
+      if (!isSettled(claimant)) {
+        waiting.push(claimant);
+        return;
+      }
+      // An item that only kept a slow PUT out may be that of a user who has been erased.
+      if (seen?.document.sequence === 0 && !entryOf(seen.document) && !seen.document.namedAt)
+        await table.delete(seen);
+      gone.push(claimant);
+    },
+  );
   if (gone.length > 0 || claimants.length === 0) await owners.forget(claim, gone);
-  if (isUnfinished) await owners.arrangeReview([claim], userId, changeId);
+  if (waiting.some(({ claimedAt }) => claimedAt <= arrangedAt + CLAIMS_LAND_WITHIN))
+    await owners.arrangeReview([claim], userId, changeId, arrangedAt);
 }

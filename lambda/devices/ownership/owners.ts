@@ -20,17 +20,24 @@ export interface Claimant extends DeviceAddress {
   readonly date: number;
   /** When that PUT wrote to the owner record. It is later than `date` for an import. */
   readonly claimedAt: number;
+  /** A later owner has removed the device, so the next ones need not. */
+  readonly isEvicted?: boolean;
 }
 
 /** Has the reporter bring an owner record and its devices into line. */
 export interface OwnerMessage extends Message {
   readonly kind: 'owner';
   readonly claim: Claim;
+  /** When the request that is to be finished arranged the first review. */
+  readonly arrangedAt?: number;
 }
 
 export class OwnedByAnother extends Error {
   override readonly name = 'OwnedByAnother';
-  override readonly message = 'A later request has given this device to another user.';
+
+  constructor(message = 'A later request has given this device to another user.') {
+    super(message);
+  }
 }
 
 interface OwnerRecord {
@@ -49,6 +56,13 @@ export const CLAIMS_LAND_WITHIN = 2 * CALLS_LAND_WITHIN;
 
 const isSameDevice = (a: DeviceAddress, b: DeviceAddress): boolean =>
   a.userId === b.userId && a.deviceId === b.deviceId;
+
+/** Whether it is one of these, and has not claimed again since. */
+const isAmong = (claimant: Claimant, others: readonly Claimant[]): boolean =>
+  others.some(
+    (each) =>
+      isSameDevice(each, claimant) && each.claimedAt === claimant.claimedAt && each.date === claimant.date,
+  );
 
 const beats = (claimants: readonly Claimant[], userId: string, knownAt: number): boolean =>
   claimants[0] !== undefined && claimants[0].userId !== userId && claimants[0].date >= knownAt;
@@ -102,11 +116,19 @@ export class Owners {
     return item?.document.claimants ?? [];
   }
 
+  async markEvicted(claim: Claim, evicted: readonly Claimant[]): Promise<void> {
+    const isUnmarked = (claimant: Claimant): boolean => !claimant.isEvicted && isAmong(claimant, evicted);
+    await this.#deps.table.update<OwnerRecord>(ownerKey(claim), (current) => {
+      const before = current?.document.claimants ?? [];
+      const claimants = before.map((each) => (isUnmarked(each) ? { ...each, isEvicted: true } : each));
+      return before.some(isUnmarked) ? { document: { claimants } } : undefined;
+    });
+  }
+
   /** Takes these off the record, unless they have claimed again. The record goes with its last claimant. */
   async forget(claim: Claim, gone: readonly Claimant[]): Promise<void> {
     const { table } = this.#deps;
-    const stays = (claimant: Claimant): boolean =>
-      !gone.some((each) => isSameDevice(each, claimant) && each.claimedAt === claimant.claimedAt);
+    const stays = (claimant: Claimant): boolean => !isAmong(claimant, gone);
     const item = await table.update<OwnerRecord>(ownerKey(claim), (current) => {
       const before = current?.document.claimants ?? [];
       return before.every(stays) ? undefined : { document: { claimants: before.filter(stays) } };
@@ -114,12 +136,17 @@ export class Owners {
     if (item?.document.claimants.length === 0) await table.delete(item);
   }
 
-  async arrangeReview(claims: readonly Claim[], userId: string, changeId: string): Promise<void> {
+  async arrangeReview(
+    claims: readonly Claim[],
+    userId: string,
+    changeId: string,
+    arrangedAt = this.#deps.clock.now(),
+  ): Promise<void> {
     const { outbox, clock } = this.#deps;
     const at = clock.now() + CLAIMS_LAND_WITHIN;
     for (const claim of new Set(claims)) {
       const id = digest(claim, changeId, at);
-      await outbox.sendAt<OwnerMessage>(at, { kind: 'owner', id, userId, changeId, claim });
+      await outbox.sendAt<OwnerMessage>(at, { kind: 'owner', id, userId, changeId, claim, arrangedAt });
     }
   }
 }

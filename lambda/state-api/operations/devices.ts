@@ -2,11 +2,12 @@ import { certificationGaps } from '../../../protocol/alexa/certification.ts';
 import type { Device } from '../../../protocol/alexa/device.ts';
 import { type Definition, warningOnId } from '../../../protocol/alexa/parse-device.ts';
 import { firstThatFit } from '../../../protocol/fit.ts';
-import { InvalidInput } from '../../../protocol/invalid-input.ts';
+import { InvalidInput, type Issue } from '../../../protocol/invalid-input.ts';
 import { isObject, type JsonObject } from '../../../protocol/json.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { mergePatch } from '../../../protocol/merge-patch.ts';
 import { definitionIn } from '../../devices/definition.ts';
+import type { Target } from '../../devices/definition-dates.ts';
 import { deviceIdOf } from '../../devices/device-store.ts';
 import { warningsOnRelated } from '../../devices/hubs/relationships.ts';
 import { NO_RECORD, type Snapshot } from '../../devices/record.ts';
@@ -26,10 +27,22 @@ export async function putDevice(
   const definition = await definitionIn(context, address.deviceId, withoutRemarks(body));
   const target = await targetOf(context, address);
   const record = await context.registry.put(target, definition, context.receivedAt);
+  const warnings = [...(await warningsOnOwner(context, target, definition.device)), ...definition.warnings];
   return {
     created: !target.seen?.document.device,
-    device: await finish(context, target, body, definition, record),
+    device: await finish(context, target, body, { ...definition, warnings }, record),
   };
+}
+
+/** For a PUT that replaces a device with one that no resale would take away. */
+async function warningsOnOwner({ registry }: Context, target: Target, device: Device): Promise<Issue[]> {
+  const before = target.seen?.document.device;
+  if (!before || device.exclusive) return [];
+  const warning = (message: string): Issue[] => [{ field: 'exclusive', message }];
+  if (before.exclusive) return warning('is no longer set, so this user keeps the device if it is resold');
+  return (await registry.isOwnedByAnother(target))
+    ? warning('is not set, so this user keeps a device whose id another user owns. DELETE it if it was sold')
+    : [];
 }
 
 /** Changes a device's definition by a JSON Merge Patch of what GET gives. It starts over if another request comes first. */

@@ -87,7 +87,11 @@ describe('state merging', () => {
     test('does not date its DELETE by an earlier PUT', async () => {
       const commit = async ({ transition }) => transition(NO_RECORD, START + 1);
       const quota = { claim: async () => true };
-      const owners = { requireFree: async () => {}, arrangeReview: async () => {} };
+      const owners = {
+        requireFree: async () => {},
+        claimants: async () => [],
+        arrangeReview: async () => {},
+      };
       const registry = new Registry({ updater: { commit }, quota, owners });
       const put = await registry.put({ knownAt: START }, { device, state: new Map() }, START);
       const removed = remove(put, 'delete', START + 60_000).record;

@@ -6,6 +6,7 @@ import { LOCK } from '../../support/devices.ts';
 import { itemsNaming } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { errorOf, nameOf } from '../../support/system.ts';
+import { warningsOf } from '../../support/warnings.ts';
 import {
   discovered,
   heard,
@@ -64,15 +65,61 @@ export function resale() {
     expect((await heard(buyer)).sort()).toEqual([`AddOrUpdateReport =b64=#${id}`, `DeleteReport ${id}`]);
   });
 
-  test('a device that is not exclusive touches no owner record, and is taken from nobody', async () => {
+  test('a device that is not exclusive writes no owner record, and is taken from nobody', async () => {
     const [id, one, other] = [newId(), await rig.customer(), await rig.customer()];
     await one.owns(id, { ...LOCK, exclusive: false });
     await other.owns(id, LOCK);
     await rig.api('DELETE', other.path(id));
-    expect(JSON.stringify(rig.awsCalls)).not.toMatch(/owner#|\\"owner\\"/);
+    const writes = rig.awsCalls.filter(({ action }) => action !== 'GetItem');
+    expect(JSON.stringify(writes)).not.toMatch(/owner#|\\"owner\\"/);
     await other.owns(id, EXCLUSIVE);
     expect(await unlock(one, id)).toBe('Response');
   });
+
+  test("a seller's PUT without exclusive gets 409 for as long as the buyer owns the lock", async () => {
+    const [id, seller, buyer] = [newId(), await rig.customer(), await rig.customer()];
+    await seller.owns(id, EXCLUSIVE);
+    rig.clock.advance(5);
+    const write = holdCall('UpdateItem', buyer, `device#${id}`);
+    const buying = buyer.put(id, EXCLUSIVE);
+    await write.arrived;
+    rig.clock.advance(5);
+    expect((await seller.put(id, LOCK)).status).toBe(409);
+    write.release();
+    await buying;
+    expect([(await seller.put(id, LOCK)).status, await unlock(seller, id)]).toEqual([
+      409,
+      'NO_SUCH_ENDPOINT',
+    ]);
+    await rig.api('DELETE', buyer.path(id));
+    expect((await seller.put(id, LOCK)).status).toBe(201);
+  });
+
+  test('a PUT warns if it drops exclusive, or keeps a device whose id another user owns', async () => {
+    const [id, earlier, owner] = [newId(), rig.stranger(), rig.stranger()];
+    const warningsTo = async (user, body) => warningsOf((await user.put(id, body)).body);
+    const warning = (text) => [{ field: 'exclusive', message: expect.stringContaining(text) }];
+    expect(await warningsTo(earlier, LOCK)).toEqual([]);
+    expect(await warningsTo(owner, EXCLUSIVE)).toEqual([]);
+    expect(await warningsTo(earlier, LOCK)).toEqual(warning('another user owns'));
+    expect(await warningsTo(owner, LOCK)).toEqual(warning('no longer'));
+    expect(await warningsTo(earlier, LOCK)).toEqual([]);
+  });
+
+  test('the calls for many sales of one lock within a minute grow in proportion to them', async () => {
+    const callsFor = async (sales) => {
+      const id = newId();
+      rig.awsCalls.length = 0;
+      for (let sale = 0; sale < sales; sale++) {
+        rig.clock.advance(SECOND);
+        await rig.stranger().owns(id, EXCLUSIVE);
+      }
+      await pass(rig, 5 * MINUTE, { step: 5 * SECOND });
+      return rig.awsCalls.filter(({ action }) => /^(Get|Update|Delete)Item$/.test(action)).length;
+    };
+    const [few, many] = [await callsFor(10), await callsFor(40)];
+    expect(many).toBeLessThan(5 * few);
+  }, 60_000);
 
   test.each([
     ['before it has claimed the id', 'roster'],
