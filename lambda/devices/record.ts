@@ -72,8 +72,6 @@ export interface SharedEntry {
   /** The device's id among the owner's devices. */
   readonly deviceId: string;
   readonly endpointId: string;
-  /** Once `ownerId` and `deviceId` have been emptied: the device's alias, a digest by which its return is recognised. */
-  readonly sourceAlias?: string;
   /** Endpoint ids of entries that an earlier release replaced on this item before Alexa had their DeleteReport. */
   readonly formerIds?: readonly string[];
   /** The member's endpoint id for each related device, where it is not the owner's. `null` if they do not have it. */

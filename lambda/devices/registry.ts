@@ -6,9 +6,10 @@ import { dated, type Given, isNewerThan, readingsIn, type Target, withClaims } f
 import { type DeviceQuota, MAX_DEVICES } from './device-quota.ts';
 import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
 import type { DeviceUpdater } from './device-updater.ts';
+import type { SharedEntries } from './households/shared-entries.ts';
 import { type Claim, claimsOf, idClaim } from './ownership/claims.ts';
 import { OwnedByAnother, type Owners } from './ownership/owners.ts';
-import { type DeviceRecord, NO_RECORD } from './record.ts';
+import { type DeviceRecord, entryOf, NO_RECORD } from './record.ts';
 import type { Remover } from './remover.ts';
 import { applyState, define, noValueChanged, underKnownId } from './transitions.ts';
 
@@ -19,10 +20,17 @@ export class TooManyDevices extends Error {
 
 export const isPresent = (stored: StoredDevice): boolean => stored.document.device !== null;
 
+/** The endpoint id of a device that was shared with the user after the item was read. It may be gone, but Alexa knows it. */
+function idSharedSince(seen: StoredDevice | undefined, current: DeviceRecord): string | undefined {
+  const entry = entryOf(current);
+  return entry?.takenAt === (seen && entryOf(seen.document))?.takenAt ? undefined : entry?.endpointId;
+}
+
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly updater: DeviceUpdater;
   readonly quota: DeviceQuota;
+  readonly sharedEntries: SharedEntries;
   readonly owners: Owners;
   readonly remover: Remover;
 }
@@ -49,15 +57,22 @@ export class Registry {
     const isOvertaken = seen !== undefined && isNewerThan(seen.document, knownAt);
     const claims = claimsOf(deviceId, definition.device);
     await this.requireFree(target, definition.device);
-    // An id that cannot be told apart is refused before anything is written.
-    underKnownId(definition.device, seen?.document);
     if (!seen?.document.device) await this.#claimPlace(target);
+    const reservedId = seen?.document.device
+      ? undefined
+      : await this.#deps.sharedEntries.reservedId(userId, seen);
+    const device = underKnownId(
+      definition.device,
+      seen?.document.device ? seen.document : undefined,
+      reservedId,
+    );
     if (!isOvertaken) await this.#takeOver(target, claims, time);
     const { readings, assumed } = readingsIn(definition, time, time <= knownAt);
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;
     const record = await this.#commit(target, (current, now) => {
       if (isNewerThan(current, knownAt)) return applyState(current, update, now);
-      const defined = define(current, definition.device, update, now, current.device ? [] : assumed);
+      const free = current.device ? device : underKnownId(device, undefined, idSharedSince(seen, current));
+      const defined = define(current, free, update, now, current.device ? [] : assumed);
       return withClaims(dated(defined, time), claims, time);
     });
     if (!record.device) await owners.requireFree(claims, userId, knownAt);

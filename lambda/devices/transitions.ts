@@ -7,7 +7,7 @@ import { behindHubs, CONNECTIVITY, ownReadings } from './hubs/connectivity.ts';
 import { append, nextSequence } from './journal.ts';
 import { mergeReading, type Reading, readingsOf, type StateUpdate } from './merge.ts';
 import { wholeReading } from './partial-readings.ts';
-import { type DeviceRecord, entryOf, NO_RECORD, type Sample, type StoredReading } from './record.ts';
+import { activeEntry, type DeviceRecord, NO_RECORD, type Sample, type StoredReading } from './record.ts';
 
 // Every way in which a device's record changes, as pure functions.
 
@@ -115,13 +115,17 @@ export function remove(record: DeviceRecord, changeId: string, now: number): Tra
 
 /**
  * Gives the device under the endpoint id that it must have. A stored device keeps its id, because the customer's groups
- * and routines depend on it. A new device gets an alternate id if a shared device has or had the usual one.
+ * and routines depend on it. A new device gets an alternate id if a shared device already uses the usual one.
  *
  * @throws InvalidInput if that other id would be too long.
  */
-export function underKnownId(device: Device, record: DeviceRecord = NO_RECORD): Device {
+export function underKnownId(
+  device: Device,
+  record: DeviceRecord = NO_RECORD,
+  reservedId = activeEntry(record)?.endpointId,
+): Device {
   const { endpointId } = (record.device ?? device).endpoint;
-  if (record.device || entryOf(record)?.endpointId !== endpointId) return underId(device, endpointId);
+  if (record.device || reservedId !== endpointId) return underId(device, endpointId);
   if (isEndpointId(alternateEndpointId(endpointId))) return underId(device, alternateEndpointId(endpointId));
   throw InvalidInput.at(
     'deviceId',

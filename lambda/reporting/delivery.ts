@@ -26,6 +26,8 @@ export interface Report {
   readonly sequence?: number;
   /** When the stack accepted the change, from which `ReportLatency` counts. Absent for a resend. */
   readonly acceptedAt?: number;
+  /** Runs after a call that may yet land. */
+  readonly onUnanswered?: () => Promise<void>;
 }
 
 /** The gateway answered, and the fault is with this report or this grant. An outage is not noted on each device. */
@@ -153,7 +155,7 @@ export class Delivery {
    *
    * @see https://developer.amazon.com/docs/alexaplus/smarthome/send-events.html
    */
-  async #post({ message, sequence }: Report): Promise<GatewayAnswer | undefined> {
+  async #post({ message, sequence, onUnanswered }: Report): Promise<GatewayAnswer | undefined> {
     const { gateway, jobs, accessTokens, breaker, clock } = this.#deps;
     const { userId, queuedAt } = this.job;
     const { deadline, isUrgent } = this;
@@ -171,7 +173,8 @@ export class Delivery {
       const { region } = access.grant;
       const answer = await gateway.post(region, access.token, message, clock.now() + GATEWAY_TIMEOUT);
       // A report that lands late would overwrite newer ones, so the device's state is sent again afterwards.
-      if (answer.mayLand && sequence !== undefined) await jobs.repeatLater(this.job, access.grant, sequence);
+      if (answer.mayLand && sequence !== undefined)
+        await Promise.all([onUnanswered?.(), jobs.repeatLater(this.job, access.grant, sequence)]);
       force = answer.verdict === 'token-refused' && mayRefresh;
       const mayResend = (): boolean =>
         resends++ < maxResends && breaker.recordFailure(region, userId, answer.reason).kind !== 'down';

@@ -1,7 +1,15 @@
 import { SECOND } from '../../protocol/durations.ts';
-import { cursorName, cursorOf, EVERYTHING, hasChangedSince, type StoredDevice } from '../devices/cursors.ts';
+import {
+  cursorName,
+  cursorOf,
+  EVERYTHING,
+  hasChangedSince,
+  type StoredDevice,
+  unansweredName,
+} from '../devices/cursors.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
 import type { Grant } from '../grants/grant.ts';
+import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { retryUntil } from '../platform/retry.ts';
 import type { Delivery, DeviceJob } from './delivery.ts';
 import { isReplaced, withoutIdsInUse } from './endpoint-reuse.ts';
@@ -50,7 +58,11 @@ export async function sendUndelivered(
     for (const message of withoutIdsInUse(stored, messages)) {
       if (grant.closing && message.event.header.name !== 'DeleteReport') continue;
       const acceptedAt = changeId ? sequence : backlogSince;
-      const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt };
+      const onUnanswered =
+        stored.asShared && message.event.header.name === 'AddOrUpdateReport'
+          ? () => noteUnanswered(deps, stored, grant, delivery.deadline)
+          : undefined;
+      const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt, onUnanswered };
       if ((await delivery.send(report)) === 'stopped') return true;
     }
     // The cursor moves after each step, so that a crash repeats only this step and never an older one.
@@ -60,6 +72,19 @@ export async function sendUndelivered(
     return true;
   }
   return steps.some(({ messages }) => messages.length > 0);
+}
+
+/** Keeps the shared device's endpoint id reserved. If that cannot be stored, no DeleteReport may go until the call has landed. */
+async function noteUnanswered(
+  { devices, clock }: Services,
+  stored: StoredDevice,
+  grant: Grant,
+  deadline: number,
+): Promise<void> {
+  const note = (): Promise<boolean> => devices.advanceCursor(stored, unansweredName(grant.id), clock.now());
+  await retryUntil(clock, deadline, note).catch(() =>
+    Promise.reject(new NotYet(clock.now() + CALLS_LAND_WITHIN)),
+  );
 }
 
 function moveCursor(

@@ -28,7 +28,7 @@ export interface DeviceState {
 }
 
 export function wireDeviceState(
-  { aws, dynamodb, clock, telemetry }: Platform,
+  { aws, dynamodb, links, clock, telemetry }: Platform,
   settings: Pick<Settings<'ingest'>, 'DEVICES_TABLE' | 'QUEUE_URL'>,
 ): DeviceState {
   const table = new Table(dynamodb, settings.DEVICES_TABLE, clock);
@@ -39,7 +39,7 @@ export function wireDeviceState(
   const jobs = new ReportJobs(outbox, clock);
   const updater = new DeviceUpdater({ devices, jobs, clock, telemetry });
   const shares = new ShareStore({ table, outbox, clock });
-  const sharedEntries = new SharedEntries({ devices, jobs, shares, clock });
+  const sharedEntries = new SharedEntries({ devices, jobs, shares, links, clock });
   return {
     table,
     queue,

@@ -131,9 +131,15 @@ export const PLANTED_FAULTS: Record<
   ],
   'an endpoint id passes to another owner with no DeleteReport': [
     'devices/households/shared-entries.ts',
-    'if (item.entry && !isAlias',
-    'if (item.entry && !item.entry.hasEnded && !isAlias',
+    'relevant.some((grant) => hasUndelivered(view, grant))',
+    'false',
     'single-fault',
+  ],
+  'an endpoint id is freed while its announcement may still land': [
+    'reporting/delivery.ts',
+    'onUnanswered?.()',
+    'undefined',
+    'device-life',
   ],
   'erasure deletes nothing': ['reporting/user-eraser.ts', '[...erasable, ...earlierReceipts]', '[]'],
   "erasure leaves an owner's id with their members": [

@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Device } from '../../../protocol/alexa/device.ts';
+import { DAY } from '../../../protocol/durations.ts';
 import { sameJson } from '../../../protocol/json.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
+import type { LinkStore } from '../../grants/link-store.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
-import type { StoredDevice } from '../cursors.ts';
+import { hasUndelivered, type StoredDevice, unansweredName } from '../cursors.ts';
 import { type DeviceStore, deviceIdOf } from '../device-store.ts';
 import { relatedTo } from '../hubs/relationships.ts';
 import { activeEntry, entryOf, NO_RECORD, type SharedEntry, withEntry } from '../record.ts';
@@ -18,15 +20,14 @@ import {
   entryView,
   isEntryOf,
   isOutdated,
-  mayReplace,
   sourceOf,
-  withoutSource,
 } from './shared-entry.ts';
 
 interface Dependencies {
   readonly devices: DeviceStore;
   readonly jobs: ReportJobs;
   readonly shares: ShareStore;
+  readonly links: LinkStore;
   readonly clock: Clock;
 }
 
@@ -42,14 +43,12 @@ interface Move {
 }
 
 const MOST_MOVES = 20;
+/** An announcement that lands late undoes a DeleteReport until that is repeated, which an outage can put off. */
+const RESERVED_AFTER_UNANSWERED = DAY;
 
 /**
  * Keeps the shared-device entries. An entry has a shared device's endpoint id among the member's devices, and the
  * member's cursors. It gives no access: the share does.
- *
- * An entry that has ended keeps its id from every other device, for as long as the item stays. A delivered DeleteReport
- * does not free the id, because an announcement that lands late can undo it. The member's routines for the shared
- * device would then control the other one.
  */
 export class SharedEntries {
   readonly #deps: Dependencies;
@@ -99,13 +98,41 @@ export class SharedEntries {
   }
 
   /** The shared device on this item, with its entry brought up to date. */
-  async view(memberId: string, item: StoredDevice | undefined): Promise<StoredDevice | undefined> {
+  view(memberId: string, item: StoredDevice | undefined): Promise<StoredDevice | undefined> {
+    return this.#view(item, memberId, (source) => this.settle(memberId, source));
+  }
+
+  async #view(
+    item: StoredDevice | undefined,
+    memberId: string,
+    settle: (source: DeviceAddress) => Promise<StoredDevice[]>,
+  ): Promise<StoredDevice | undefined> {
     const entry = item && entryOf(item.document);
     if (!entry) return undefined;
     if (entry.hasEnded) return entryView(item, entry);
     const access = await this.access(memberId, sourceOf(entry));
     if (access && !isOutdated(entry, access)) return entryView(item, entry, access.stored.document);
-    return (await this.settle(memberId, sourceOf(entry))).find(({ key }) => key.sort === item.key.sort);
+    return (await settle(sourceOf(entry))).find(({ key }) => key.sort === item.key.sort);
+  }
+
+  /**
+   * The endpoint id of this item's entry, until each of the member's grants has its DeleteReport and nothing can
+   * undo that. If another device took the id sooner, the member's routines for the shared device would control it.
+   */
+  async reservedId(memberId: string, item: StoredDevice | undefined): Promise<string | undefined> {
+    // Relationships are left alone here. Translating them asks for reserved ids, which could go round in a circle.
+    const view = await this.#view(item, memberId, (source) => this.#settle(memberId, source));
+    if (!view || view.document.device) return view?.asShared?.entry.endpointId;
+    const { grants } = await this.#deps.links.read(memberId);
+    const unansweredAt = Math.max(...grants.map(({ id }) => view.cursors.get(unansweredName(id)) ?? 0));
+    if (this.#deps.clock.now() < unansweredAt + RESERVED_AFTER_UNANSWERED)
+      return view.asShared?.entry.endpointId;
+    // An ended grant counts too, as its account may link again. It stops counting once there is a newer link.
+    const lastLinkAt = Math.max(...grants.map(({ tokens, linkedAt }) => (tokens ? linkedAt : 0)));
+    const relevant = grants.filter(({ tokens, linkedAt }) => tokens || linkedAt > lastLinkAt);
+    return relevant.some((grant) => hasUndelivered(view, grant))
+      ? view.asShared?.entry.endpointId
+      : undefined;
   }
 
   /** Takes a former owner's ids off the member's items, where the owner's erasure would not find them. */
@@ -115,7 +142,9 @@ export class SharedEntries {
       devices.annotate({ userId: memberId, deviceId: deviceIdOf(item) }, item, (record) => {
         const entry = entryOf(record);
         const isTheirs = entry?.hasEnded && entry.ownerId === ownerId;
-        return isTheirs ? withEntry(record, withoutSource(entry)) : undefined;
+        return isTheirs
+          ? withEntry(record, { ...entry, ownerId: '', deviceId: '', related: undefined })
+          : undefined;
       }),
     );
   }
@@ -224,7 +253,8 @@ export class SharedEntries {
       const isAlias = item.deviceId !== source.deviceId;
       const endpointId = isAlias ? item.deviceId : access.device.endpoint.endpointId;
       if (item.stored?.document.device?.endpoint.endpointId === endpointId) continue;
-      if (item.entry && !isAlias && !mayReplace(item.entry, source, endpointId)) continue;
+      const isReturning = isEntryOf(item.entry, source) && item.entry.endpointId === endpointId;
+      if (!isAlias && !isReturning && (await this.reservedId(item.userId, item.stored))) continue;
       const { userId: ownerId, deviceId } = source;
       const takenAt = this.#deps.clock.now();
       return { item, entry: { ownerId, deviceId, endpointId, takenAt, ...basis } };

@@ -27,19 +27,6 @@ export const isEntryOf = (
 export const aliasOf = ({ userId, deviceId }: DeviceAddress): string =>
   `shared-${digest(userId, deviceId).slice(0, 22)}`;
 
-/** An ended entry that no longer names its owner. */
-export const withoutSource = (entry: SharedEntry): SharedEntry => ({
-  ...entry,
-  ownerId: '',
-  deviceId: '',
-  related: undefined,
-  sourceAlias: aliasOf(sourceOf(entry)),
-});
-
-/** Only the same device, under the same endpoint id, may take an entry's place. */
-export const mayReplace = (entry: SharedEntry, source: DeviceAddress, endpointId: string): boolean =>
-  entry.endpointId === endpointId && (entry.sourceAlias ?? aliasOf(sourceOf(entry))) === aliasOf(source);
-
 /** The device as the member knows it: under their endpoint ids, and related to no device that they lack. */
 export function asSeenThrough({ endpointId, related }: SharedEntry, device: Device): Device {
   if (!related) return underId(device, endpointId);

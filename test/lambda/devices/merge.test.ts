@@ -86,13 +86,13 @@ describe('state merging', () => {
 
     test('does not date its DELETE by an earlier PUT', async () => {
       const commit = async ({ transition }) => transition(NO_RECORD, START + 1);
-      const quota = { claim: async () => true };
+      const [quota, sharedEntries] = [{ claim: async () => true }, { reservedId: async () => undefined }];
       const owners = {
         requireFree: async () => {},
         claimants: async () => [],
         arrangeReview: async () => {},
       };
-      const registry = new Registry({ updater: { commit }, quota, owners });
+      const registry = new Registry({ updater: { commit }, quota, sharedEntries, owners });
       const put = await registry.put({ knownAt: START }, { device, state: new Map() }, START);
       const removed = remove(put, 'delete', START + 60_000).record;
       expect([isNewerThan(put, START), isNewerThan(removed, START + 59_000)]).toEqual([false, true]);

@@ -70,26 +70,37 @@ export function endedShares() {
     await expectAnotherId(member);
   });
 
+  test.each(Object.keys(NEWCOMERS))('%s door gets the id once Alexa has the DeleteReport', async (whose) => {
+    const { owner, member } = await sharedDoor();
+    await unshare(owner, member);
+    expect(await heard(member)).toEqual(['DeleteReport door']);
+    await NEWCOMERS[whose](member);
+    expect([(await heard(member))[0], await discovered(member)]).toEqual([
+      'AddOrUpdateReport door',
+      ['door'],
+    ]);
+  });
+
   test.each(Object.keys(NEWCOMERS))(
-    '%s door gets another id even after the DeleteReport, which a late announcement may undo',
+    '%s door gets another id if an unanswered announcement may land after the DeleteReport',
     async (whose) => {
       const { owner, member } = await sharedDoor();
+      let land: () => Promise<unknown>;
+      rig.system.gateway.service.interceptor = (_request, proceed) => {
+        rig.mend();
+        land = proceed;
+        return { status: 504 };
+      };
+      await owner.put('door', { ...LOCK, friendlyName: 'Renamed' });
+      await rig.drain();
       await unshare(owner, member);
-      expect(await heard(member)).toEqual(['DeleteReport door']);
-      await passMinutes(3);
+      await pass(rig, 5 * SECOND);
+      expect(await heard(member)).toContain('DeleteReport door');
+      await land();
       await NEWCOMERS[whose](member);
       await expectAnotherId(member);
     },
   );
-
-  test('a door that is shared again gets its id back, though the entry no longer names its owner', async () => {
-    const { owner, member } = await sharedDoor('returning-owner');
-    await unshare(owner, member);
-    await passMinutes(3);
-    expect(await memberItemsNaming(owner, member)).toEqual([]);
-    await share(owner, member);
-    expect(await discovered(member)).toEqual(['door']);
-  });
 
   test("a late report of the member's former door does not go under the id that a shared door has had since", async () => {
     const [owner, member] = [await rig.stranger().owns('door', LOCK), await rig.settledCustomer()];

@@ -73,7 +73,15 @@ export function ids() {
     expect(commanded()).toEqual([`${owner.userId} lamp`]);
   });
 
-  test('a device that passes from the owner to the member gets another id', async () => {
+  test('a device that passes from the owner to the member keeps its id once Alexa has its DeleteReport', async () => {
+    const { owner, member } = await household();
+    await rig.api('DELETE', owner.path('lamp'));
+    expect(await heard(member)).toEqual(['DeleteReport lamp']);
+    await member.put('lamp');
+    expect(await heard(member)).toEqual(['AddOrUpdateReport lamp']);
+  });
+
+  test('a device that passes from the owner to the member sooner gets another id', async () => {
     const { owner, member } = await household();
     await rig.api('DELETE', owner.path('lamp'));
     await member.put('lamp');
