@@ -14,28 +14,25 @@ const otherId = ({ document, asShared }: StoredDevice): string | undefined =>
 export const isReplaced = (stored: StoredDevice): boolean =>
   !stored.document.device && stored.document.sequence > 0 && otherId(stored) !== undefined;
 
-/** The id of the item's shared device, present or not, unless the own device that `stored` is has that id. */
-function passedId({ document }: StoredDevice): string | undefined {
-  const id = entryOf(document)?.endpointId;
-  return id === document.device?.endpoint.endpointId ? undefined : id;
+/** Whether the device has left this id for another, or left it to a shared device, which may have gone since. */
+function isFormerId({ document }: StoredDevice, id: unknown): boolean {
+  return document.device ? id !== document.device.endpoint.endpointId : id === entryOf(document)?.endpointId;
 }
 
 /**
- * Drops what would harm another device: any report under the id of a present one, and a DeleteReport for an id that is
- * in use again. An id that has passed to a shared device gets only DeleteReports even after that device has gone, as
- * Alexa may not know yet that it has.
+ * Drops what would harm a device that Alexa knows: any report under the other device's id, a DeleteReport for an id
+ * that is in use again, and anything but a DeleteReport under a former id.
  */
 export function withoutIdsInUse(stored: StoredDevice, messages: readonly AlexaMessage[]): AlexaMessage[] {
   return messages.flatMap((message) => {
     const { event } = message;
     const isRemoval = event.header.name === 'DeleteReport';
-    const spared: unknown[] = [
-      otherId(stored),
-      isRemoval ? stored.document.device?.endpoint.endpointId : passedId(stored),
-    ];
-    if (event.endpoint) return spared.includes(event.endpoint.endpointId) ? [] : message;
+    const isSpared = (id: unknown): boolean =>
+      id === otherId(stored) ||
+      (isRemoval ? id === stored.document.device?.endpoint.endpointId : isFormerId(stored, id));
+    if (event.endpoint) return isSpared(event.endpoint.endpointId) ? [] : message;
     const endpoints = (event.payload.endpoints as JsonObject[]).filter(
-      ({ endpointId }) => !spared.includes(endpointId),
+      ({ endpointId }) => !isSpared(endpointId),
     );
     return endpoints.length > 0 ? { event: { ...event, payload: { endpoints } } } : [];
   });

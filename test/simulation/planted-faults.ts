@@ -126,8 +126,8 @@ export const PLANTED_FAULTS: Record<
   ],
   'a DeleteReport names a device that is back': [
     'reporting/endpoint-reuse.ts',
-    'isRemoval ? stored.document.device?.endpoint.endpointId',
-    'isRemoval ? undefined',
+    'id === stored.document.device?.endpoint.endpointId',
+    'false',
   ],
   'an endpoint id passes to another owner with no DeleteReport': [
     'devices/households/shared-entries.ts',

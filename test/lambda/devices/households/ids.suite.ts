@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { failAws } from '../../../support/faults.ts';
 import { LAMP } from '../../../support/system.ts';
 import { discovered, heard, household, rig, share, turnOn, unshare } from './support.ts';
 
@@ -53,6 +54,22 @@ export function ids() {
     await rig.drain();
     const [own, alias] = await discovered(member);
     expect([own, member.alexaSees(alias).brightness]).toEqual(['lamp', 1]);
+  });
+
+  test('a device that is back under another id is not announced under its former one', async () => {
+    const { owner, member } = await household();
+    await unshare(owner, member);
+    failAws(rig, { action: 'SendMessage' });
+    await member.put('lamp');
+    await rig.api('DELETE', member.path('lamp'));
+    rig.mend();
+    expect(await heard(member)).toEqual(['DeleteReport lamp']);
+    await member.put('lamp');
+    expect(await heard(member)).toEqual([
+      'DeleteReport =b64=#lamp',
+      'AddOrUpdateReport lamp',
+      'ChangeReport lamp',
+    ]);
   });
 
   test('of two owners with one id, the second yields', async () => {
