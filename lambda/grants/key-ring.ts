@@ -30,6 +30,8 @@ const KEY_LABEL = 'cdk-alexa-smart-home grant tokens';
 export class KeyRing {
   readonly #secrets: Secrets;
   readonly #secretId: string;
+  /** By their material. Deriving a key takes longer than using it. */
+  readonly #keys = new Map<string, Buffer>();
 
   constructor(secrets: Secrets, secretId: string) {
     this.#secrets = secrets;
@@ -40,7 +42,7 @@ export class KeyRing {
   async sealer(): Promise<Seal> {
     const ring = await this.#load();
     const keyId = String(ring.get('current'));
-    const key = deriveKey(ring, keyId);
+    const key = this.#keyOf(ring, keyId);
     return (text, owner) => {
       const nonce = randomBytes(NONCE_BYTES);
       const cipher = createCipheriv(CIPHER, key, nonce).setAAD(binding(owner));
@@ -53,7 +55,7 @@ export class KeyRing {
   async open({ keyId, data }: Sealed, owner: TokenOwner): Promise<string> {
     const cached = await this.#load();
     // Another process may already be sealing under a key that was just added.
-    const key = deriveKey(cached.has(keyId) ? cached : await this.#load(SECOND), keyId);
+    const key = this.#keyOf(cached.has(keyId) ? cached : await this.#load(SECOND), keyId);
     const bytes = Buffer.from(data, 'base64');
     const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), {
       authTagLength: TAG_BYTES,
@@ -75,14 +77,16 @@ export class KeyRing {
     if (!isObject(ring)) throw new Error(`The key ring secret must be a JSON object.${noteOnJson(text)}`);
     return new Map(Object.entries(ring));
   }
-}
 
-function deriveKey(ring: ReadonlyMap<string, unknown>, keyId: string): Buffer {
-  const material = ring.get(keyId);
-  if (typeof material !== 'string' || material.length < SHORTEST_KEY) {
-    throw new Error(`The key ring has no key ${keyId} of at least ${SHORTEST_KEY} characters`);
+  #keyOf(ring: ReadonlyMap<string, unknown>, keyId: string): Buffer {
+    const material = ring.get(keyId);
+    if (typeof material !== 'string' || material.length < SHORTEST_KEY) {
+      throw new Error(`The key ring has no key ${keyId} of at least ${SHORTEST_KEY} characters`);
+    }
+    const key = this.#keys.get(material) ?? Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
+    this.#keys.set(material, key);
+    return key;
   }
-  return Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
 }
 
 function binding({ userId, grantId }: TokenOwner): Buffer {
