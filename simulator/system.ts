@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type Clock, systemClock } from '../lambda/platform/clock.ts';
 import { NodeTransport } from '../lambda/platform/transport/node.ts';
-import type { Transport } from '../lambda/platform/transport/transport.ts';
+import type { OpenAhead, Transport } from '../lambda/platform/transport/transport.ts';
 import { undiciTransport } from '../lambda/platform/transport/undici.ts';
 import type { AnswerToAlexa } from '../lambda/wiring/directive.ts';
 import type { LambdaName } from '../lambda/wiring/settings.ts';
@@ -40,6 +40,8 @@ export interface SystemOptions extends Partial<Neighbours> {
   /** A running AWS endpoint to use in place of the embedded engines. The system closes it. */
   readonly aws?: LocalAws;
   readonly connectAws?: ConnectorFor;
+  /** Carries the calls of the Lambdas and the backend, in place of HTTP. It is given the system's own services. */
+  readonly transportTo?: (services: () => readonly Service[]) => Transport & { openAhead: OpenAhead };
   readonly clock?: Clock;
   readonly log?: (lambda: LambdaName, line: string) => void;
 }
@@ -50,7 +52,7 @@ export class System {
   readonly login = new SimulatedLogin();
   /** API Gateway. */
   readonly api = new Service((request) => this.stateApi(request));
-  readonly backend = new Backend(() => this.api.url);
+  readonly backend: Backend;
   readonly options: SystemOptions;
   readonly clock: Clock;
   readonly aws: LocalAws;
@@ -78,10 +80,12 @@ export class System {
     this.alexa = new SimulatedAlexa(accounts, this.lwa, (event, region) => this.#directive(event, region));
     const redeem = (code: string): string | undefined => this.login.redeem(code);
     this.appLinking = new SimulatedAppLinking({ alexa: this.alexa, clock, redeem });
+    const transport = options.transportTo?.(() => this.#services);
+    this.backend = new Backend(() => this.api.url, transport);
     this.home = new VirtualHome({ webhookSecret, backend: this.backend, clock });
-    const [toMaker, toAmazon] = [new NodeTransport(clock), undiciTransport()];
-    const watched = (transport: Transport): WatchedHttpClient =>
-      new WatchedHttpClient(clock, transport, this.activity, (url) => this.#channelOf(url));
+    const [toMaker, toAmazon] = [transport ?? new NodeTransport(clock), transport ?? undiciTransport()];
+    const watched = (carrier: Transport): WatchedHttpClient =>
+      new WatchedHttpClient(clock, carrier, this.activity, (url) => this.#channelOf(url));
     this.#transports = [toMaker, toAmazon];
     this.lambdas = new Lambdas({
       clock,

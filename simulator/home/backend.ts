@@ -1,5 +1,6 @@
 import { systemClock } from '../../lambda/platform/clock.ts';
 import { HttpClient } from '../../lambda/platform/http.ts';
+import type { Transport } from '../../lambda/platform/transport/transport.ts';
 import { MINUTE } from '../../protocol/durations.ts';
 import type { JsonObject } from '../../protocol/json.ts';
 import { jsonOrText } from '../activity.ts';
@@ -16,10 +17,11 @@ export const devicePath = (userId: string, deviceId: string): string =>
 
 /** Calls the state API over HTTP, as a maker's backend does. */
 export class Backend {
-  readonly #http = new HttpClient(systemClock);
+  readonly #http: HttpClient;
   readonly #url: () => string;
 
-  constructor(url: () => string) {
+  constructor(url: () => string, transport?: Transport) {
+    this.#http = new HttpClient(systemClock, transport);
     this.#url = url;
   }
 

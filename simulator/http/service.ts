@@ -25,12 +25,18 @@ export class Service {
   constructor(handler: Handler) {
     this.#handler = handler;
     this.#server = createServer({ keepAliveTimeout: 120_000, noDelay: true }, (request, response) => {
-      void this.#reply(request).then((reply) => send(response, reply));
+      void this.#receive(request)
+        .catch(problemReply)
+        .then((reply) => send(response, reply));
     });
   }
 
   get url(): string {
     return `http://127.0.0.1:${this.#port}`;
+  }
+
+  get isListening(): boolean {
+    return this.#server.listening;
   }
 
   async listen(port = 0): Promise<this> {
@@ -40,27 +46,25 @@ export class Service {
   }
 
   async close(): Promise<void> {
-    if (!this.#server.listening) return;
+    if (!this.isListening) return;
     const closed = once(this.#server.close(), 'close');
     this.#server.closeAllConnections();
     await closed;
   }
 
-  async #reply(incoming: IncomingMessage): Promise<Reply | 'hang up'> {
+  /** Answers through the interceptor, if there is one. An error becomes a problem document. */
+  async reply(request: Request): Promise<Reply | 'hang up'> {
+    const proceed = async (): Promise<Reply | 'hang up'> => this.#handler(request);
     try {
-      this.#requireOwnSite(incoming);
-      const request = await read(incoming);
-      const proceed = async (): Promise<Reply | 'hang up'> => this.#handler(request);
       return await (this.interceptor ? this.interceptor(request, proceed) : proceed());
     } catch (error) {
-      const problem = problemOf(error);
-      const isOurFault = problem.status >= 500 && !(error instanceof Problem);
-      return json(
-        problem.status,
-        isOurFault ? { ...problem, detail: String(error) } : problem,
-        'application/problem+json',
-      );
+      return problemReply(error);
     }
+  }
+
+  async #receive(incoming: IncomingMessage): Promise<Reply | 'hang up'> {
+    this.#requireOwnSite(incoming);
+    return this.reply(await read(incoming));
   }
 
   #requireOwnSite({ headers: { host = '', origin } }: IncomingMessage): void {
@@ -71,6 +75,16 @@ export class Service {
       throw new Problem(403, 'Requests from other web pages are refused.');
     }
   }
+}
+
+function problemReply(error: unknown): Reply {
+  const problem = problemOf(error);
+  const isOurFault = problem.status >= 500 && !(error instanceof Problem);
+  return json(
+    problem.status,
+    isOurFault ? { ...problem, detail: String(error) } : problem,
+    'application/problem+json',
+  );
 }
 
 function read(incoming: IncomingMessage): Promise<Request> {

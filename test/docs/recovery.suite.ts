@@ -48,7 +48,7 @@ export function recoverySuite() {
   const live = {};
   beforeEach(async () => {
     const { home } = variant('one region');
-    const rig = await new Rig().start();
+    const rig = await new Rig().start({ engines: true });
     await deploy(rig, home, home.lambdas);
     const alice = await (await rig.customer()).owns('lamp');
     Object.assign(live, { rig, aws: rig.system.aws, home, alice });

@@ -20,7 +20,7 @@ import { Lockstep } from './support/lockstep.ts';
 // How many round trips in a row each operation waits for: in a new instance, where a connection costs two, and then
 // in the same instance again. The maker's tokens are new, so each but a JWT costs a question to the login server.
 
-const rig = useSystem({ engines: true });
+const rig = useSystem();
 const WIRE = { directive: wireDirective, ingest: wireIngest, reporter: wireReporter };
 const networks = [];
 afterEach(() => Promise.all(networks.splice(0).map((network) => network.close())));

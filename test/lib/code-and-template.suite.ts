@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { SETTINGS } from '../../lambda/wiring/settings.ts';
 import { ACCESS } from '../../lib/lambdas/access.ts';
-import { TABLES } from '../../simulator/aws/tables.ts';
+import { EmbeddedTables, TABLES } from '../../simulator/aws/tables.ts';
 import { deniedCalls } from '../support/access.ts';
 import { Rig } from '../support/rig.ts';
 import { MAKER_FUNCTION, variant } from './support/apps.ts';
@@ -48,7 +48,11 @@ export function codeAndTemplateSuite() {
       const isToured = ({ name, Environment }) =>
         name !== 'forwarder' || Environment.Variables.ALEXA_REGION === region;
       lambdas.push(...stacks.flatMap((stack) => stack.lambdas).filter(isToured));
-      await rig.start({ handler: name === 'Lambda' ? async () => {} : undefined });
+      await rig.start({
+        // The variants have the same tables, so one on the engines shows that those serve.
+        ...(name === 'shadows' && { engines: true }),
+        handler: name === 'Lambda' ? async () => {} : undefined,
+      });
       await deploy(rig, home, lambdas);
       await tour(rig, region);
     }, 120_000);
@@ -115,8 +119,13 @@ export function codeAndTemplateSuite() {
     });
 
     it("run locally on tables with the template's keys", async () => {
+      const localTables = await EmbeddedTables.start();
+      const describeTable = (TableName) => localTables.call('DescribeTable', { TableName });
+      const described = await Promise.all(Object.values(TABLES).map(describeTable)).finally(() =>
+        localTables.close(),
+      );
       for (const [kind, TableName] of Object.entries(TABLES)) {
-        const { Table } = await rig.system.aws.tables.call('DescribeTable', { TableName });
+        const { Table } = described.find((each) => each.Table.TableName === TableName);
         const deployed = variant(name)
           .home.all('DynamoDB::Table')
           .find((table) => table.TableName === `Acme-${kind}`);

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
 import {
   ChangeMessageVisibilityCommand,
@@ -19,6 +20,7 @@ import { awsError, LocalAws } from '../../simulator/aws/local-aws.ts';
 import { json } from '../../simulator/http/messages.ts';
 import { MemoryQueue } from '../simulation/aws/memory-queue.ts';
 import { MemoryTables } from '../simulation/aws/memory-table.ts';
+import { MemoryTransport } from './memory-http.ts';
 
 const COMMANDS = {
   GetItem: GetCommand,
@@ -31,6 +33,7 @@ const COMMANDS = {
   ChangeMessageVisibility: ChangeMessageVisibilityCommand,
   DeleteMessage: DeleteMessageCommand,
 };
+const ACTIONS = new Map(Object.entries(COMMANDS).map(([action, Command]) => [Command, action]));
 
 function commandFor(action, input) {
   if (!COMMANDS[action]) throw new Error(`${action} needs useSystem({ engines: true })`);
@@ -61,6 +64,8 @@ class Tables {
   memory = new MemoryTables();
 
   async forward(action, body) {
+    // A table in memory exists from its first use.
+    if (action === 'CreateTable') return replyFrom(() => ({}));
     const input = JSON.parse(body);
     return replyFrom(() => (action === 'BatchWriteItem' ? this.#putAll(input) : this.#run(action, input)));
   }
@@ -100,7 +105,10 @@ class Queue {
   }
 
   async forward(action, body) {
-    return replyFrom(() => this.memory.run(commandFor(action, JSON.parse(body))));
+    const input = JSON.parse(body);
+    // Without the checksum, the SDK would take a message that was sent for a failure.
+    const checksum = action === 'SendMessage' && { MD5OfMessageBody: hash('md5', input.MessageBody) };
+    return replyFrom(() => ({ ...this.memory.run(commandFor(action, input)), ...checksum }));
   }
 
   async call(action, input) {
@@ -122,20 +130,22 @@ class Queue {
 }
 
 /**
- * The options of `System.start` that put the simulation's table and queue in place of the embedded engines.
- * The Lambdas' commands go straight to them, without the SDK's client or HTTP. While `aws.service` has an
- * interceptor they take the real way, so that a fault meets the SDK's own retries and errors. Each such call
- * is added to `sdkCalls`.
+ * The options of `System.start` that put the simulation's table and queue in place of the embedded engines, and
+ * reach the system's services and the `neighbours` with no socket. The Lambdas' commands skip the SDK's client.
+ * While `aws.service` has an interceptor they go through it, so that a fault meets the SDK's own retries and errors.
+ * Each such call is added to `sdkCalls`. With the variable `TEST_ON_ENGINES` there are no such options.
  */
-export async function inMemory(sdkCalls) {
+export async function inMemory({ sdkCalls = [], neighbours = [] } = {}) {
+  if (process.env.TEST_ON_ENGINES) return {};
   const aws = new LocalAws(new Tables(), new Queue());
   await aws.service.listen();
+  const toAws = new MemoryTransport(() => [aws.service]);
 
   async function sendDirectly(caller, service, command) {
     const isTable = service === 'dynamodb';
-    const action = Object.keys(COMMANDS).find((name) => command instanceof COMMANDS[name]);
-    // Through JSON, as it would arrive.
-    const input = JSON.parse(JSON.stringify(isTable ? converted(command.input, marshall) : command.input));
+    const action = ACTIONS.get(command.constructor);
+    // As it would arrive.
+    const input = isTable ? converted(command.input, marshall) : command.input;
     // A turn of the event loop each way lets concurrent requests interleave, as they do on a network.
     await nextTurn();
     aws.onCall?.({ caller, service, action, resource: input.TableName ?? input.QueueUrl, input });
@@ -146,14 +156,30 @@ export async function inMemory(sdkCalls) {
     }
   }
 
+  async function readSecret(caller, { input }) {
+    await nextTurn();
+    aws.onCall?.({
+      caller,
+      service: 'secretsmanager',
+      action: 'GetSecretValue',
+      resource: input.SecretId,
+      input,
+    });
+    return { SecretString: aws.secrets.get(input.SecretId) };
+  }
+
   const connectAws = (env, clock) => {
-    const connect = connectWith(LOCAL_REGION, env, clock);
+    const connect = connectWith(LOCAL_REGION, env, clock, toAws);
     return (service, create) => {
-      if (service !== 'dynamodb' && service !== 'sqs') return connect(service, create);
+      if (service === 'iot') return connect(service, create);
       let client: ReturnType<typeof connect>;
       return {
         send(command) {
-          if (!aws.service.interceptor) return sendDirectly(env.AWS_ACCESS_KEY_ID, service, command);
+          if (!aws.service.interceptor) {
+            const caller = env.AWS_ACCESS_KEY_ID;
+            if (service !== 'secrets') return sendDirectly(caller, service, command);
+            if (aws.secrets.has(command.input.SecretId)) return readSecret(caller, command);
+          }
           client ??= connect(service, create);
           sdkCalls.push(client.send(command));
           return sdkCalls.at(-1);
@@ -161,5 +187,6 @@ export async function inMemory(sdkCalls) {
       };
     };
   };
-  return { aws, connectAws };
+  const transportTo = (services) => new MemoryTransport(() => [...services(), ...neighbours]);
+  return { aws, connectAws, transportTo };
 }

@@ -12,6 +12,8 @@ if (!process.env.NODE_OPTIONS?.includes(preload)) {
     CDK_DISABLE_CLI_TELEMETRY: 'true',
     NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} ${preload}`.trim(),
   });
+  // No host on loopback needs these certificates, and each child process would read them as it starts.
+  delete process.env.NODE_EXTRA_CA_CERTS;
 }
 
 const REFUSED = Symbol.for('refused connections');

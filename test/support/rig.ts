@@ -21,16 +21,17 @@ export class Rig {
   #storedMessageKeys = [];
 
   /**
-   * With `virtualHome: true` commands go to the simulator's own devices, and not to `cloud`. With `engines: false`
-   * the tables and the queue are in memory.
+   * With `virtualHome: true` commands go to the simulator's own devices, and not to `cloud`. The tables, the queue
+   * and the network are in memory, unless `engines: true` or the variable `TEST_ON_ENGINES` asks for the real SDK, HTTP
+   * and the embedded engines.
    */
-  async start({ virtualHome, engines = true, ...options } = {}) {
+  async start({ virtualHome, engines = false, ...options } = {}) {
     await this.cloud.service.listen();
     this.system = await System.start({
       clock: this.clock,
       log: (_lambda, line) => this.lines.push(line),
       ...(!virtualHome && { webhookUrl: this.cloud.service.url, webhookSecret: this.cloud.secret }),
-      ...(!engines && (await inMemory(this.#sdkCalls))),
+      ...(!engines && (await inMemory({ sdkCalls: this.#sdkCalls, neighbours: [this.cloud.service] }))),
       ...options,
     });
     this.system.activity.subscribe((exchange) => this.exchanges.push(exchange));

@@ -19,8 +19,7 @@ const POWER = {
 
 /**
  * One running system for the tests of a file or a `describe`. Give each test its own customer. `options` are
- * those of `Rig.start`, or an async function that gives them. The tables and the queue are in memory, unless
- * `engines: true` or the variable `TEST_ON_ENGINES` asks for the real SDK and the embedded engines.
+ * those of `Rig.start`, or an async function that gives them.
  *
  * After each test it checks that every message to Alexa fits Amazon's schema, that no log line holds a
  * token, code or secret, and that each Lambda's role allows its AWS calls.
@@ -28,10 +27,7 @@ const POWER = {
  */
 export function useSystem(options = {}) {
   const rig = new Rig();
-  const engines = Boolean(process.env.TEST_ON_ENGINES);
-  beforeAll(async () =>
-    rig.start({ engines, ...(typeof options === 'function' ? await options() : options) }),
-  );
+  beforeAll(async () => rig.start(typeof options === 'function' ? await options() : options));
   afterAll(() => rig.stop());
   afterEach(async () => {
     const faults = [...faultsIn(rig), ...deniedCalls(rig.awsCalls, rig.system.lambdas.settings)];

@@ -68,7 +68,9 @@ export function useMaker() {
   const { start } = System;
   jest
     .spyOn(System, 'start')
-    .mockImplementation(async (options) => start({ ...options, ...(!run.engines && (await inMemory([]))) }));
+    .mockImplementation(async (options) =>
+      start({ ...options, ...(!run.engines && (await inMemory({ neighbours: [webhook] }))) }),
+    );
 
   const post = ({ userId, deviceId }, rest, body) =>
     stateApi.call('POST', devicePath(userId, deviceId) + rest, body);
@@ -85,7 +87,7 @@ export function useMaker() {
 
   return async function certify(
     entries,
-    { quirk, cloud, onNote, args = [], isJson = true, port, engines = process.env.TEST_ON_ENGINES } = {},
+    { quirk, cloud, onNote, args = [], isJson = true, port, engines } = {},
   ) {
     const devices = Object.fromEntries(entries.map(({ deviceId, state }) => [deviceId, { ...state }]));
     run = { quirk, devices, received: [], obey, post, clock, engines, port: port ?? (await freePort()) };

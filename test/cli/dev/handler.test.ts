@@ -7,6 +7,7 @@ import { afterAll, expect, test } from '@jest/globals';
 import { deviceCloudOptions } from '../../../cli/dev/device-cloud.ts';
 import { toEndpoint } from '../../../simulator/amazon/directives.ts';
 import { startLocalSkill } from '../../../testing/index.ts';
+import { compiled } from '../../support/bundles.ts';
 import { errorOf, LAMP, nameOf, until } from '../../support/system.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'handler-'));
@@ -26,7 +27,7 @@ test('dev calls the handler of a file, and prints what it throws', async () => {
     } });`,
   );
   const flags = ['--port', '0', '--device-cloud', 'lambda', '--handler', handler, '--pull-discovery'];
-  const child = spawn(process.execPath, ['--import', 'tsx', 'bin/cli.ts', 'dev', ...flags]);
+  const child = spawn(process.execPath, [await compiled('bin/cli.ts'), 'dev', ...flags]);
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
   try {

@@ -20,7 +20,7 @@ export function useFixture(name, onStart) {
       writeFileSync(join(dataDir, path), JSON.stringify(content));
     rig = new Rig();
     rig.clock.advance(saved.savedAt - rig.clock.now());
-    await rig.start({ dataDir });
+    await rig.start({ dataDir, engines: true });
     for (const [TableName, items] of Object.entries(saved.tables)) {
       for (const Item of items) await rig.system.aws.tables.call('PutItem', { TableName, Item });
     }

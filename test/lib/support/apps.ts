@@ -9,7 +9,7 @@ import { AwsSolutionsChecks } from 'cdk-nag';
 import { SETTINGS } from '../../../lambda/wiring/settings.ts';
 import { CognitoAccountLinking, SmartHomeSkill } from '../../../lib/index.ts';
 import { BUNDLES_CONTEXT } from '../../../lib/lambdas/bundles.ts';
-import { ACCOUNT, Template } from './template.ts';
+import { ACCOUNT, synthUnchecked, Template } from './template.ts';
 
 export const SKILL_ID = 'amzn1.ask.skill.11111111-2222-4333-8444-555555555555';
 export const LINKING = { vendorId: 'M2ACME', loginDomain: 'acme-login' };
@@ -34,7 +34,7 @@ for (const lambda of Object.keys(SETTINGS)) {
 export function newApp(context = {}) {
   return new App({
     outdir: mkdtempSync(join(scratch, 'out-')),
-    context: { [BUNDLES_CONTEXT]: scratch, ...context },
+    context: { [BUNDLES_CONTEXT]: scratch, 'aws:cdk:disable-creation-stack-traces': true, ...context },
     stackTraces: false,
     treeMetadata: false,
   });
@@ -62,9 +62,7 @@ export function synthesize(region, build, context = {}) {
 export function sketch(build) {
   const app = newApp({ '@aws-cdk/core:defaultCrossStackReferences': 'weak' });
   build(newStack('us-east-1', app));
-  process.env.CDK_VALIDATION = 'false';
-  const assembly = app.synth();
-  delete process.env.CDK_VALIDATION;
+  const assembly = synthUnchecked(app);
   const stacks = assembly.stacks.map((stack) => new Template(stack, assembly));
   const warnings = assembly.stacks.flatMap(({ messages }) => messages.map(({ entry }) => entry.data));
   return { stacks, home: stacks.find(({ name }) => name === 'Acme'), warnings };

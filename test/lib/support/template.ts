@@ -3,6 +3,16 @@ export const ACCOUNT = '111122223333';
 const PSEUDO = { 'AWS::Partition': 'aws', 'AWS::URLSuffix': 'amazonaws.com', 'AWS::AccountId': ACCOUNT };
 const NAMED_BY = ['TableName', 'FunctionName', 'LogGroupName'];
 
+/** Synthesizes without CDK's template validator, which takes longer than all the rest. */
+export function synthUnchecked(app) {
+  process.env.CDK_VALIDATION = 'false';
+  try {
+    return app.synth();
+  } finally {
+    delete process.env.CDK_VALIDATION;
+  }
+}
+
 /** A synthesized template, with its intrinsic functions worked out much as CloudFormation would. */
 export class Template {
   #assembly;
@@ -17,7 +27,7 @@ export class Template {
 
   /** The template of one stack, with no checker run on it. */
   static of(stack) {
-    const assembly = stack.node.root.synth();
+    const assembly = synthUnchecked(stack.node.root);
     return new Template(assembly.getStackArtifact(stack.artifactId), assembly);
   }
 

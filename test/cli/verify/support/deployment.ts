@@ -14,7 +14,6 @@ export const WEBHOOK = 'API key, in Frankfurt';
 export function useDeployment() {
   const maker = { received: [], fails: false };
   const rig = useSystem({
-    engines: true,
     async handler(message) {
       maker.received.push(message);
       if (maker.fails) throw new Error('Unknown type');
