@@ -203,17 +203,22 @@ export class SharedEntries {
             ? entryView(stored, entry, entry.hasEnded ? undefined : access?.stored.document)
             : [],
         );
-      if (!sameJson(move.entry.related, move.item.entry?.related)) await this.#settleLater(memberId, source);
+      if (!sameJson(move.entry.related, move.item.entry?.related))
+        await this.#settleLater(memberId, source, move);
       await this.#make(move);
     }
     throw new Error(`A shared-device entry changed under ${MOST_MOVES} writes in a row`);
   }
 
-  /** The related ids come from other items, so they may be out of date by the time that their write lands. */
-  #settleLater(memberId: string, source: DeviceAddress): Promise<void> {
+  /**
+   * The related ids come from other items, so they may be out of date by the time that their write lands. And a report
+   * of an entry that is in use may meanwhile move a cursor past that write, so the device is announced again.
+   */
+  #settleLater(memberId: string, source: DeviceAddress, { item }: Move): Promise<void> {
     const { jobs, clock } = this.#deps;
     const about = { ...source, memberIds: [memberId], changeId: randomUUID() };
-    return jobs.relay(about, { at: clock.now() + SHARES_SETTLE_IN });
+    const since = item.entry && !item.entry.hasEnded ? clock.now() - 1 : undefined;
+    return jobs.relay(about, { at: clock.now() + SHARES_SETTLE_IN, since });
   }
 
   async #sharedSince(memberId: string, { userId, deviceId }: DeviceAddress): Promise<number | undefined> {

@@ -7,7 +7,7 @@ import { itemsNaming } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { changedIn, LAMP, valuesOf } from '../../support/system.ts';
 import { warningsOf } from '../../support/warnings.ts';
-import { household, rig, share, unshare } from './households/support.ts';
+import { holdCall, household, rig, share, unshare } from './households/support.ts';
 
 const HUB = { friendlyName: 'Hub', displayCategories: ['HUB'], capabilities: ['EndpointHealth'] };
 const behind = (endpointId, device = LAMP) => ({
@@ -163,6 +163,32 @@ export function hubs() {
     const { endpoints } = (await member.discover()).event.payload;
     const hubIds = endpoints.flatMap(({ relationships }) => relationships?.isConnectedBy.endpointId ?? []);
     expect(hubIds).toEqual(Array(2).fill(expect.stringMatching(/^shared-/)));
+  });
+
+  test("a member learns of the hub even if a later report overtakes the write of the member's entry", async () => {
+    const { owner, member } = await household({ lamp: behind('hub'), hub: HUB }, { deviceIds: ['lamp'] });
+    await pass(rig, 3 * MINUTE, { step: 20 * SECOND });
+    keepAnswering(rig.system.gateway.service, { status: 500 }, 'lamp');
+    await owner.post('lamp', { brightness: 1 });
+    await rig.drain();
+    rig.mend();
+    rig.clock.advance(20 * SECOND);
+    const write = holdCall('UpdateItem', member, 'device#lamp');
+    const sharing = share(owner, member);
+    await write.arrived;
+    rig.clock.advance(100);
+    // This change is not relayed yet, so only the retry of the first report finds it.
+    failAws(rig, { action: 'SendMessage' });
+    await owner.post('lamp', { brightness: 2 });
+    rig.mend();
+    await rig.drain();
+    expect(member.alexaSees('lamp').brightness).toBe(2);
+    write.release();
+    await sharing;
+    await pass(rig, 3 * MINUTE, { step: 20 * SECOND });
+    expect(member.account.view.devices.get('lamp').endpoint.relationships).toEqual(
+      behind('hub').relationships,
+    );
   });
 
   test("a member knows the hub under the member's id for it, or not at all, and sees its outage", async () => {
