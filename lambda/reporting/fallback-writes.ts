@@ -68,15 +68,17 @@ export async function finishRefresh(
   deadline: number,
   comeBackSoon: () => Promise<void>,
 ): Promise<void> {
-  const userLinks = await links.read(userId);
-  // The refresh may have ended the grant, and died before it queued the `unlinked` notice.
-  await queueFollowUps(outbox, userId, userLinks);
+  let userLinks = await links.read(userId);
   const grant = findGrant(userLinks, grantId);
-  if (!grant?.lease) return;
-  await accessTokens.get(userId, grant, { deadline, force: true, comeBackSoon }).catch((error: unknown) => {
-    // The job gives up if LWA refuses the old token or has long been failing. The grant's next report finds out whether
-    // the grant has ended.
-    const hasLongFailed = clock.now() - (grant.suspension?.since ?? Infinity) > HOUR;
-    if (!(error instanceof InvalidGrant || hasLongFailed)) throw error;
-  });
+  if (grant?.lease) {
+    await accessTokens.get(userId, grant, { deadline, force: true, comeBackSoon }).catch((error: unknown) => {
+      // The job gives up if LWA refuses the old token or has long been failing. The grant's next report finds out
+      // whether the grant has ended.
+      const hasLongFailed = clock.now() - (grant.suspension?.since ?? Infinity) > HOUR;
+      if (!(error instanceof InvalidGrant || hasLongFailed)) throw error;
+    });
+    userLinks = await links.read(userId);
+  }
+  // The refresh may have ended the grant, and its reporter died before it queued the notice and the resync.
+  await queueFollowUps(outbox, userId, userLinks);
 }

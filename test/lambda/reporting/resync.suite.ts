@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { HOUR, MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { awsError } from '../../../simulator/aws/local-aws.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
-import { keepAnswering } from '../../support/faults.ts';
+import { holdAnswer, keepAnswering } from '../../support/faults.ts';
 import { pass, watch } from '../../support/passing-time.ts';
 import { changedIn, LAMP, nameOf, valuesOf } from '../../support/system.ts';
 import { comeToRest, linked, ownerOf, refuse, summariesOf } from './support/homes.ts';
@@ -97,6 +97,33 @@ export function resync() {
       }
     },
   );
+
+  test('a grant that ends while its refresh job waits causes a resync, though its reporter queues none', async () => {
+    const { lwa, aws } = rig.system;
+    const linkedAt = rig.clock.now();
+    const first = await ownerOf({ lamp: LAMP });
+    const second = await linked(first.userId);
+    await comeToRest(first, second);
+    // Only the first grant is due for a refresh. Its old token still serves, so its report job is not retried.
+    rig.clock.advance(linkedAt + 56 * MINUTE - rig.clock.now());
+    lwa.revoke(first.account);
+    const refusal = holdAnswer(lwa.service);
+    await first.post('lamp', { brightness: 1 });
+    const reporter = rig.drain();
+    await refusal.arrived;
+    const staleRead = holdAnswer(aws.service, ({ body }) => body.includes('"links"'));
+    const refreshJob = rig.drain();
+    await staleRead.arrived;
+    keepAnswering(aws.service, awsError(400, 'SimulatedOutage'), 'resync-');
+    refusal.release();
+    await reporter;
+    rig.mend();
+    staleRead.release();
+    await refreshJob;
+    const arrivals = watch(second);
+    await pass(rig, 3 * MINUTE, { step: 10 * SECOND });
+    expect(summariesOf(arrivals)).toEqual(['AddOrUpdateReport lamp', 'ChangeReport lamp']);
+  });
 
   test('nothing deletes a device that is announced again, after its user was deleted during an outage', async () => {
     const customer = await ownerOf({ lamp: LAMP });
