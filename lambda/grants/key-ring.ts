@@ -30,8 +30,6 @@ const KEY_LABEL = 'cdk-alexa-smart-home grant tokens';
 export class KeyRing {
   readonly #secrets: Secrets;
   readonly #secretId: string;
-  /** By their material. Deriving a key takes longer than using it. */
-  readonly #keys = new Map<string, Buffer>();
 
   constructor(secrets: Secrets, secretId: string) {
     this.#secrets = secrets;
@@ -42,7 +40,7 @@ export class KeyRing {
   async sealer(): Promise<Seal> {
     const ring = await this.#load();
     const keyId = String(ring.get('current'));
-    const key = this.#keyOf(ring, keyId);
+    const key = deriveKey(ring, keyId);
     return (text, owner) => {
       const nonce = randomBytes(NONCE_BYTES);
       const cipher = createCipheriv(CIPHER, key, nonce).setAAD(binding(owner));
@@ -55,7 +53,7 @@ export class KeyRing {
   async open({ keyId, data }: Sealed, owner: TokenOwner): Promise<string> {
     const cached = await this.#load();
     // Another process may already be sealing under a key that was just added.
-    const key = this.#keyOf(cached.has(keyId) ? cached : await this.#load(SECOND), keyId);
+    const key = deriveKey(cached.has(keyId) ? cached : await this.#load(SECOND), keyId);
     const bytes = Buffer.from(data, 'base64');
     const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), {
       authTagLength: TAG_BYTES,
@@ -77,16 +75,19 @@ export class KeyRing {
     if (!isObject(ring)) throw new Error(`The key ring secret must be a JSON object.${noteOnJson(text)}`);
     return new Map(Object.entries(ring));
   }
+}
 
-  #keyOf(ring: ReadonlyMap<string, unknown>, keyId: string): Buffer {
-    const material = ring.get(keyId);
-    if (typeof material !== 'string' || material.length < SHORTEST_KEY) {
-      throw new Error(`The key ring has no key ${keyId} of at least ${SHORTEST_KEY} characters`);
-    }
-    const key = this.#keys.get(material) ?? Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
-    this.#keys.set(material, key);
-    return key;
+/** By their material. Deriving a key takes longer than using it. */
+const derivedKeys = new Map<string, Buffer>();
+
+function deriveKey(ring: ReadonlyMap<string, unknown>, keyId: string): Buffer {
+  const material = ring.get(keyId);
+  if (typeof material !== 'string' || material.length < SHORTEST_KEY) {
+    throw new Error(`The key ring has no key ${keyId} of at least ${SHORTEST_KEY} characters`);
   }
+  const key = derivedKeys.get(material) ?? Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
+  derivedKeys.set(material, key);
+  return key;
 }
 
 function binding({ userId, grantId }: TokenOwner): Buffer {

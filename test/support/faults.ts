@@ -16,15 +16,19 @@ export function keepAnswering(service, reply, text = '') {
  */
 export function failAws(rig, patterns, { times = Infinity, afterEffect = false } = {}) {
   let left = times;
-  rig.system.aws.service.interceptor = async (request, proceed) => {
-    const call = awsCallOf(request);
-    const matches = [patterns]
+  const affects = (call) =>
+    left > 0 &&
+    [patterns]
       .flat()
       .some((pattern) => Object.entries(pattern).every(([name, value]) => call[name] === value));
-    if (!matches || left-- <= 0) return proceed();
+  const interceptor = async (request, proceed) => {
+    if (!affects(awsCallOf(request))) return proceed();
+    left--;
     if (afterEffect) await proceed();
     return awsError(400, 'SimulatedOutage');
   };
+  // With `affects`, other calls need not go through the SDK: see `inMemory`.
+  rig.system.aws.service.interceptor = Object.assign(interceptor, { affects });
 }
 
 /** Holds the next request that `matches`, once it has taken effect. `arrived` resolves then, and `release` answers it. */

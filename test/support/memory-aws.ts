@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
+import { GetSecretValueCommand, ResourceNotFoundException } from '@aws-sdk/client-secrets-manager';
 import {
   ChangeMessageVisibilityCommand,
   DeleteMessageCommand,
@@ -32,6 +33,7 @@ const COMMANDS = {
   SendMessage: SendMessageCommand,
   ChangeMessageVisibility: ChangeMessageVisibilityCommand,
   DeleteMessage: DeleteMessageCommand,
+  GetSecretValue: GetSecretValueCommand,
 };
 const ACTIONS = new Map(Object.entries(COMMANDS).map(([action, Command]) => [Command, action]));
 
@@ -129,11 +131,29 @@ class Queue {
   close() {}
 }
 
+/** A command as `awsCallOf` would find it in the request. */
+function callOf(caller, service, command) {
+  const input = service === 'dynamodb' ? converted(command.input, marshall) : command.input;
+  return {
+    caller,
+    service: service === 'secrets' ? 'secretsmanager' : service,
+    action: ACTIONS.get(command.constructor),
+    resource: input.TableName ?? input.QueueUrl ?? input.SecretId,
+    input,
+  };
+}
+
+function secretIn({ secrets }, id) {
+  if (secrets.has(id)) return { SecretString: secrets.get(id) };
+  throw new ResourceNotFoundException({ message: `There is no secret ${id}` });
+}
+
 /**
  * The options of `System.start` that put the simulation's table and queue in place of the embedded engines, and
- * reach the system's services and the `neighbours` with no socket. The Lambdas' commands skip the SDK's client.
- * While `aws.service` has an interceptor they go through it, so that a fault meets the SDK's own retries and errors.
- * Each such call is added to `sdkCalls`. With the variable `TEST_ON_ENGINES` there are no such options.
+ * reach the system's services and the `neighbours` with no socket. With the variable `TEST_ON_ENGINES` there are none.
+ *
+ * The Lambdas' commands skip the SDK's client. One that meets an interceptor of `aws.service` goes through the client,
+ * so that a fault meets the SDK's own retries and errors. Each such call is added to `sdkCalls`.
  */
 export async function inMemory({ sdkCalls = [], neighbours = [] } = {}) {
   if (process.env.TEST_ON_ENGINES) return {};
@@ -141,31 +161,21 @@ export async function inMemory({ sdkCalls = [], neighbours = [] } = {}) {
   await aws.service.listen();
   const toAws = new MemoryTransport(() => [aws.service]);
 
-  async function sendDirectly(caller, service, command) {
-    const isTable = service === 'dynamodb';
-    const action = ACTIONS.get(command.constructor);
-    // As it would arrive.
-    const input = isTable ? converted(command.input, marshall) : command.input;
+  function isIntercepted(call) {
+    const { interceptor } = aws.service;
+    return interceptor && (interceptor.affects?.(call) ?? true);
+  }
+
+  async function sendDirectly(call, command) {
     // A turn of the event loop each way lets concurrent requests interleave, as they do on a network.
     await nextTurn();
-    aws.onCall?.({ caller, service, action, resource: input.TableName ?? input.QueueUrl, input });
+    aws.onCall?.(call);
     try {
-      return (isTable ? aws.tables : aws.queue).memory.run(command);
+      if (call.service === 'secretsmanager') return secretIn(aws, call.resource);
+      return (call.service === 'dynamodb' ? aws.tables : aws.queue).memory.run(command);
     } finally {
       await nextTurn();
     }
-  }
-
-  async function readSecret(caller, { input }) {
-    await nextTurn();
-    aws.onCall?.({
-      caller,
-      service: 'secretsmanager',
-      action: 'GetSecretValue',
-      resource: input.SecretId,
-      input,
-    });
-    return { SecretString: aws.secrets.get(input.SecretId) };
   }
 
   const connectAws = (env, clock) => {
@@ -175,11 +185,8 @@ export async function inMemory({ sdkCalls = [], neighbours = [] } = {}) {
       let client: ReturnType<typeof connect>;
       return {
         send(command) {
-          if (!aws.service.interceptor) {
-            const caller = env.AWS_ACCESS_KEY_ID;
-            if (service !== 'secrets') return sendDirectly(caller, service, command);
-            if (aws.secrets.has(command.input.SecretId)) return readSecret(caller, command);
-          }
+          const call = callOf(env.AWS_ACCESS_KEY_ID, service, command);
+          if (!isIntercepted(call)) return sendDirectly(call, command);
           client ??= connect(service, create);
           sdkCalls.push(client.send(command));
           return sdkCalls.at(-1);

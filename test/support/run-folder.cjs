@@ -8,5 +8,7 @@ module.exports = () => {
   // So that a script in the folder finds the packages.
   symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');
   process.env.TEST_RUN_FOLDER = folder;
+  // esbuild and tsc are Go programs, which by default spend a third of their time collecting garbage.
+  process.env.GOGC ??= '800';
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
 };

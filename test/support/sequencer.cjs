@@ -1,12 +1,23 @@
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-// Until Jest has timed the files, it starts the largest first. These are small, but take the longest.
+// Until Jest has timed the files, it starts the largest first. These take long for their size.
 const LONGEST = [
   'lib/stack',
   'simulation/simulation',
   'protocol/alexa/interfaces',
   'cli/certify/certify',
   'client/client',
+  'grants/refresh',
+  'lambda/processes',
+  'monitor/monitor',
+  'shadows/shadows',
+  'households/households',
+  'devices/life',
+  'devices/devices',
+  'grants/grants',
+  'dev/handler',
+  'bench/main',
+  'testing/example',
 ];
 
 const isLong = ({ path }) => LONGEST.some((name) => path.endsWith(`${name}.test.ts`));

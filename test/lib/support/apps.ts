@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { App, Stack, Validations } from 'aws-cdk-lib';
+import { App, CloudFormationValidatePlugin, Stack, Validations } from 'aws-cdk-lib';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
@@ -31,10 +31,18 @@ for (const lambda of Object.keys(SETTINGS)) {
   writeFileSync(join(scratch, lambda, 'index.js'), `// ${lambda}`);
 }
 
+// CDK builds its validator anew for each template that has a further resource type. This builds it once, for all types.
+CloudFormationValidatePlugin._singletonInstance().initializeEngine({ has: () => true });
+
 export function newApp(context = {}) {
   return new App({
     outdir: mkdtempSync(join(scratch, 'out-')),
-    context: { [BUNDLES_CONTEXT]: scratch, 'aws:cdk:disable-creation-stack-traces': true, ...context },
+    context: {
+      [BUNDLES_CONTEXT]: scratch,
+      'aws:cdk:disable-creation-stack-traces': true,
+      'aws:cdk:disable-asset-staging': true,
+      ...context,
+    },
     stackTraces: false,
     treeMetadata: false,
   });
