@@ -3,19 +3,22 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { columns } from '../cli/printing.ts';
-import { bundleAll } from './bundles.ts';
 import { installLambdaNode, LAMBDA_NODE, versionOf } from './lambda-node.ts';
-import { type Findings, PARTS } from './parts.ts';
+import { PART_NAMES } from './part-names.ts';
+import type { Findings } from './parts.ts';
 import type { Row } from './rows.ts';
-import { inWorld } from './world.ts';
 
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 const command = new Command('npm run bench --')
-  .addArgument(new Argument('[parts...]', 'measure only these').choices(Object.keys(PARTS)))
+  .addArgument(new Argument('[parts...]', 'measure only these').choices(PART_NAMES))
   .option('--json', 'print only JSON')
   .option('--node <path>', `run the Lambdas on this Node, in place of installing ${LAMBDA_NODE}`, requireNode)
   .parse();
 const flags = command.opts<{ json?: true; node?: string }>();
+
+const { bundleAll } = await import('./bundles.ts');
+const { PARTS } = await import('./parts.ts');
+const { inWorld } = await import('./world.ts');
 
 const folder = await mkdtemp(join(tmpdir(), 'alexa-bench-'));
 try {

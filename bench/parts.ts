@@ -10,6 +10,7 @@ import { throughput } from './figures/throughput.ts';
 import { coldStarts, warmRuns } from './figures/turn-on.ts';
 import { INVOCATION_MS } from './network/invoke-api.ts';
 import { inNetwork, ROUND_TRIP_MS } from './network/network.ts';
+import type { PartName } from './part-names.ts';
 import { Reporting } from './reporting.ts';
 import { compared, grown, NOISE, profiled, type Row, rate } from './rows.ts';
 import { inWorld, type World } from './world.ts';
@@ -21,7 +22,7 @@ export interface Findings {
 }
 
 /** What the benchmark measures, and the targets. Each part gets a new world, so it can run alone. */
-export const PARTS: Readonly<Record<string, (world: World) => Promise<Findings>>> = {
+export const PARTS: Readonly<Record<PartName, (world: World) => Promise<Findings>>> = {
   home: (world) =>
     inNetwork(world, async (network) => {
       const sides = sideBySide(world, await network.servicesAt(ROUND_TRIP_MS.home));

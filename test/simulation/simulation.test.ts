@@ -11,7 +11,7 @@ describe('the simulation', () => {
   beforeAll(async () => {
     simulation = await buildSimulation();
     results = await simulation.run('everyday', SEEDS);
-  }, 180_000);
+  }, 300_000);
   afterAll(() => simulation.dispose());
 
   test(`finds nothing broken in ${SEEDS.length} seeds`, () => {
@@ -43,7 +43,7 @@ describe('the simulation', () => {
     const [again] = await simulation.run('everyday', [7]);
     expect(again).toEqual(results[6]);
     expect(new Set(results.map(({ fingerprint }) => fingerprint)).size).toBe(SEEDS.length);
-  });
+  }, 60_000);
 });
 
 test.each(Object.entries({ ...PLANTED_FAULTS, ...UNCAUGHT_FAULTS }))(

@@ -1,5 +1,5 @@
 const realNow = Date.now.bind(Date);
-const SKIPPED_FROM = 500;
+const LONG_SLEEP = 500;
 let offset = 0;
 
 // The embedded queue reads Date.now for its visibility timeouts. Each test file has a Date of its own.
@@ -10,6 +10,8 @@ Date.now = () => realNow() + offset;
  * in real time or by `advance`, so one process's backoff never times out another's call.
  */
 export class TestClock {
+  /** Short sleeps then move the clock too. Set it where no sleeper waits for another process to get on. */
+  skipsEverySleep = false;
   #timers = new Set();
 
   now() {
@@ -18,7 +20,8 @@ export class TestClock {
 
   async sleep(milliseconds) {
     const until = this.now() + milliseconds;
-    await new Promise((resolve) => setTimeout(resolve, milliseconds < SKIPPED_FROM ? milliseconds : 5));
+    const isSkipped = this.skipsEverySleep || milliseconds >= LONG_SLEEP;
+    await new Promise((resolve) => setTimeout(resolve, isSkipped ? 5 : milliseconds));
     offset += Math.max(0, Math.ceil(until - this.now()));
   }
 

@@ -151,6 +151,7 @@ export class Rig {
 
   async reset() {
     this.mend();
+    this.clock.skipsEverySleep = false;
     await this.system.topicRules.clear();
     // The SDK may still be retrying a call whose caller gave up. It would land among the next test's calls.
     await Promise.allSettled(this.#sdkCalls.splice(0));

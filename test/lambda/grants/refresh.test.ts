@@ -130,6 +130,7 @@ describe('a refresh', () => {
   });
 
   test('whose rotated token the table will not take loses nothing, even if the process then ends', async () => {
+    rig.clock.skipsEverySleep = true;
     const customer = await lampOwner();
     const { lwa, lambdas } = rig.system;
     lwa.retiresRefreshTokens = 'at once';
@@ -153,6 +154,7 @@ describe('a refresh', () => {
   });
 
   test('whose tokens wait in the queue has them stored within seconds once the table is back', async () => {
+    rig.clock.skipsEverySleep = true;
     const customer = await lampOwner();
     rig.system.lwa.service.interceptor = (_request, proceed) => {
       failAws(rig, { action: 'UpdateItem', resource: 'grants' });
@@ -167,6 +169,7 @@ describe('a refresh', () => {
   });
 
   test('does not repeat a refused token while newer ones may still be in the queue', async () => {
+    rig.clock.skipsEverySleep = true;
     const customer = await lampOwner();
     const { lwa } = rig.system;
     // The reporter cannot give its lease back, as if it had died.
