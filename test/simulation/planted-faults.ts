@@ -176,8 +176,8 @@ export const PLANTED_FAULTS: Record<
   'a post from before a command ends it': ['devices/awaited-commands.ts', ' && dateOf(post) >= sentAt', ''],
   'a post that overtakes the 202 ends nothing': [
     'directives/control.ts',
-    'return (await keeper.noteSent(',
-    'return void (await keeper.noteSent(',
+    '(await keeper.noteSent(command, request, awaited)) ?? wait()',
+    'keeper.noteSent(command, request, awaited).then(wait)',
     'single-fault',
   ],
   "a post's retry does not finish the command that it ended": [
