@@ -18,6 +18,8 @@ const LONGEST = [
   'dev/handler',
   'bench/main',
   'testing/example',
+  'lambda/arbitrary-json',
+  'identity/track-record',
 ];
 
 const isLong = ({ path }) => LONGEST.some((name) => path.endsWith(`${name}.test.ts`));
