@@ -10,6 +10,8 @@ export interface Invocation {
   /** The forwarder's invocation that caused this one. */
   readonly origin?: Invocation;
   calledLwa?: boolean;
+  /** It has asked for the skill's client secret, and so was about to call LWA. */
+  readLwaSecret?: boolean;
   calledGateway?: boolean;
   answer?: unknown;
   ending?: 'answered' | 'threw' | 'killed' | 'timed out' | 'throttled';

@@ -61,6 +61,7 @@ export class Network {
         const { invocation } = instance;
         const isSend = command.input.MessageBody !== undefined;
         if (isSend) invocation.sendsStarted++;
+        if (command.input.SecretId === this.#world.settings.LWA_SECRET) invocation.readLwaSecret = true;
         const run = (call: Call) => this.#runAws(service, command, call);
         let fault = weather.faultFor(service);
         for (let attempt = 1; ; attempt++) {

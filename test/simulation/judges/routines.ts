@@ -173,7 +173,8 @@ export class RoutineJudge {
     const isWithin = (time: number, earlier = 0) => time >= from - earlier && time <= to;
     const isHit = ({ service, call: { invocation, leftAt, endedAt = leftAt, landedAt = leftAt } }) => {
       // All of a grant's reports wait for one refresh, which needs the skill's client secret.
-      const isShared = service === 'lwa' || service === 'secrets' || invocation.calledLwa;
+      const isShared =
+        service === 'lwa' || invocation.calledLwa || (service === 'secrets' && invocation.readLwaSecret);
       if (!handles(invocation) && !(isShared && invocation.messages.some(isOfUser))) return false;
       const blocksGroup = service === 'sqs' || (service === 'dynamodb' && invocation.calledGateway);
       return isWithin(endedAt) || isWithin(landedAt) || isWithin(leftAt, blocksGroup ? GROUP_BLOCKED_FOR : 0);
