@@ -5,7 +5,13 @@ import type { Message } from '../outbox/message.ts';
 import type { Table, Write } from '../platform/aws/table.ts';
 import type { Clock } from '../platform/clock.ts';
 import { DEVICE_PREFIX, deviceKey, userPartition } from '../platform/keys.ts';
-import { cursorOf, grantOfCursor, SHARED_CURSOR_SUFFIX, type StoredDevice } from './cursors.ts';
+import {
+  cursorOf,
+  grantOfCursor,
+  SHARED_CURSOR_SUFFIX,
+  type StoredDevice,
+  UNANSWERED_CURSOR,
+} from './cursors.ts';
 import { HUB_CURSOR, withHubSequence } from './hubs/connectivity.ts';
 import { prune } from './journal.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD } from './record.ts';
@@ -139,7 +145,9 @@ function prunedWrite(
   // The cursors of grants that are gone are removed. A recent one stays: its grant may be newer than our list.
   const removeCursors = [...cursors]
     .filter(([name, value]) => now - value > HOUR && !grants.some(({ id }) => id === grantOfCursor(name)))
-    .flatMap(([name]) => (name === HUB_CURSOR ? [] : name));
+    .flatMap(([name]) =>
+      name === HUB_CURSOR || name === UNANSWERED_CURSOR + SHARED_CURSOR_SUFFIX ? [] : name,
+    );
   return {
     document: prune(record, deliveredToAll, now),
     expiresAt: expiryOf(record, now),

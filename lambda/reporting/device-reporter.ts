@@ -5,7 +5,7 @@ import {
   EVERYTHING,
   hasChangedSince,
   type StoredDevice,
-  unansweredName,
+  UNANSWERED_CURSOR,
 } from '../devices/cursors.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
 import type { Grant } from '../grants/grant.ts';
@@ -60,7 +60,7 @@ export async function sendUndelivered(
       const acceptedAt = changeId ? sequence : backlogSince;
       const onUnanswered =
         stored.asShared && message.event.header.name === 'AddOrUpdateReport'
-          ? () => noteUnanswered(deps, stored, grant, delivery.deadline)
+          ? () => noteUnanswered(deps, stored, delivery.deadline)
           : undefined;
       const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt, onUnanswered };
       if ((await delivery.send(report)) === 'stopped') return true;
@@ -78,10 +78,9 @@ export async function sendUndelivered(
 async function noteUnanswered(
   { devices, clock }: Services,
   stored: StoredDevice,
-  grant: Grant,
   deadline: number,
 ): Promise<void> {
-  const note = (): Promise<boolean> => devices.advanceCursor(stored, unansweredName(grant.id), clock.now());
+  const note = (): Promise<boolean> => devices.advanceCursor(stored, UNANSWERED_CURSOR, clock.now());
   await retryUntil(clock, deadline, note).catch(() =>
     Promise.reject(new NotYet(clock.now() + CALLS_LAND_WITHIN)),
   );

@@ -6,7 +6,7 @@ import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import type { LinkStore } from '../../grants/link-store.ts';
 import type { Clock } from '../../platform/clock.ts';
 import { forEachConcurrently } from '../../platform/concurrency.ts';
-import { hasUndelivered, type StoredDevice, unansweredName } from '../cursors.ts';
+import { hasUndelivered, type StoredDevice, UNANSWERED_CURSOR } from '../cursors.ts';
 import { type DeviceStore, deviceIdOf } from '../device-store.ts';
 import { relatedTo } from '../hubs/relationships.ts';
 import { activeEntry, entryOf, NO_RECORD, type SharedEntry, withEntry } from '../record.ts';
@@ -123,10 +123,10 @@ export class SharedEntries {
     // Relationships are left alone here. Translating them asks for reserved ids, which could go round in a circle.
     const view = await this.#view(item, memberId, (source) => this.#settle(memberId, source));
     if (!view || view.document.device) return view?.asShared?.entry.endpointId;
-    const { grants } = await this.#deps.links.read(memberId);
-    const unansweredAt = Math.max(...grants.map(({ id }) => view.cursors.get(unansweredName(id)) ?? 0));
+    const unansweredAt = view.cursors.get(UNANSWERED_CURSOR) ?? -Infinity;
     if (this.#deps.clock.now() < unansweredAt + RESERVED_AFTER_UNANSWERED)
       return view.asShared?.entry.endpointId;
+    const { grants } = await this.#deps.links.read(memberId);
     // An ended grant counts too, as its account may link again. It stops counting once there is a newer link.
     const lastLinkAt = Math.max(...grants.map(({ tokens, linkedAt }) => (tokens ? linkedAt : 0)));
     const relevant = grants.filter(({ tokens, linkedAt }) => tokens || linkedAt > lastLinkAt);

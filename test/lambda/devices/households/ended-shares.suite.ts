@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { HOUR, MINUTE, SECOND } from '../../../../protocol/durations.ts';
 import { userPath } from '../../../../simulator/home/backend.ts';
 import { LOCK } from '../../../support/devices.ts';
-import { failAws } from '../../../support/faults.ts';
+import { answerWith, failAws } from '../../../support/faults.ts';
 import { itemsNaming, lastingItemsNaming } from '../../../support/items.ts';
 import { pass } from '../../../support/passing-time.ts';
 import { errorOf } from '../../../support/system.ts';
@@ -101,6 +101,22 @@ export function endedShares() {
       await expectAnotherId(member);
     },
   );
+
+  test('a new link does not free an id whose announcement went unanswered', async () => {
+    const { owner, member } = await sharedDoor();
+    answerWith(rig.system.gateway.service, { status: 504 });
+    await owner.put('door', { ...LOCK, friendlyName: 'Renamed' });
+    await rig.drain();
+    await unshare(owner, member);
+    await rig.customer({ userId: member.userId, token: member.account.makerToken });
+    await passMinutes(3);
+    for (const _ of ['at once', 'after a write has dropped the old cursors']) {
+      await member.put('door', LOCK);
+      expect(await discovered(member)).toEqual(['=b64=#door']);
+      rig.clock.advance(2 * HOUR);
+      await rig.api('DELETE', member.path('door'));
+    }
+  });
 
   test("a late report of the member's former door does not go under the id that a shared door has had since", async () => {
     const [owner, member] = [await rig.stranger().owns('door', LOCK), await rig.settledCustomer()];
