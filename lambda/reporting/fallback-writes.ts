@@ -71,6 +71,8 @@ export async function finishRefresh(
   let userLinks = await links.read(userId);
   const grant = findGrant(userLinks, grantId);
   if (grant?.lease) {
+    // If this reporter died while it waits for the lease's holder, the job would stay hidden for longer than LWA's grace.
+    if (grant.lease.holder) await comeBackSoon();
     await accessTokens.get(userId, grant, { deadline, force: true, comeBackSoon }).catch((error: unknown) => {
       // The job gives up if LWA refuses the old token or has long been failing. The grant's next report finds out
       // whether the grant has ended.

@@ -129,6 +129,26 @@ describe('a refresh', () => {
     expect([hiddenFor.VisibilityTimeout, aws.queue.messages]).toEqual([10, []]);
   });
 
+  test('has a job that comes round within seconds, should its reporter die while it waits for the lease', async () => {
+    const customer = await lampOwner();
+    const { lwa, aws } = rig.system;
+    rig.clock.advance(HOUR);
+    const refreshed = holdAnswer(lwa.service);
+    await customer.post('lamp', { powerState: 'ON' });
+    const reporting = rig.drain();
+    await refreshed.arrived;
+    const callsBefore = rig.awsCalls.length;
+    const hidden = holdAnswer(aws.service, ({ body }) => body.includes('"VisibilityTimeout":10'));
+    const waiting = rig.drain();
+    await hidden.arrived;
+    const reads = rig.awsCalls.slice(callsBefore).filter(({ action }) => action === 'GetItem');
+    refreshed.release();
+    await reporting;
+    hidden.release();
+    await waiting;
+    expect([reads.length, refreshes().length]).toEqual([1, 1]);
+  });
+
   test('whose rotated token the table will not take loses nothing, even if the process then ends', async () => {
     rig.clock.skipsEverySleep = true;
     const customer = await lampOwner();
