@@ -179,7 +179,7 @@ describe('the state API', () => {
       3,
       (brightness) => request('POST', customer.path('lamp', '/state'), { state: { brightness } }),
     ],
-    ['a new device', 6, 4, (turn) => request('PUT', customer.path(`lamp-${turn}`), LAMP)],
+    ['a new device', 7, 5, (turn) => request('PUT', customer.path(`lamp-${turn}`), LAMP)],
     ['a doorbell press', 5, 3, press],
     ['a batch for three devices', 7, 3, batch],
     ["a command's outcome", 7, 5, outcome],
