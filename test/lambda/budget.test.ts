@@ -111,7 +111,12 @@ describe('the AWS calls of a warm operation', () => {
     ['TurnOn', () => customer.say('lamp', 'PowerController.TurnOn'), CHANGE, REPORT],
     ['a posted change', () => customer.post('lamp', { brightness: 3 }), CHANGE, REPORT],
     ['a post that changes nothing', () => customer.post('lamp', { brightness: 3 }), REPORT, {}],
-    ['a new device', () => customer.put('another'), { ...CHANGE, 'UpdateItem devices': 2 }, REPORT],
+    [
+      'a new device',
+      () => customer.put('another'),
+      { ...CHANGE, 'GetItem devices': 2, 'UpdateItem devices': 2 },
+      REPORT,
+    ],
     [
       'a doorbell press',
       () => rig.api('POST', customer.path('bell', '/events'), { id: 1, name: 'DoorbellPress' }),
