@@ -131,8 +131,10 @@ export interface DeviceRecord extends Snapshot {
    */
   readonly hubs?: {
     readonly isOffline: boolean;
-    /** The date of the latest reading by which a hub is offline. */
+    /** The latest date of an outage: that of a hub's reading, or one in `outages`. */
     readonly offlineAt?: number;
+    /** Each offline hub, with when the stack learned that its outage affects this device. */
+    readonly outages?: readonly (readonly [hubId: string, learnedAt: number])[];
     readonly sequence: number;
   };
   /** The last of each, for support. Nothing else depends on them. */

@@ -48,7 +48,7 @@ export async function reviewHubs(deps: Services, message: HubMessage): Promise<v
     if (hubs[0] && hasHubChange(hubs[0])) await jobs.relay(target);
     const transition: Commit['transition'] = (record, now) =>
       record.device
-        ? followHubs(withMark(record, namedAt), stateOf(hubs), changeId, now)
+        ? followHubs(withMark(record, namedAt), stateOf(hubs, record), changeId, now)
         : noValueChanged(withMark(record, namedAt));
     await updater.commit({ ...target, transition });
   });
@@ -65,13 +65,18 @@ function hubsAbove(deviceId: string, items: Items): StoredDevice[] {
   return [...chain].slice(1).flatMap((id) => items.get(id) ?? []);
 }
 
-function stateOf(hubs: readonly StoredDevice[]): DeviceRecord['hubs'] {
+function stateOf(hubs: readonly StoredDevice[], device: DeviceRecord): DeviceRecord['hubs'] {
   if (hubs.length === 0) return undefined;
   const sequence = Math.max(...hubs.map(({ document }) => document.hubSequence ?? 0));
-  const dates = hubs.flatMap(({ document }) => offlineAt(document) ?? []);
-  return dates.length > 0
-    ? { isOffline: true, offlineAt: Math.max(...dates), sequence }
-    : { isOffline: false, sequence };
+  const offline = hubs.filter(({ document }) => offlineAt(document) !== undefined);
+  if (offline.length === 0) return { isOffline: false, sequence };
+  // A post may be backdated, and a device may join a hub that is offline already. So an outage that is new to the
+  // device dates from the last change to it or to its hubs.
+  const known = new Map(device.hubs?.outages);
+  const changedAt = Math.max(sequence, device.hubSequence ?? 0);
+  const outages = offline.map(deviceIdOf).map((id) => [id, known.get(id) ?? changedAt] as const);
+  const dates = [...offline.map(({ document }) => offlineAt(document) ?? 0), ...outages.map(([, at]) => at)];
+  return { isOffline: true, offlineAt: Math.max(...dates), outages, sequence };
 }
 
 const withMark = (record: DeviceRecord, namedAt: number | undefined): DeviceRecord =>

@@ -24,13 +24,13 @@ export function ownReadings(stored: MergedReadings): MergedReadings {
 }
 
 /**
- * Covers the device's own connectivity with its hubs' outage, unless it has carried out a command since. A release
- * without hubs drops this reading again.
+ * Covers the device's own connectivity with its hubs' outage, unless it has carried out a command that was sent
+ * since. A release without hubs drops this reading again.
  */
 export function behindHubs(own: MergedReadings, hubs: DeviceRecord['hubs']): MergedReadings {
   if (!hubs?.isOffline || isUnreachable(own)) return own;
   const command = [own, ...(own.rivals ?? [])].find(({ source }) => source === 'command');
-  if (command?.value && !isUnreachable(command) && dateOf(command) > (hubs.offlineAt ?? hubs.sequence))
+  if (command?.value && !isUnreachable(command) && command.orderedAt > (hubs.offlineAt ?? hubs.sequence))
     return own;
   const { rivals = [], pending, ...latest } = own;
   return { ...own, source: 'hub', value: 'UNREACHABLE', rivals: [latest, ...rivals] };

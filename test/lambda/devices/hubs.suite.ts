@@ -132,6 +132,35 @@ export function hubs() {
     expect(await statuses()).toEqual(['UNREACHABLE', 'UNREACHABLE']);
   });
 
+  test.each(['OK', 'UNREACHABLE'])(
+    'a command through a hub that is %s does not hide the outage of the next hub',
+    async (connectivity) => {
+      const user = await home({ old: HUB, next: HUB, lamp: behind('old') });
+      await set(user, 'old', connectivity);
+      await set(user, 'next', 'UNREACHABLE');
+      await rig.drain();
+      rig.clock.advance(MINUTE);
+      await user.say('lamp', 'PowerController.TurnOn');
+      rig.clock.advance(SECOND);
+      await rig.api('PATCH', user.path('lamp'), behind('next', {}));
+      expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+    },
+  );
+
+  test('a command counts against a backdated outage only if it is sent after the post', async () => {
+    const user = await home({ hub: HUB, lamp: behind('hub'), fan: behind('hub') });
+    rig.clock.advance(MINUTE);
+    const outage = { state: { connectivity: 'UNREACHABLE' }, time: rig.clock.now() };
+    rig.clock.advance(MINUTE);
+    await user.say('lamp', 'PowerController.TurnOn');
+    rig.clock.advance(SECOND);
+    await rig.api('POST', `${user.path('hub')}/state`, outage);
+    rig.clock.advance(SECOND);
+    await user.say('fan', 'PowerController.TurnOn');
+    rig.clock.advance(SECOND);
+    expect([await statusOf(user, 'lamp'), await statusOf(user, 'fan')]).toEqual(['UNREACHABLE', 'OK']);
+  });
+
   test('other changes, of a hub or of its devices, queue only their reports', async () => {
     const user = await home({ hub: LAMP, lamp: behind('hub') });
     rig.clock.advance(DAY);
