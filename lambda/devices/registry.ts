@@ -8,7 +8,7 @@ import { type Commit, type DeviceStore, deviceIdOf } from './device-store.ts';
 import type { DeviceUpdater } from './device-updater.ts';
 import type { SharedEntries } from './households/shared-entries.ts';
 import { type Claim, claimsOf, idClaim } from './ownership/claims.ts';
-import { OwnedByAnother, type Owners } from './ownership/owners.ts';
+import { NotExclusive, type Owners } from './ownership/owners.ts';
 import { type DeviceRecord, entryOf, NO_RECORD } from './record.ts';
 import type { Remover } from './remover.ts';
 import { applyState, define, noValueChanged, underKnownId } from './transitions.ts';
@@ -106,8 +106,8 @@ export class Registry {
   }
 
   /**
-   * @throws OwnedByAnother if a later request has given one of the device's claims to another user, or if the device
-   *   would get round another user's ownership by not being exclusive. One that is stored that way already may stay.
+   * @throws OwnedByAnother if a later request has given one of the device's claims to another user.
+   * @throws NotExclusive if the device would get round another user's ownership. One that is stored that way may stay.
    */
   async requireFree(
     target: Pick<Target, 'userId' | 'deviceId' | 'seen' | 'knownAt'>,
@@ -116,19 +116,18 @@ export class Registry {
     const { userId, deviceId, seen, knownAt } = target;
     await this.#deps.owners.requireFree(claimsOf(deviceId, device), userId, knownAt);
     const stored = seen?.document.device;
-    if (!device.exclusive && (!stored || stored.exclusive) && (await this.isOwnedByAnother(target)))
-      throw new OwnedByAnother(
-        'Another user owns this id. To take the device over, put it with "exclusive": true.',
-      );
+    if (!device.exclusive && (!stored || stored.exclusive) && (await this.isOwnedByAnother(target, device)))
+      throw new NotExclusive();
   }
 
-  /** Whether another user has an exclusive device with this id, or is about to. */
-  async isOwnedByAnother({ userId, deviceId }: DeviceAddress): Promise<boolean> {
+  /** Whether another user has an exclusive device with this id, or is about to, and keeps it when `device` is put. */
+  async isOwnedByAnother({ userId, deviceId }: DeviceAddress, device: Device): Promise<boolean> {
     const [owner] = await this.#deps.owners.claimants(idClaim(deviceId));
     if (!owner || owner.userId === userId) return false;
     // The owner record lags by minutes behind a device that is deleted, or is no longer exclusive.
-    const { device, definedAt = 0 } = (await this.#deps.devices.read(owner))?.document ?? NO_RECORD;
-    return Boolean(device?.exclusive) || definedAt < owner.date;
+    const { device: theirs, definedAt = 0 } = (await this.#deps.devices.read(owner))?.document ?? NO_RECORD;
+    const isTaken = claimsOf(deviceId, device).some((claim) => claimsOf(deviceId, theirs).includes(claim));
+    return !isTaken && (Boolean(theirs?.exclusive) || definedAt < owner.date);
   }
 
   /** Removes a device. It succeeds for a device that is gone already. */

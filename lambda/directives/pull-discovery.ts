@@ -9,7 +9,8 @@ import type { DeviceCloud } from '../devices/cloud/device-cloud.ts';
 import { isNewerThan, type Target } from '../devices/definition-dates.ts';
 import { type DeviceStore, deviceIdOf } from '../devices/device-store.ts';
 import type { SharedEntries } from '../devices/households/shared-entries.ts';
-import { OwnedByAnother } from '../devices/ownership/owners.ts';
+import { warningOnClaims } from '../devices/ownership/claims.ts';
+import { NotExclusive, OwnedByAnother } from '../devices/ownership/owners.ts';
 import { isPresent, type Registry, TooManyDevices } from '../devices/registry.ts';
 import type { PullMessage } from '../devices/report-jobs.ts';
 import { audienceOf } from '../grants/grant.ts';
@@ -146,8 +147,12 @@ export class PullDiscovery {
   async #store(target: Target, body: unknown, time: number): Promise<boolean> {
     const { registry, defaults, telemetry } = this.#deps;
     try {
-      const { warnings, ...definition } = parseDevice(target.deviceId, body, defaults);
+      const definition = parseDevice(target.deviceId, body, defaults);
       const record = await registry.put(target, definition, time);
+      const warnings = [
+        ...warningOnClaims(target.seen?.document.device, definition.device),
+        ...definition.warnings,
+      ];
       // Warnings are logged once for each definition, because every discovery lists the device again.
       if (warnings.length > 0 && record.definedSequence !== target.seen?.document.definedSequence)
         telemetry.warn('Device stored with warnings', {
@@ -157,11 +162,13 @@ export class PullDiscovery {
         });
       return true;
     } catch (error) {
+      if (error instanceof InvalidInput || error instanceof TooManyDevices || error instanceof NotExclusive) {
+        this.#note('Device left out', target, error.message);
+        return false;
+      }
       // The backend's list is older than the sale, so nothing is wrong with it.
       if (error instanceof OwnedByAnother) return true;
-      if (!(error instanceof InvalidInput || error instanceof TooManyDevices)) throw error;
-      this.#note('Device left out', target, error.message);
-      return false;
+      throw error;
     }
   }
 

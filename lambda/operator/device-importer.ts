@@ -8,7 +8,8 @@ import { definitionIn } from '../devices/definition.ts';
 import { isNewerThan } from '../devices/definition-dates.ts';
 import type { DeviceStore } from '../devices/device-store.ts';
 import { warningsOnRelated } from '../devices/hubs/relationships.ts';
-import { OwnedByAnother } from '../devices/ownership/owners.ts';
+import { warningOnClaims } from '../devices/ownership/claims.ts';
+import { NotExclusive, OwnedByAnother } from '../devices/ownership/owners.ts';
 import { type DeviceRecord, NO_RECORD } from '../devices/record.ts';
 import { type Registry, TooManyDevices } from '../devices/registry.ts';
 import type { LoadShadows } from '../devices/shadows/shadows.ts';
@@ -100,9 +101,10 @@ export class DeviceImporter {
         entries.some((each) => each.userId === userId && each.deviceId === id) ||
         devices.has({ userId, deviceId: id }),
     );
+    const dropped = verdict === 'replaced' ? warningOnClaims(seen?.document.device, device) : [];
     return {
       verdict,
-      warnings: [...warningOnId(entry.body, device), ...missing, ...warnings].map(
+      warnings: [...warningOnId(entry.body, device), ...missing, ...dropped, ...warnings].map(
         ({ field, message }) => `${field}: ${message}`,
       ),
     };
@@ -118,6 +120,7 @@ function verdictOn(record: DeviceRecord, device: Device, knownAt: number): Devic
 function refusal(error: unknown): DeviceOutcome {
   if (error instanceof InvalidInput) return { verdict: 'invalid', detail: error.message };
   if (error instanceof TooManyDevices) return { verdict: 'no-room', detail: error.message };
+  if (error instanceof NotExclusive) return { verdict: 'other-owner', detail: error.message };
   if (error instanceof OwnedByAnother)
     return { verdict: 'other-owner', detail: 'Another user has this device, as of the export or later.' };
   const isThrottling = error instanceof Error && THROTTLING.test(error.name);

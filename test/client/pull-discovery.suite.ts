@@ -44,6 +44,23 @@ export function pullDiscoverySuite(rig) {
     ]);
   });
 
+  test('a device that drops exclusive is stored with a warning', async () => {
+    const user = await owner();
+    await discover(user, [lamp('dropped', { exclusive: true })]);
+    await discover(user, [lamp('dropped')]);
+    expect(rig.logs('Device stored with warnings')).toMatchObject([
+      { deviceId: 'dropped', warnings: [{ field: 'exclusive' }] },
+    ]);
+  });
+
+  test("another user's exclusive id is left out with the reason, if it is listed without exclusive", async () => {
+    await discover(await owner(), [lamp('taken', { exclusive: true })]);
+    rig.clock.advance(10);
+    expect(idsIn(await discover(await owner(), [lamp('taken'), lamp('a')]))).toEqual(['a']);
+    expect(reasons()).toEqual([['taken', expect.stringContaining('"exclusive": true')]]);
+    expect(rig.metric('DiscoveryProblems')).toBe(1);
+  });
+
   test('the same answer again tells Alexa nothing, and new state is reported', async () => {
     const user = await owner('a');
     await discover(user, [lamp('a')]);

@@ -1,4 +1,5 @@
 import type { Device } from '../../../protocol/alexa/device.ts';
+import type { Issue } from '../../../protocol/invalid-input.ts';
 
 /** Something that only one user can own at a time: an exclusive device's id, or an AWS IoT thing. */
 export type Claim = `${'device' | 'thing'}#${string}`;
@@ -13,4 +14,11 @@ export function claimsOf(deviceId: string, device: Device | null | undefined): C
     ...(device?.exclusive ? [idClaim(deviceId)] : []),
     ...(device?.shadow ? [thingClaim(device.shadow.thing)] : []),
   ];
+}
+
+/** Warns if a new definition leaves an exclusive device with no claim, so that no sale would take it away. */
+export function warningOnClaims(before: Device | null | undefined, after: Device): Issue[] {
+  return before?.exclusive && !after.exclusive && !after.shadow
+    ? [{ field: 'exclusive', message: 'is no longer set, so this user keeps the device if it is resold' }]
+    : [];
 }

@@ -40,6 +40,13 @@ export class OwnedByAnother extends Error {
   }
 }
 
+/** The request is at fault, and not merely older than a sale. */
+export class NotExclusive extends OwnedByAnother {
+  constructor() {
+    super('Another user owns this id. To take the device over, put it with "exclusive": true.');
+  }
+}
+
 interface OwnerRecord {
   /** The latest first. */
   readonly claimants: readonly Claimant[];

@@ -10,6 +10,7 @@ import { definitionIn } from '../../devices/definition.ts';
 import type { Target } from '../../devices/definition-dates.ts';
 import { deviceIdOf } from '../../devices/device-store.ts';
 import { warningsOnRelated } from '../../devices/hubs/relationships.ts';
+import { warningOnClaims } from '../../devices/ownership/claims.ts';
 import { NO_RECORD, type Snapshot } from '../../devices/record.ts';
 import { isPresent } from '../../devices/registry.ts';
 import { readingsObject, stateObject } from '../../devices/views.ts';
@@ -37,12 +38,10 @@ export async function putDevice(
 /** For a PUT that replaces a device with one that no resale would take away. */
 async function warningsOnOwner({ registry }: Context, target: Target, device: Device): Promise<Issue[]> {
   const before = target.seen?.document.device;
-  if (!before || device.exclusive) return [];
-  const warning = (message: string): Issue[] => [{ field: 'exclusive', message }];
-  if (before.exclusive) return warning('is no longer set, so this user keeps the device if it is resold');
-  return (await registry.isOwnedByAnother(target))
-    ? warning('is not set, so this user keeps a device whose id another user owns. DELETE it if it was sold')
-    : [];
+  if (!before || before.exclusive || device.exclusive) return [];
+  const message =
+    'is not set, so this user keeps a device whose id another user owns. DELETE it if it was sold';
+  return (await registry.isOwnedByAnother(target, device)) ? [{ field: 'exclusive', message }] : [];
 }
 
 /** Changes a device's definition by a JSON Merge Patch of what GET gives. It starts over if another request comes first. */
@@ -68,7 +67,7 @@ export async function patchDevice(
 /** What follows the write of a definition. Gives the answer. */
 async function finish(
   { devices, shadows, changeId, telemetry }: Context,
-  { userId, deviceId, linked }: DeviceAddress & { readonly linked: boolean },
+  { userId, deviceId, linked, seen }: Target & { readonly linked: boolean },
   body: unknown,
   { device, warnings }: Definition,
   record: Snapshot,
@@ -82,6 +81,7 @@ async function finish(
     warnings: [
       ...warningOnId(body, record.device ?? device),
       ...missing,
+      ...warningOnClaims(seen?.document.device, device),
       ...warnings,
       ...certificationGaps(device),
     ],

@@ -169,6 +169,13 @@ export function importSuite(rig, operator) {
     expect([await nameIn(first, 'sold'), await nameIn(second, 'sold')]).toEqual([undefined, 'Desk lamp']);
   });
 
+  test('a line that drops exclusive gets a warning', async () => {
+    const user = rig.stranger();
+    await operator.importDevices([entry(user, 'dropped', { exclusive: true })]);
+    const { lines } = await operator.importDevices([entry(user, 'dropped')], '--as-of', now());
+    expect(lines[0].warnings).toEqual([expect.stringContaining('exclusive: is no longer set')]);
+  });
+
   test('a hub that is neither stored nor among the lines gets a warning', async () => {
     const user = rig.stranger();
     const behind = (endpointId) =>

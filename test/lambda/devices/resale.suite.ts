@@ -106,6 +106,14 @@ export function resale() {
     expect(await warningsTo(earlier, LOCK)).toEqual([]);
   });
 
+  test('a PATCH warns if it drops exclusive', async () => {
+    const [id, owner] = [newId(), rig.stranger()];
+    await owner.owns(id, EXCLUSIVE);
+    const warningsTo = async (patch) => warningsOf((await rig.api('PATCH', owner.path(id), patch)).body);
+    expect(await warningsTo({ friendlyName: 'Gate' })).toEqual([]);
+    expect(await warningsTo({ exclusive: null })).toMatchObject([{ field: 'exclusive' }]);
+  });
+
   test('the calls for many sales of one lock within a minute grow in proportion to them', async () => {
     const callsFor = async (sales) => {
       const id = newId();

@@ -77,6 +77,20 @@ export function reportsSuite(rig) {
       expect((await rig.api('GET', user.path('unread'))).status).toBe(404);
     });
 
+    test('needs no exclusive to take an exclusive device on the same thing, or to stay exclusive', async () => {
+      const { user: seller, id } = await home(rig, { ...LAMP, exclusive: true });
+      const buyer = await rig.customer();
+      const put = (changes) => {
+        rig.clock.advance(5);
+        return buyer.put(id, { ...LAMP, ...changes });
+      };
+      for (const shadow of [false, { thing: 'another' }]) expect((await put({ shadow })).status).toBe(409);
+      expect((await put()).status).toBe(201);
+      expect(await seller.stored(id)).toBeUndefined();
+      await put({ exclusive: true });
+      expect((await put()).body.warnings.map(({ field }) => field)).not.toContain('exclusive');
+    });
+
     test('takes a thing from its former owner, under whatever id', async () => {
       const { user: seller, thing, id } = await home(rig);
       const buyer = await (await rig.customer()).owns('bought', { ...LAMP, shadow: { thing: id } });
