@@ -67,11 +67,11 @@ export class Control implements DirectiveHandler {
     caller.links().catch(() => undefined);
     const target = await reading;
     if (target.member) target.ownerLinks().catch(() => undefined);
-    const {
-      desired = [],
-      needsState,
-      deferrable,
-    } = planCommand(target.device, directive, knownState(target.stored.document));
+    const { desired = [], ...plan } = planCommand(
+      target.device,
+      directive,
+      knownState(target.stored.document),
+    );
     // A command is dated by when it leaves, so nothing may hold it up after this.
     await byDeadline(clock, request.startedAt + TIME_TO.deviceAnswer, ready);
     const sentAt = clock.now();
@@ -80,8 +80,7 @@ export class Control implements DirectiveHandler {
       id: newCommandId(target, sentAt, directive.name === 'Disarm'),
       sentAt,
       desired: [...desired],
-      needsState,
-      deferrable,
+      ...plan,
     };
     trace.changeId = command.id;
 

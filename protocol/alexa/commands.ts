@@ -62,7 +62,7 @@ export function planCommand(device: Device, directive: Directive, known: KnownSt
   const deferrable = definition.deferrable ?? false;
   // Alexa expects no state from a capability that is not retrievable, so the device need not give any.
   if (asked === ASK_THE_DEVICE)
-    return { needsState: capability.properties?.retrievable === true, deferrable };
+    return { isRelativeToUnknown: true, needsState: capability.properties?.retrievable === true, deferrable };
 
   for (const property of Object.keys(asked))
     if (ownMember(definition.properties, property)) request.need(property);

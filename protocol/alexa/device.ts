@@ -69,7 +69,8 @@ export interface KnownState {
 export interface CommandPlan {
   /** Absent where the directive has no state, or is relative to an unknown value. */
   readonly desired?: State;
-  /** The directive is relative to an unknown value, so the maker's answer must carry `state`. */
+  readonly isRelativeToUnknown?: true;
+  /** That unknown value is retrievable, so the maker's answer must carry `state`. */
   readonly needsState: boolean;
   /** Alexa takes a DeferredResponse for this directive. */
   readonly deferrable: boolean;

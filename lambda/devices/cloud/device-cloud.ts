@@ -8,6 +8,7 @@ export interface CommandTarget {
   readonly device: Device;
   readonly stored: StoredDevice;
   readonly deferrable: boolean;
+  readonly isRelativeToUnknown?: true;
 }
 
 export type CommandReply =

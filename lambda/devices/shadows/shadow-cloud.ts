@@ -1,5 +1,5 @@
 import { SECOND } from '../../../protocol/durations.ts';
-import { isObject, type Json, sameJson } from '../../../protocol/json.ts';
+import { isObject, type Json, type JsonObject, sameJson } from '../../../protocol/json.ts';
 import { writtenAt } from '../../../protocol/maker/shadow/documents.ts';
 import type { ShadowSettings } from '../../../protocol/maker/shadow/keys.ts';
 import { ShadowMapping } from '../../../protocol/maker/shadow/mapping.ts';
@@ -48,6 +48,9 @@ export class ShadowCloud implements DeviceCloud {
     const { shadow } = device;
     // A PIN must not go into a shadow, and `desired` without it would disarm a panel for any PIN.
     if (!shadow || payload.authorization) return topics.command(command, deadline, target);
+    // A shadow takes only absolute values, and its firmware does not hear our topics.
+    if (target.isRelativeToUnknown)
+      return { kind: 'done', body: { error: refusalOfStep(command, target) }, isInferred: true };
     const mapping = new ShadowMapping(device, settings);
     const asked = Object.entries(command.desired ?? {}) as [string, Json][];
     const members = mapping.write(asked);
@@ -86,9 +89,7 @@ export class ShadowCloud implements DeviceCloud {
       ([path, value]) => !sameJson(valueAt(before?.state?.desired, path) ?? value, value),
     );
     if (isContested) await this.#write(userId, write, deadline, deadline);
-    const connectivity = sampleOf(target.stored.document, 'connectivity')?.value;
-    const isAway = (isObject(connectivity) ? connectivity.value : connectivity) === 'UNREACHABLE';
-    const body = isAway
+    const body = isAway(target)
       ? { error: { type: 'ENDPOINT_UNREACHABLE' } }
       : { state: Object.fromEntries(expected), time: readAt };
     return { kind: 'done', body, isInferred: true };
@@ -169,4 +170,21 @@ export class ShadowCloud implements DeviceCloud {
     const noting = writes.note(shadow.thing, commandId, landedAt);
     await byDeadline(clock, clock.now() + tableHedgeDelay(clock, deadline) / 2, noting).catch(() => {});
   }
+}
+
+function isAway({ stored }: CommandTarget): boolean {
+  const connectivity = sampleOf(stored.document, 'connectivity')?.value;
+  return (isObject(connectivity) ? connectivity.value : connectivity) === 'UNREACHABLE';
+}
+
+function refusalOfStep(command: Command, target: CommandTarget): JsonObject {
+  if (isAway(target)) return { type: 'ENDPOINT_UNREACHABLE' };
+  const showsColor =
+    command.interface === 'Alexa.ColorTemperatureController' &&
+    sampleOf(target.stored.document, 'color')?.value;
+  return {
+    type: 'NOT_SUPPORTED_IN_CURRENT_MODE',
+    message: 'The shadow has no value to step from.',
+    currentDeviceMode: showsColor ? 'COLOR' : 'OTHER',
+  };
 }

@@ -6,7 +6,7 @@ import { AlexaError } from '../../alexa/errors.ts';
 import { InvalidInput, parseInput } from '../../invalid-input.ts';
 import { isObject, type Json } from '../../json.ts';
 import type { ColorPart, ShadowKey, ShadowRange } from './keys.ts';
-import { type Path, stepsOf, valueAt } from './members.ts';
+import { isMissing, type Path, stepsOf, valueAt } from './members.ts';
 
 /** Converts one state key's value to the values at `paths` in a shadow, and back. */
 export interface Conversion {
@@ -37,7 +37,10 @@ export function inMode(conversion: Conversion, mode: ShadowKey['mode']): Convers
   if (!mode) return conversion;
   return {
     paths: [stepsOf(mode.path), ...conversion.paths],
-    read: ([current, ...values]) => (current === mode.value ? conversion.read(values) : null),
+    read([current, ...values]) {
+      if (isMissing(current)) return undefined;
+      return current === mode.value ? conversion.read(values) : null;
+    },
     write: (value) => [mode.value, ...conversion.write(value)],
   };
 }

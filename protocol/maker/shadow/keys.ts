@@ -51,7 +51,8 @@ export type ShadowKey = {
   readonly blue?: ColorPart;
   /**
    * The key counts only while another member has this value, as a lamp's colour does in its colour mode. A command
-   * writes that member too, and in any other mode the key is unknown.
+   * writes that member too, and in any other mode the key is unknown. Not for `powerState`, `brightness` or
+   * `connectivity`.
    */
   readonly mode?: { readonly path: ShadowPath; readonly value: ShadowScalar };
 };

@@ -5,7 +5,7 @@ import { InvalidInput, type Issue } from '../../invalid-input.ts';
 import { type Json, sameJson } from '../../json.ts';
 import { type Conversion, conversionOf, inMode } from './conversions.ts';
 import type { ShadowKey, ShadowKeys, ShadowSettings } from './keys.ts';
-import { type Member, membersOf, type Path, valueAt } from './members.ts';
+import { isMissing, type Member, membersOf, type Path, valueAt } from './members.ts';
 
 /** Translates between one device's state and its shadow. */
 export class ShadowMapping {
@@ -26,7 +26,8 @@ export class ShadowMapping {
           const { key, capability } = property;
           const entry = ownMember(keys, key);
           const conversion = conversionOf(key, entry, capability);
-          const read: Conversion['read'] = (values) => parseValue(property, conversion.read(values), key);
+          const read: Conversion['read'] = (values) =>
+            values.some(isMissing) ? undefined : parseValue(property, conversion.read(values), key);
           return [key, inMode({ ...conversion, read }, entry?.mode)];
         }),
     );
@@ -43,10 +44,9 @@ export class ShadowMapping {
     const state = new Map<string, Json>();
     const dropped: Issue[] = [];
     for (const [key, { paths, read }] of this.#conversions) {
-      const values = paths.map((path) => valueAt(reported, path));
-      if (values.some((value) => value === undefined || value === null)) continue;
       try {
-        state.set(key, read(values) as Json);
+        const value = read(paths.map((path) => valueAt(reported, path)));
+        if (value !== undefined) state.set(key, value as Json);
       } catch (error) {
         if (!(error instanceof InvalidInput)) throw error;
         dropped.push({ field: key, message: error.issues.map(({ message }) => message).join('; ') });

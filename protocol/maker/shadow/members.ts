@@ -16,6 +16,8 @@ export function valueAt(root: unknown, path: Path): unknown {
   return path.reduce((parent, step) => (isObject(parent) ? ownMember(parent, step) : undefined), root);
 }
 
+export const isMissing = (value: unknown): boolean => value === undefined || value === null;
+
 export function membersOf(value: Json | undefined, path: Path = []): Member[] {
   if (value === undefined) return [];
   if (!isObject(value)) return [[path, value]];

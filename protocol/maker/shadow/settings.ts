@@ -8,9 +8,10 @@ import { INTERFACES } from '../../alexa/interfaces/registry.ts';
 import { InvalidInput, type Issue, parseInput } from '../../invalid-input.ts';
 import { isObject, type Json } from '../../json.ts';
 import { jsonObjectSchema } from '../webhook.ts';
+import { conversionOf } from './conversions.ts';
 import type { DeviceShadow, ShadowKey, ShadowKeys, ShadowSettings } from './keys.ts';
 import { ShadowMapping } from './mapping.ts';
-import { startsWith } from './members.ts';
+import { startsWith, stepsOf } from './members.ts';
 import { deviceShadowSchema, shadowKeySchema, thingNameSchema } from './schema.ts';
 
 /** A deployment's `keys` are in its Lambdas' environment, which holds 4 KB in all. */
@@ -81,7 +82,7 @@ function parseKeys(
     const at = `${field}.${key.slice(0, 256)}`;
     const entry: ShadowKey = parseInput(shadowKeySchema(), given, at);
     throwIfAny(faultsInForm(entry), at);
-    throwIfAny(faultsIn(key, entry), at);
+    throwIfAny([...faultsInMode(key, entry), ...faultsIn(key, entry)], at);
     return [key, entry] as const;
   });
   const bytes = Buffer.byteLength(JSON.stringify(raw));
@@ -117,6 +118,19 @@ function faultsInForm({ mode: _goesWithAny, ...entry }: ShadowKey): Issue[] {
       ? [{ field: 'values', message: "must give each of Alexa's values a value of its own in the shadow" }]
       : []),
   ];
+}
+
+/** A command for a light also sets its power and brightness, and each answer needs `connectivity`. */
+const KNOWN_IN_EVERY_MODE = ['powerState', 'brightness', 'connectivity'];
+
+function faultsInMode(key: string, entry: ShadowKey): Issue[] {
+  if (!entry.mode) return [];
+  if (KNOWN_IN_EVERY_MODE.includes(key))
+    return [{ field: 'mode', message: `is not for ${key}, which commands need in every mode` }];
+  const ofMode = stepsOf(entry.mode.path);
+  return conversionOf(key, entry).paths.some((path) => startsWith(path, ofMode) || startsWith(ofMode, path))
+    ? [{ field: 'mode.path', message: "must be apart from the key's own members" }]
+    : [];
 }
 
 /** A key that is no known property may be an instance of some device, so only its form can be checked. */

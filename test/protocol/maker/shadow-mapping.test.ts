@@ -106,6 +106,13 @@ describe('keys', () => {
     expect([[...state.keys()], dropped.map(({ field }) => field)]).toEqual([['powerState'], ['brightness']]);
   });
 
+  test('are unknown in another mode, even if the firmware has deleted their members', () => {
+    const mapping = mappingOf({ color: { ...RGB, mode: { path: 'work', value: 'colour' } } });
+    expect(read(mapping, { work: 'white', r: null })).toEqual({ color: null });
+    for (const reported of [{ work: 'colour' }, { r: 1, g: 1, b: 1 }])
+      expect(mapping.read(reported)).toEqual({ state: new Map(), dropped: [] });
+  });
+
   test('refuse a command for a value that the shadow lacks', () => {
     const mapping = mappingOf({ lockState: { values: { LOCKED: 1 } } });
     expect(() => write(mapping, { lockState: 'UNLOCKED' })).toThrow('no such lockState');
@@ -120,6 +127,12 @@ describe('keys', () => {
     [{ brightness: { range: [0, 9], values: { 1: 1 } } }, 'does not go with values'],
     [{ brightness: { scale: 'CELSIUS' } }, 'only for a temperature'],
     [{ brightness: { path: 'a..b' } }, 'brightness.path'],
+    [{ percentage: { path: 'p', mode: { path: 'p', value: 1 } } }, 'mode.path: must be apart'],
+    [{ percentage: { mode: { path: 'percentage.mode', value: 1 } } }, 'mode.path: must be apart'],
+    [{ color: { ...HS, mode: { path: 'c', value: 1 } } }, 'mode.path: must be apart'],
+    [{ brightness: { mode: { path: 'work', value: 1 } } }, 'brightness.mode: is not for'],
+    [{ powerState: { mode: { path: 'work', value: 1 } } }, 'powerState.mode: is not for'],
+    [{ connectivity: { mode: { path: 'work', value: 1 } } }, 'connectivity.mode: is not for'],
     [{ color: { red: { path: 'r' } } }, 'color.green'],
   ])('are refused if they are %j', (keys, message) => {
     expect(() => parseShadowSettings({ keys })).toThrow(message);

@@ -93,6 +93,27 @@ export function commandsSuite(rig) {
       }
     });
 
+    test('that steps from an unknown value is refused at once', async () => {
+      const keys = { colorTemperatureInKelvin: { path: 'k', mode: { path: 'work', value: 'white' } } };
+      const capabilities = ['BrightnessController', 'ColorController', 'ColorTemperatureController'];
+      const reported = { work: 'colour', k: 2700, color: { hue: 240, saturation: 1, brightness: 1 } };
+      const { user, thing, id } = await home(rig, { ...LAMP, capabilities, shadow: { keys } }, reported);
+      const dim = () => user.say(id, 'BrightnessController.AdjustBrightness', { brightnessDelta: -10 });
+      rig.awsCalls.length = 0;
+      const answers = [
+        await user.say(id, 'ColorTemperatureController.IncreaseColorTemperature'),
+        await dim(),
+      ];
+      expect(answers.map(({ event }) => event.payload)).toMatchObject([
+        { type: 'NOT_SUPPORTED_IN_CURRENT_MODE', currentDeviceMode: 'COLOR' },
+        { type: 'NOT_SUPPORTED_IN_CURRENT_MODE', currentDeviceMode: 'OTHER' },
+      ]);
+      expect(rig.awsCalls.filter(({ service }) => service === 'iot')).toEqual([]);
+      thing.connection.disconnect();
+      await pass(rig, 6000);
+      expect(errorOf(await dim())).toBe('ENDPOINT_UNREACHABLE');
+    });
+
     test('that succeeds at once does not undo a disconnect that it has just missed', async () => {
       const { user, thing, id } = await home(rig);
       thing.connection.disconnect();
