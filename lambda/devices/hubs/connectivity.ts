@@ -51,7 +51,9 @@ export function withHubSequence(before: DeviceRecord, after: DeviceRecord, now: 
     ]);
   // Nobody names a device that has stopped being a hub, so nothing follows from that.
   const isRetired = before.namedAt && !after.namedAt;
-  return isRetired || stateOf(before) === stateOf(after)
+  // An earlier release stored relationships, and passed nothing on.
+  const isUnreviewed = after.hubSequence === undefined && hubOf(after.device) !== undefined;
+  return isRetired || (stateOf(before) === stateOf(after) && !isUnreviewed)
     ? after
     : { ...after, hubSequence: Math.max(now, (before.hubSequence ?? 0) + 1) };
 }

@@ -29,6 +29,24 @@ async function statusOf(customer, id) {
 }
 
 export function hubs() {
+  test('a device from a release without hubs follows its hub from its next write', async () => {
+    const user = await home({ hub: HUB, lamp: LAMP });
+    const { tables } = rig.system.aws;
+    const item = (await tables.scan('devices')).find(
+      ({ pk, sk }) => pk.S === `user#${user.userId}` && sk.S === 'device#lamp',
+    );
+    const record = JSON.parse(item.doc.S);
+    record.device.endpoint.relationships = behind('hub').relationships;
+    await tables.call('PutItem', {
+      TableName: 'devices',
+      Item: { ...item, doc: { S: JSON.stringify(record) } },
+    });
+    await user.put('lamp', behind('hub'));
+    await rig.drain();
+    await set(user, 'hub', 'UNREACHABLE');
+    expect(await statusOf(user, 'lamp')).toBe('UNREACHABLE');
+  });
+
   test('its devices are unreachable while it is, and then return to their own value', async () => {
     const ids = ['lamp', 'dead', 'dying', 'waking'];
     const user = await home({
