@@ -5,6 +5,11 @@ let offset = 0;
 // The embedded queue reads Date.now for its visibility timeouts. Each test file has a Date of its own.
 Date.now = () => realNow() + offset;
 
+/** For a call in memory. Like one on a network it takes time, so the steps before and after it have different dates. */
+export function passCallTime() {
+  offset++;
+}
+
 /**
  * Real time that can be moved forward. A long sleep, such as a backoff, moves it at once. Deadlines pass only
  * in real time or by `advance`, so one process's backoff never times out another's call.

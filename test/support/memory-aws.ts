@@ -21,6 +21,7 @@ import { awsError, LocalAws } from '../../simulator/aws/local-aws.ts';
 import { json } from '../../simulator/http/messages.ts';
 import { MemoryQueue } from '../simulation/aws/memory-queue.ts';
 import { MemoryTables } from '../simulation/aws/memory-table.ts';
+import { passCallTime } from './clock.ts';
 import { MemoryTransport } from './memory-http.ts';
 
 const COMMANDS = {
@@ -169,6 +170,7 @@ export async function inMemory({ sdkCalls = [], neighbours = [] } = {}) {
   async function sendDirectly(call, command) {
     // A turn of the event loop each way lets concurrent requests interleave, as they do on a network.
     await nextTurn();
+    passCallTime();
     aws.onCall?.(call);
     try {
       if (call.service === 'secretsmanager') return secretIn(aws, call.resource);

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { systemClock } from '../../lambda/platform/clock.ts';
 import { NodeTransport } from '../../lambda/platform/transport/node.ts';
+import { passCallTime } from './clock.ts';
 
 const withLowerCaseNames = (headers = {}) =>
   Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
@@ -23,6 +24,7 @@ export class MemoryTransport {
     if (!service) return this.#real.request(url, outgoing);
     // A turn of the event loop each way lets concurrent requests interleave, as they do on a network.
     await nextTurn();
+    passCallTime();
     const reply = await service.reply({
       method: outgoing.method,
       path: url.pathname,
