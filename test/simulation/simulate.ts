@@ -20,6 +20,8 @@ export const SEEDS_OF = {
 
 /** A seed makes much short-lived garbage, which a large young generation collects less often. */
 const HEAP_FLAGS = ['--min-semi-space-size=32', '--max-semi-space-size=64', '--single-threaded-gc'];
+/** A short run does not repay the compiler's most costly steps. */
+const SHORT_RUN = { seeds: 50, flags: ['--no-turbo-escape', '--no-turbo-inlining', '--no-flush-bytecode'] };
 
 /** The simulation, bundled with the source under `root`. In one file, no import waits on the real clock. */
 export async function buildSimulation(root = '.') {
@@ -41,6 +43,7 @@ export async function buildSimulation(root = '.') {
   /** Runs the seeds in a process of their own, and gives their results. `until` ends it early. */
   async function run(story: string, seeds: readonly number[], until = (_result) => false) {
     const flags = [...HEAP_FLAGS, '--require', resolve('test/support/offline.cjs')];
+    if (seeds.length <= SHORT_RUN.seeds) flags.push(...SHORT_RUN.flags);
     const child = spawn(process.execPath, [...flags, outfile, story, ...seeds.map(String)], {
       stdio: ['ignore', 'pipe', 'inherit'],
     });
