@@ -1,6 +1,6 @@
 import { SECOND } from '../../protocol/durations.ts';
 import { bindGrant, bindingsOf, withBindings } from './bindings.ts';
-import { type AccountBinding, findGrant, type Links, liveGrants } from './grant.ts';
+import { type AccountBinding, findGrant, grantsWithTokens, type Links, liveGrants } from './grant.ts';
 import { MOST_GRANTS } from './limits.ts';
 
 /** How many bindings are kept whose grant has gone, or has yet to come. */
@@ -49,14 +49,15 @@ export function grantsOfAccount(
   const own = bindings.filter(
     (binding) => binding.account === account && binding.at <= linkedUpTo && !isTokenReused(binding),
   );
-  return liveGrants(links)
+  return grantsWithTokens(links)
     .filter(({ id, linkedAt }) => linkedAt <= storedUpTo && own.some(({ grantId }) => grantId === id))
     .map(({ id }) => id);
 }
 
 /**
  * The ids of this account's grants from before its newest link. A newer link to this same user counts only once its
- * grant is here, or a failed AcceptGrant would leave the account with none.
+ * grant is here, or a failed AcceptGrant would leave the account with none. A closing grant counts only once the
+ * account has moved to another user, whose devices its DeleteReports could take away.
  */
 export function grantsOvertaken(links: Links, account: string, linkedElsewhereAt: number): string[] {
   const live = liveGrants(links).map(({ id }) => id);
@@ -64,7 +65,7 @@ export function grantsOvertaken(links: Links, account: string, linkedElsewhereAt
     (binding) => binding.account === account && live.includes(binding.grantId ?? ''),
   );
   const newest = Math.max(linkedElsewhereAt, ...ofLiveGrants.map(({ at }) => at));
-  const justBeforeNewest = newest - 1;
   // Amazon's timestamps are whole seconds, so a grant may have been stored up to a second after its event's time.
-  return grantsOfAccount(links, account, justBeforeNewest, newest + SECOND);
+  const before = (time: number): string[] => grantsOfAccount(links, account, time - 1, time + SECOND);
+  return [...before(newest).filter((id) => live.includes(id)), ...before(linkedElsewhereAt)];
 }

@@ -56,7 +56,7 @@ export class GrantEnder {
       const elsewhere = users.filter((user) => user.userId !== userId).map(({ linkedAt }) => linkedAt);
       overtaken.push(...grantsOvertaken(userLinks, account, Math.max(0, ...elsewhere)));
     }
-    await this.end(userId, 'linked_again', ({ id, closing }) => overtaken.includes(id) && !closing);
+    await this.end(userId, 'linked_again', ({ id }) => overtaken.includes(id));
   }
 }
 

@@ -6,7 +6,7 @@ import { accountLinked, skillDisabled } from '../../../simulator/amazon/skill-ev
 import { LOCAL_SKILL_ID } from '../../../simulator/local-settings.ts';
 import { Customer, statusesOf } from '../../support/customer.ts';
 import { failAws, keepAnswering } from '../../support/faults.ts';
-import { errorOf, useSystem } from '../../support/system.ts';
+import { errorOf, nameOf, useSystem } from '../../support/system.ts';
 
 const ACKNOWLEDGED = { version: '1.0', response: {} };
 
@@ -212,6 +212,19 @@ describe('skill events', () => {
     later();
     await disable(staying);
     expect(await statusesOf(staying)).toEqual(['revoked']);
+  });
+
+  test("a deleted user's DeleteReports do not follow their account to another user", async () => {
+    const former = await (await link()).owns('lamp');
+    keepAnswering(rig.system.gateway.service, { status: 503 });
+    await rig.api('DELETE', `/v1/users/${former.userId}`);
+    later();
+    const present = new Customer(rig, (await rig.stranger().owns('lamp')).userId, former.account);
+    await relink(present);
+    rig.mend();
+    await rig.settle({ within: 10 * MINUTE, step: MINUTE });
+    expect((await present.reports()).map(nameOf)).toEqual(['AddOrUpdateReport', 'ChangeReport']);
+    expect(rig.logs('User erased')).toHaveLength(1);
   });
 
   test("an account's item expires once it is disabled, or its binding has made room for newer ones", async () => {
