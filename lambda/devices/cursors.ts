@@ -22,7 +22,7 @@ export const SHARED_CURSOR_SUFFIX = '-seat';
 
 /** The stored name of a grant's cursor. */
 export const cursorName = (grantId: string): string => `${grantId}:taken`;
-/** Stored like a cursor: when an announcement of the shared device last went unanswered. It outlasts the grant. */
+/** Stored like a cursor: when an announcement of the device last went unanswered. It outlasts the grant. */
 export const UNANSWERED_CURSOR = 'unanswered';
 export const grantOfCursor = (name: string): string => name.slice(0, name.lastIndexOf(':'));
 

@@ -145,9 +145,7 @@ function prunedWrite(
   // The cursors of grants that are gone are removed. A recent one stays: its grant may be newer than our list.
   const removeCursors = [...cursors]
     .filter(([name, value]) => now - value > HOUR && !grants.some(({ id }) => id === grantOfCursor(name)))
-    .flatMap(([name]) =>
-      name === HUB_CURSOR || name === UNANSWERED_CURSOR + SHARED_CURSOR_SUFFIX ? [] : name,
-    );
+    .flatMap(([name]) => (name === HUB_CURSOR || name.startsWith(UNANSWERED_CURSOR) ? [] : name));
   return {
     document: prune(record, deliveredToAll, now),
     expiresAt: expiryOf(record, now),

@@ -59,7 +59,7 @@ export async function sendUndelivered(
       if (grant.closing && message.event.header.name !== 'DeleteReport') continue;
       const acceptedAt = changeId ? sequence : backlogSince;
       const onUnanswered =
-        stored.asShared && message.event.header.name === 'AddOrUpdateReport'
+        message.event.header.name === 'AddOrUpdateReport'
           ? () => noteUnanswered(deps, stored, delivery.deadline)
           : undefined;
       const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt, onUnanswered };
@@ -74,7 +74,10 @@ export async function sendUndelivered(
   return steps.some(({ messages }) => messages.length > 0);
 }
 
-/** Keeps the shared device's endpoint id reserved. If that cannot be stored, no DeleteReport may go until the call has landed. */
+/**
+ * An announcement that lands late undoes a DeleteReport until that is repeated. This note keeps the endpoint id reserved
+ * and puts off an erasure. If it cannot be stored, no DeleteReport may go until the call has landed.
+ */
 async function noteUnanswered(
   { devices, clock }: Services,
   stored: StoredDevice,

@@ -1,6 +1,6 @@
-import { DAY, SECOND } from '../../protocol/durations.ts';
+import { DAY, MINUTE, SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
-import { hasUndelivered, type StoredDevice } from '../devices/cursors.ts';
+import { hasUndelivered, type StoredDevice, UNANSWERED_CURSOR } from '../devices/cursors.ts';
 import { isNewerThan } from '../devices/definition-dates.ts';
 import { addressOf } from '../devices/device-store.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
@@ -13,6 +13,9 @@ import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { RECEIPT_PREFIX, userPartition } from '../platform/keys.ts';
 import { NotYet, RetryLater } from './retry-later.ts';
 import type { Services } from './services.ts';
+
+/** The repeat is due within 40 s. The rest allows for its retries. */
+const REPEAT_ARRIVES_WITHIN = 10 * MINUTE;
 
 /**
  * Finishes what `deleteUser` of the state API began: waits until Alexa has the DeleteReports, tells the maker, and then
@@ -64,7 +67,13 @@ export async function eraseUser(
     await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
   // A write from before the deletion may still land. Only the removed device's item keeps it from bringing the device
   // back, so the items stay until no such write can.
-  if (clock.now() < queuedAt + CALLS_LAND_WITHIN) throw new NotYet(queuedAt + CALLS_LAND_WITHIN);
+  // An announcement that may land late is followed by a second DeleteReport, which needs the item and the grant.
+  const unansweredAt = needDeleteReport.map(({ cursors }) => cursors.get(UNANSWERED_CURSOR) ?? 0);
+  const safeAt = Math.max(
+    queuedAt + CALLS_LAND_WITHIN,
+    ...unansweredAt.map((at) => at + REPEAT_ARRIVES_WITHIN),
+  );
+  if (clock.now() < safeAt) throw new NotYet(safeAt);
 
   const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
   // A receipt lasts at most a day, so one that expires later than this was made after the deletion.

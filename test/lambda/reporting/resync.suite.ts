@@ -125,6 +125,27 @@ export function resync() {
     expect(summariesOf(arrivals)).toEqual(['AddOrUpdateReport lamp', 'ChangeReport lamp']);
   });
 
+  test("an announcement that lands after its user's DeleteReport is undone before the erasure", async () => {
+    const customer = await ownerOf({ lamp: LAMP });
+    let land: () => Promise<unknown>;
+    gateway().interceptor = (_request, proceed) => {
+      rig.mend();
+      land = proceed;
+      return { status: 504 };
+    };
+    await customer.put('lamp', { ...LAMP, friendlyName: 'Renamed' });
+    await rig.drain();
+    await rig.api('DELETE', userPath(customer.userId));
+    await pass(rig, 5 * SECOND);
+    await land();
+    // The repeat of the DeleteReport meets an outage.
+    keepAnswering(gateway(), { status: 503 });
+    await pass(rig, 2 * MINUTE, { step: 10 * SECOND });
+    rig.mend();
+    await pass(rig, 20 * MINUTE, { step: MINUTE });
+    expect([customer.account.view.devices.size, rig.logs('User erased').length]).toEqual([0, 1]);
+  });
+
   test('nothing deletes a device that is announced again, after its user was deleted during an outage', async () => {
     const customer = await ownerOf({ lamp: LAMP });
     keepAnswering(gateway(), { status: 503 });
