@@ -26,8 +26,13 @@ const simulation = await buildSimulation(values.root);
 const shares = seedsFrom(0, Math.min(availableParallelism(), seeds.length)).map((share, _, { length }) =>
   seeds.filter((_, index) => index % length === share),
 );
+/** A long run names a broken seed at once, and goes on. */
+function announce({ seed, breaches }): boolean {
+  if (breaches.length > 0 && seeds.length > 1) console.log(`Seed ${seed} failed`);
+  return false;
+}
 const results = (
-  await Promise.all(shares.map((share) => simulation.run(story, share))).finally(simulation.dispose)
+  await Promise.all(shares.map((share) => simulation.run(story, share, announce))).finally(simulation.dispose)
 ).flat();
 
 const broken = results.filter(({ breaches }) => breaches.length > 0).sort((a, b) => a.seed - b.seed);

@@ -6,7 +6,7 @@ export interface Invocation {
   readonly about: string;
   readonly startedAt: number;
   /** The reporter's batch. */
-  readonly messages: readonly { userId: string; deviceId?: string }[];
+  readonly messages: readonly { kind: string; userId: string; deviceId?: string }[];
   /** The forwarder's invocation that caused this one. */
   readonly origin?: Invocation;
   calledLwa?: boolean;

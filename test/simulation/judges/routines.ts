@@ -13,6 +13,8 @@ const FRESH_FOR = MINUTE;
 const DUE_IN = 15 * SECOND;
 /** SQS keeps a message group for a reporter that cannot give it back for a minute, and a late call adds to that. */
 const GROUP_BLOCKED_FOR = 90 * SECOND;
+/** Until a suspended grant's first probe. */
+const SUSPENDED_FOR = 5 * MINUTE;
 
 /** A sensor's edge, an announced state, a doorbell press or a meter's record. */
 interface Trigger {
@@ -148,10 +150,19 @@ export class RoutineJudge {
     }
     const hit = this.#hitOn(link, device, from, to);
     // A record outlasts faults. It is lost only if its way to the account is taken away while a fault holds it up.
-    const hasChanged = this.#hasChanged(link, device, from, isRecord && hit ? Infinity : to);
+    const isHeldUp = isRecord && (hit || this.#mayBeSuspended(link, from, to));
+    const hasChanged = this.#hasChanged(link, device, from, isHeldUp ? Infinity : to);
     const excuse = hasChanged ? 'a change of its link, share or device' : !isRecord && hit;
     if (excuse) history.count(`${kind} excused by ${excuse}`);
     else history.breach(isRecord ? LOST_RECORD : MISSED_ROUTINE, device.about, `${link.name} lacks ${name}`);
+  }
+
+  /** A record waits like a report, while its grant is suspended or a service of Amazon's is known to be down. */
+  #mayBeSuspended({ account }: Link, from: number, to: number): boolean {
+    return this.#faults.some(
+      ({ service, call: { leftAt } }) =>
+        [account.region, 'lwa'].includes(service) && leftAt >= from - SUSPENDED_FOR && leftAt <= to,
+    );
   }
 
   /** Another account's link, or another share, changes nothing on the way from this device to this account. */
@@ -167,6 +178,8 @@ export class RoutineJudge {
     const isOfUser = ({ userId }) => userId === link.userId || userId === device.userId;
     const handles = ({ about, messages }: Invocation) =>
       about === device.about ||
+      // New tokens that go through the queue are the last step of the refresh that the report waits for.
+      messages.some(({ kind, userId }) => kind === 'tokens' && userId === link.userId) ||
       messages.some(
         (each) => isOfUser(each) && (each.deviceId === device.id || each.deviceId?.startsWith('shared-')),
       );
