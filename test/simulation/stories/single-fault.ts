@@ -43,11 +43,12 @@ async function lockByState({ world, account }: Home, options: Partial<World['opt
 }
 
 const SCENES: ((home: Home) => Promise<unknown>)[] = [
-  async function linkAfterAGap({ world, account, lamp, aim }) {
+  async function linkAfterAGap(home) {
+    const { world, account, lamp, aim } = home;
     // A skill event would queue the link's follow-up work a second time.
     world.options.hasSkillEvents = false;
     account.link.isRevoked = true;
-    await world.maker.touch(lamp);
+    await dimByHand(home, 10);
     await world.time.sleep(MINUTE);
     aim();
     await world.alexa.link(account, lamp.userId, true);
