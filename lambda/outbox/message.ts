@@ -46,6 +46,12 @@ export interface EventMessage extends ForGrantAndDevice {
   readonly sharePeriod?: string;
 }
 
+/** Says that a grant has received an `EventMessage`, which the table did not take at the time. */
+export interface ReceiptMessage extends Message, Pick<EventMessage, 'receipt'> {
+  readonly kind: 'receipt';
+  readonly grantId: string;
+}
+
 export const kindOfEvent = (header: Pick<MessageContent, 'name'>): 'event' | 'record' =>
   isRecord(header) ? 'record' : 'event';
 

@@ -34,11 +34,11 @@ const SOON_IN_SECONDS = 10;
  */
 const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
 /**
- * A sensor's next change or a doorbell's next press waits behind these kinds, or a door could still unlock. So for about
+ * A sensor's next change or a doorbell's next press waits behind these kinds, a door could still unlock, or an event could go twice. So for about
  * 9 minutes their backoff is short.
  */
 const BLOCKING = {
-  kinds: ['device', 'event', 'answer', 'relay', 'tokens', 'take-back'],
+  kinds: ['device', 'event', 'answer', 'relay', 'tokens', 'receipt', 'take-back'],
   longestBackoff: 8,
   maxReceives: 75,
 };

@@ -3,7 +3,7 @@ import { cursorName, type StoredDevice } from '../devices/cursors.ts';
 import { reportedProperties } from '../devices/views.ts';
 import type { WakeUpAnswer } from '../devices/wake-on-lan.ts';
 import { liveGrants, RESYNC_DELAY } from '../grants/grant.ts';
-import type { EventMessage, Queued } from '../outbox/message.ts';
+import type { EventMessage, Queued, ReceiptMessage } from '../outbox/message.ts';
 import type { Delivery } from './delivery.ts';
 
 import type { Services } from './services.ts';
@@ -37,13 +37,27 @@ export async function sendEvent(
     : { message };
   const result = await delivery.send({ ...content, changeId: job.changeId, acceptedAt: job.queuedAt });
   const probeAt = delivery.grant?.suspension?.nextProbeAt;
-  // A failure to update the receipt is ignored: a retry would send the message twice. A record that a suspended grant
-  // could not take is scheduled for after the grant's next probe.
-  if (result !== 'stopped') await table.advanceCursor(job.receipt, cursor, clock.now()).catch(() => false);
+  if (result !== 'stopped') await noteReceived(deps, job);
   else if (job.kind === 'record' && probeAt) {
+    // A suspended grant could not take the record, so it is scheduled for after the grant's next probe.
     const waiting = { ...job, id: randomUUID(), since: job.since ?? job.queuedAt };
     await outbox.sendAt(Math.max(probeAt, clock.now()) + RESYNC_DELAY, waiting);
   }
+}
+
+export function storeReceipt(
+  { table, clock }: Services,
+  { receipt, grantId }: Pick<ReceiptMessage, 'receipt' | 'grantId'>,
+): Promise<boolean> {
+  return table.advanceCursor(receipt, cursorName(grantId), clock.now());
+}
+
+/** If the table fails, the receipt goes through the queue. It never throws: a retry would send the message twice. */
+async function noteReceived(deps: Services, job: EventMessage | WakeUpAnswer): Promise<void> {
+  const { id, userId, grantId, receipt } = job;
+  await storeReceipt(deps, job)
+    .catch(() => deps.outbox.send<ReceiptMessage>([{ kind: 'receipt', id, userId, grantId, receipt }]))
+    .catch(() => {});
 }
 
 /**

@@ -11,9 +11,11 @@ import type {
   FollowUpJob,
   NoticeMessage,
   Queued,
+  ReceiptMessage,
   ScheduledMessage,
 } from '../outbox/message.ts';
 import { handleDeviceJob } from './device-job.ts';
+import { storeReceipt } from './event-sender.ts';
 import { finishPull, finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
 import { trimGrants } from './grant-trimmer.ts';
 import { reviewHubs } from './hub-review.ts';
@@ -34,6 +36,7 @@ import { eraseUser } from './user-eraser.ts';
 type Known =
   | ReportJob
   | EventMessage
+  | ReceiptMessage
   | RelayMessage
   | HouseholdMessage
   | OwnerMessage
@@ -71,6 +74,8 @@ export function messageRouter(deps: Services): HandleMessage {
       case 'answer':
       case 'record':
         return handleDeviceJob(deps, message, deadline);
+      case 'receipt':
+        return storeReceipt(deps, message);
       case 'relay':
         return relay(deps, message);
       case 'household':

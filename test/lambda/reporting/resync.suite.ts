@@ -2,7 +2,8 @@ import { expect, test } from '@jest/globals';
 import { HOUR, MINUTE, SECOND } from '../../../protocol/durations.ts';
 import { awsError } from '../../../simulator/aws/local-aws.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
-import { holdAnswer, keepAnswering } from '../../support/faults.ts';
+import { DOORBELL } from '../../support/devices.ts';
+import { failAws, holdAnswer, keepAnswering } from '../../support/faults.ts';
 import { pass, watch } from '../../support/passing-time.ts';
 import { changedIn, LAMP, nameOf, valuesOf } from '../../support/system.ts';
 import { comeToRest, linked, ownerOf, refuse, summariesOf } from './support/homes.ts';
@@ -144,6 +145,23 @@ export function resync() {
     rig.mend();
     await pass(rig, 20 * MINUTE, { step: MINUTE });
     expect([customer.account.view.devices.size, rig.logs('User erased').length]).toEqual([0, 1]);
+  });
+
+  test('an event whose receipt the table refused is not sent again to a newer link', async () => {
+    const first = await ownerOf({ bell: DOORBELL });
+    const second = await linked(first.userId);
+    await comeToRest(first, second);
+    refuse(first, { status: 503 });
+    await rig.api('POST', first.path('bell', '/events'), { name: 'DoorbellPress' });
+    failAws(rig, { action: 'UpdateItem', resource: 'devices' });
+    await rig.drain();
+    rig.mend();
+    refuse(first, { status: 503 });
+    await pass(rig, 10 * SECOND);
+    await rig.system.alexa.disableSkill(first.account, { disabledEvent: true });
+    await relink(second);
+    await pass(rig, 20 * SECOND);
+    expect(summariesOf(await second.reports())).toEqual(['DoorbellPress bell']);
   });
 
   test('nothing deletes a device that is announced again, after its user was deleted during an outage', async () => {
