@@ -102,6 +102,9 @@ const SCENES: ((home: Home) => Promise<unknown>)[] = [
     world.options.hasSkillEvents = false;
     await world.alexa.link(account, lamp.userId, false);
     await world.time.sleep(3 * MINUTE);
+    // Both grants refresh now, or their refreshes would use up the calls at which a fault can strike.
+    await dimByHand(home, 5);
+    await world.time.sleep(10 * SECOND);
     await dimTwiceByHand(home);
     await world.time.sleep(25 * SECOND);
     account.links[0].isRevoked = true;
