@@ -38,8 +38,10 @@ export async function eraseUser(
     ...addressOf(userId, stored),
     changeId: id,
   });
+  // A pull or a DELETE that removed a device while the request ran has only done the request's work.
   const cameAfterDeletion = (stored: StoredDevice): boolean =>
-    isNewerThan(stored.document, requestedAt) || stored.asShared?.sharePeriod !== undefined;
+    isNewerThan(stored.document, isPresent(stored) ? requestedAt : queuedAt) ||
+    stored.asShared?.sharePeriod !== undefined;
   const fromBefore = all.filter((stored) => !cameAfterDeletion(stored));
 
   // A pull discovery that was under way may have stored devices after the request had listed them.
