@@ -3,6 +3,7 @@ import { SECOND } from '../../../protocol/durations.ts';
 import { json } from '../../../simulator/http/messages.ts';
 import { ALARM_PANEL, LOCK } from '../../support/devices.ts';
 import { failAws, holdAnswer } from '../../support/faults.ts';
+import { lastingItemsNaming } from '../../support/items.ts';
 import { errorOf, LAMP, nameOf, never, until, useSystem, valuesOf } from '../../support/system.ts';
 
 const rig = useSystem({ settings: { PULL_DISCOVERY: true } });
@@ -141,6 +142,20 @@ describe('one order for all evidence', () => {
     };
     await customer.discover();
     expect(await bothSides(customer, 'lamp', 'powerState')).toEqual(['ON', 'ON']);
+  });
+
+  test("a device that a pull removes during its user's deletion is erased too", async () => {
+    const customer = await (await rig.settledCustomer({ userId: 'leaving' })).owns('lamp');
+    rig.cloud.answer = () => json(200, { devices: [] });
+    const closing = holdAnswer(rig.system.aws.service, ({ body }) => body.includes('deletedAt'));
+    const deleting = rig.api('DELETE', `/v1/users/${customer.userId}`);
+    await closing.arrived;
+    rig.clock.advance(100);
+    await customer.discover();
+    closing.release();
+    await deleting;
+    await rig.settle();
+    expect(await lastingItemsNaming(customer)).toEqual([]);
   });
 
   test('a pull does not bring back a device that was deleted meanwhile, even one that was never stored', async () => {
