@@ -13,6 +13,10 @@ export interface Link {
   leftAt?: number;
   /** Whether its account-linked event was acknowledged. */
   isBound?: boolean;
+  /** The time in that event. */
+  eventSecond?: number;
+  /** That event cannot be told from a repeat of an earlier link's. */
+  hasRepeatedEvent?: boolean;
   /** The account had another working grant when it made this link. */
   hadWorkingTwin?: boolean;
   /** The latest time of sample that it has reported for each property. */

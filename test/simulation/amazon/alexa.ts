@@ -175,11 +175,17 @@ export class Alexa {
     const { time, options } = this.#world;
     const linkedAt = time.now;
     const accessToken = link.makerToken;
+    // With the token and the second of an earlier link, the event equals that link's, and says nothing of this one.
+    link.eventSecond = Math.floor(linkedAt / SECOND);
+    link.hasRepeatedEvent = earlier.some(
+      (each) => each.makerToken === accessToken && each.eventSecond === link.eventSecond,
+    );
     return async () => {
       if (!options.hasSkillEvents) return;
       link.isBound = await this.#skillEvent(link, 'SkillAccountLinked', { accessToken }, linkedAt);
       for (const each of earlier)
-        if (link.isBound && each.isBound && each.userId !== link.userId) each.leftAt ??= time.now;
+        if (link.isBound && each.isBound && !each.hasRepeatedEvent && each.userId !== link.userId)
+          each.leftAt ??= time.now;
     };
   }
 
