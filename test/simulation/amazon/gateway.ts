@@ -72,11 +72,14 @@ export class Gateway {
 
   /** An Echo sends the packet, and the device says that it is up. */
   #wake(device: PhysicalDevice): void {
-    const { maker, history } = this.#world;
+    const { maker, history, time } = this.#world;
     this.#world.households.countChange(device);
     history.count('wake-ups');
     history.note(device.about, 'an Echo makes it ON');
-    device.properties.get('powerState').set('ON');
+    const power = device.properties.get('powerState');
+    power.set('ON');
+    // A wake-up is a command too, though the maker never gets it.
+    power.commands.push({ leftAt: time.now, isKnown: () => false });
     void maker.post(device, 'powerState');
   }
 

@@ -105,7 +105,7 @@ export class Judge {
           `the table has ${key} ${stored}, not ${[...acceptable].join(' or ')}`,
         );
       const hasLostReading =
-        device.isDeadLettered || property.commands.some(({ directive }) => wasLost(directive));
+        device.isDeadLettered || property.commands.some(({ directive }) => directive && wasLost(directive));
       for (const { view, name } of linked) {
         const known = view.devices.get(view.idsOf(device)[0])?.values.get(key);
         if (known && (known.value === stored || (known.command && wasLost(known.command)) || hasLostReading))

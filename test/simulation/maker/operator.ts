@@ -38,12 +38,14 @@ export class Operator {
     const link = alexa.newLink(account, userId);
     const entry = { userId, region: account.region, refreshToken: lwa.refreshTokenFor(link) };
     const request = { action: 'import', entries: [entry], dryRun: false, alongside: true };
-    const { answer } = await lambdas.invoke('admin', request, userId);
+    const { answer, startedAt } = await lambdas.invoke('admin', request, userId);
     const { verdict } = answer?.outcomes[0] ?? {};
     history.note(userId, `the import of ${link.name} says ${verdict}`);
     history.count('links');
     // An import sends no notice, as the maker has its verdict. A failure leaves open whether it was stored.
-    if (verdict !== 'being-erased')
+    // A deletion takes a token that is imported during it, so its notice outranks a verdict that it overtakes.
+    const isOvertaken = maker.webhook.deletionHeardAt.get(userId) >= startedAt;
+    if (verdict !== 'being-erased' && !isOvertaken)
       maker.webhook.lastNotice.set(userId, verdict === 'imported' ? 'linked' : 'open');
     if (verdict === 'imported') history.count('tokens imported');
     else link.isRevoked = true;

@@ -27,7 +27,7 @@ export class Property {
   value: unknown;
   changes = 0;
   readings: Reading[] = [];
-  readonly commands: { leftAt: number; directive: Invocation; isKnown: () => boolean }[] = [];
+  readonly commands: { leftAt: number; directive?: Invocation; isKnown: () => boolean }[] = [];
 
   constructor(value: unknown) {
     this.value = value;

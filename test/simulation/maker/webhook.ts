@@ -8,6 +8,8 @@ export const PIN = '0719';
 /** How the maker takes commands, notices and pull discovery, at its webhook or from IoT. */
 export class Webhook {
   readonly lastNotice = new Map<string, string>();
+  /** By user: when the notice of their deletion last came. */
+  readonly deletionHeardAt = new Map<string, number>();
   #world: World;
 
   constructor(world: World) {
@@ -158,9 +160,10 @@ export class Webhook {
     return { status: 200, body: { devices: listed } };
   }
 
-  #notice({ type, userId }) {
+  #notice({ type, userId, reason }) {
     this.#world.history.note(userId, `the maker hears "${type}"`);
     this.lastNotice.set(userId, type);
+    if (reason === 'user_deleted') this.deletionHeardAt.set(userId, this.#world.time.now);
     return { status: 204 };
   }
 }
