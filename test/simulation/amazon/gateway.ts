@@ -60,7 +60,8 @@ export class Gateway {
     this.#world.completion.judgeAnswer(message);
     if (time.now - (link.leftAt ?? Infinity) > TIME_TO_STOP)
       history.breach("no other user's events", link.userId, `${account.name} got an event for ${endpointId}`);
-    if (!call.fault) this.#checkOrder(link, endpointId, properties);
+    // A faulty call may be out of order. But any announcement or removal starts the order anew.
+    if (!call.fault || properties.length === 0) this.#checkOrder(link, endpointId, properties);
     if (account.link?.userId === link.userId) {
       endpoints.judgeMessage(link, message, call.invocation);
       if (endpoint) routines.judgeArrival(link, device, message, call);
