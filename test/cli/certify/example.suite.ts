@@ -4,8 +4,11 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { build } from 'esbuild';
+import { Backend } from '../../../simulator/home/backend.ts';
+import { json } from '../../../simulator/http/messages.ts';
+import { Service } from '../../../simulator/http/service.ts';
 import { useFiles } from '../support/command-line.ts';
-import { freePort, SECRET } from './maker.ts';
+import { SECRET } from './maker.ts';
 
 export function exampleSuite(certify) {
   const file = useFiles();
@@ -18,13 +21,14 @@ export function exampleSuite(certify) {
       platform: 'node',
       write: false,
     });
-    const port = await freePort();
-    const env = {
-      ...process.env,
-      STATE_API_URL: `http://127.0.0.1:${port}`,
-      WEBHOOK_SECRET: SECRET,
-      PORT: '0',
-    };
+    // The example starts first, so it is given an address that passes its calls on to the state API.
+    let stateApiUrl: string;
+    const stateApi = new Backend(() => stateApiUrl);
+    const proxy = await new Service(async ({ method, path, body }) => {
+      const answer = await stateApi.call(method, path, body);
+      return json(answer.status, answer.body);
+    }).listen();
+    const env = { ...process.env, STATE_API_URL: proxy.url, WEBHOOK_SECRET: SECRET, PORT: '0' };
     const example = spawn(process.execPath, [file(outputFiles[0].text)], {
       env,
       stdio: ['pipe', 'pipe', 'inherit'],
@@ -36,7 +40,7 @@ export function exampleSuite(certify) {
       await once(example.stdout, 'data');
       const entry = JSON.parse(readFileSync('examples/device-cloud/devices.jsonl', 'utf8'));
       const { having, exitCode } = await certify([entry], {
-        port,
+        onNote: (_text, run) => (stateApiUrl = run.stateApiUrl),
         engines: true,
         args: ['--device-cloud-url', /http:\S+/.exec(output)[0]],
       });
@@ -45,7 +49,7 @@ export function exampleSuite(certify) {
       expect(having('unknown')).toEqual(['state', 'payloads', 'late-outcomes']);
     } finally {
       example.kill();
-      await closed;
+      await Promise.all([closed, proxy.close(), stateApi.close()]);
     }
     expect(output).toMatch(/lamp-ada is on\n(lamp-ada is off\n)+$/);
   });

@@ -37,12 +37,8 @@ export const OVEN = {
   state: { presetName: 'Pizza' },
 };
 
-/** A port that was free a moment ago. */
-export async function freePort() {
-  const service = await new Service(() => ({ status: 404 })).listen();
-  await service.close();
-  return new URL(service.url).port;
-}
+/** Stands for a port that the maker names. The system picks the real one, as a free port can be taken before its use. */
+const NAMED_PORT = '4321';
 
 /**
  * A maker with a sound backend, and devices that keep their own state. A `quirk` stands before the backend: it
@@ -53,7 +49,7 @@ export function useMaker() {
   const file = useFiles();
   const clock = new TestClock();
   let run = {};
-  const stateApi = new Backend(() => `http://127.0.0.1:${run.port}`);
+  const stateApi = new Backend(() => run.stateApiUrl);
   const webhook = new Service(async (request) => {
     const message = jsonOf(request);
     const refusal = refusalOf(request);
@@ -65,6 +61,10 @@ export function useMaker() {
   });
   beforeAll(() => webhook.listen());
   afterAll(() => Promise.all([webhook.close(), stateApi.close()]));
+  const { listen } = Service.prototype;
+  jest.spyOn(Service.prototype, 'listen').mockImplementation(function (port) {
+    return listen.call(this, String(port) === NAMED_PORT ? 0 : port);
+  });
   const { start } = System;
   jest
     .spyOn(System, 'start')
@@ -87,20 +87,26 @@ export function useMaker() {
 
   return async function certify(
     entries,
-    { quirk, cloud, onNote, args = [], isJson = true, port, engines } = {},
+    { quirk, cloud, onNote, args = [], isJson = true, port = NAMED_PORT, engines } = {},
   ) {
     const devices = Object.fromEntries(entries.map(({ deviceId, state }) => [deviceId, { ...state }]));
-    run = { quirk, devices, received: [], obey, post, clock, engines, port: port ?? (await freePort()) };
+    run = { quirk, devices, received: [], obey, post, clock, engines };
+    let stderr = '';
+    const write = (text) => {
+      stderr += text;
+      run.stateApiUrl ??= /state API is at (\S+)/.exec(text)?.[1];
+      onNote?.(text, run);
+    };
     const flags = [
       ...(cloud ?? ['--device-cloud-url', webhook.url]),
       '--port',
-      run.port,
+      port,
       ...(isJson ? ['--json'] : []),
       ...args,
     ];
     const result = await runCommand(addCertifyCommand, ['certify', file(jsonLines(entries)), ...flags], {
       clock,
-      ...(onNote && { stderr: { write: (text) => onNote(text, run) } }),
+      stderr: { write },
       env: { WEBHOOK_SECRET: SECRET },
       onInterrupt: (listener) => {
         run.interrupt = listener;
@@ -111,6 +117,7 @@ export function useMaker() {
     const commands = run.received.filter(({ type }) => type === 'command');
     return {
       ...result,
+      stderr,
       devices,
       received: run.received,
       sent: commands.map(

@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { json } from '../../../simulator/http/messages.ts';
 import { Service } from '../../../simulator/http/service.ts';
 import { useFiles } from '../support/command-line.ts';
-import { freePort, home, OVEN } from './maker.ts';
+import { home, OVEN } from './maker.ts';
 
 const SAFE = ['lamp-1', 'plug-1', 'fan-1', 'blind-1', 'tv-1', 'camera-1'];
 const RISKY = ['garage-1', 'thermostat-1', 'lock-1', 'alarm-1', 'scene-1'];
@@ -107,8 +107,7 @@ export function runSuite(certify) {
   });
 
   test('cannot run with a webhook that is down, or a port in use', async () => {
-    const args = ['--device-cloud-url', `http://127.0.0.1:${await freePort()}`];
-    expect((await certify([plug], { args })).error).toContain('that the webhook is up');
+    expect((await certify([plug], { quirk: () => 'hang up' })).error).toContain('that the webhook is up');
     const other = await new Service(() => ({ status: 404 })).listen();
     const { error } = await certify([plug], { port: new URL(other.url).port }).finally(() => other.close());
     expect(error).toContain('choose another with --port');
