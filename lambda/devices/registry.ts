@@ -57,7 +57,6 @@ export class Registry {
     const isOvertaken = seen !== undefined && isNewerThan(seen.document, knownAt);
     const claims = claimsOf(deviceId, definition.device);
     await this.requireFree(target, definition.device);
-    if (!seen?.document.device) await this.#claimPlace(target);
     const reservedId = seen?.document.device
       ? undefined
       : await this.#deps.sharedEntries.reservedId(userId, seen);
@@ -66,6 +65,7 @@ export class Registry {
       seen?.document.device ? seen.document : undefined,
       reservedId,
     );
+    if (!seen?.document.device) await this.#claimPlace(target);
     if (!isOvertaken) await this.#takeOver(target, claims, time);
     const { readings, assumed } = readingsIn(definition, time, time <= knownAt);
     const update = { readings, cause: 'PHYSICAL_INTERACTION', changeId: target.changeId } as const;

@@ -102,6 +102,15 @@ export function endedShares() {
     },
   );
 
+  test("a device that is refused for an id too long to tell from a shared one's takes no place of the quota", async () => {
+    const id = 'd'.repeat(256);
+    const [owner, member] = [await rig.stranger().owns(id, LOCK), await rig.customer()];
+    await share(owner, member);
+    await rig.drain();
+    expect((await member.put(id, LOCK)).status).toBe(400);
+    expect((await itemsNaming(member)).map(({ sk }) => sk.S)).not.toContain('roster');
+  });
+
   test('a new link does not free an id whose announcement went unanswered', async () => {
     const { owner, member } = await sharedDoor();
     answerWith(rig.system.gateway.service, { status: 504 });
