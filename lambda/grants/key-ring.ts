@@ -26,10 +26,18 @@ export const SHORTEST_KEY = 32;
 // Part of the stored format: another label derives other keys.
 const KEY_LABEL = 'cdk-alexa-smart-home grant tokens';
 
+/** One version of the secret. Deriving a key takes longer than using it, so its keys are kept until the next version. */
+interface Ring {
+  readonly text: string;
+  readonly members: ReadonlyMap<string, unknown>;
+  readonly keys: Map<string, Buffer>;
+}
+
 /** Seals tokens under the keys of a secret of the form `{"current": "k2", "k1": "…", "k2": "…"}`. */
 export class KeyRing {
   readonly #secrets: Secrets;
   readonly #secretId: string;
+  #loaded: Ring | undefined;
 
   constructor(secrets: Secrets, secretId: string) {
     this.#secrets = secrets;
@@ -39,7 +47,7 @@ export class KeyRing {
   /** Loads the current key. Call it before getting tokens, so that sealing them cannot fail. */
   async sealer(): Promise<Seal> {
     const ring = await this.#load();
-    const keyId = String(ring.get('current'));
+    const keyId = String(ring.members.get('current'));
     const key = deriveKey(ring, keyId);
     return (text, owner) => {
       const nonce = randomBytes(NONCE_BYTES);
@@ -53,7 +61,7 @@ export class KeyRing {
   async open({ keyId, data }: Sealed, owner: TokenOwner): Promise<string> {
     const cached = await this.#load();
     // Another process may already be sealing under a key that was just added.
-    const key = deriveKey(cached.has(keyId) ? cached : await this.#load(SECOND), keyId);
+    const key = deriveKey(cached.members.has(keyId) ? cached : await this.#load(SECOND), keyId);
     const bytes = Buffer.from(data, 'base64');
     const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), {
       authTagLength: TAG_BYTES,
@@ -69,24 +77,23 @@ export class KeyRing {
     }
   }
 
-  async #load(maxAge?: number): Promise<ReadonlyMap<string, unknown>> {
+  async #load(maxAge?: number): Promise<Ring> {
     const text = await this.#secrets.read(this.#secretId, maxAge);
+    if (this.#loaded?.text === text) return this.#loaded;
     const ring = tryParseJson(text);
     if (!isObject(ring)) throw new Error(`The key ring secret must be a JSON object.${noteOnJson(text)}`);
-    return new Map(Object.entries(ring));
+    this.#loaded = { text, members: new Map(Object.entries(ring)), keys: new Map() };
+    return this.#loaded;
   }
 }
 
-/** By their material. Deriving a key takes longer than using it. */
-const derivedKeys = new Map<string, Buffer>();
-
-function deriveKey(ring: ReadonlyMap<string, unknown>, keyId: string): Buffer {
-  const material = ring.get(keyId);
+function deriveKey({ members, keys }: Ring, keyId: string): Buffer {
+  const material = members.get(keyId);
   if (typeof material !== 'string' || material.length < SHORTEST_KEY) {
     throw new Error(`The key ring has no key ${keyId} of at least ${SHORTEST_KEY} characters`);
   }
-  const key = derivedKeys.get(material) ?? Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
-  derivedKeys.set(material, key);
+  const key = keys.get(keyId) ?? Buffer.from(hkdfSync('sha256', material, '', KEY_LABEL, 32));
+  keys.set(keyId, key);
   return key;
 }
 
