@@ -24,7 +24,8 @@ export const SHARED_CURSOR_SUFFIX = '-seat';
 export const cursorName = (grantId: string): string => `${grantId}:taken`;
 /** Stored like a cursor: when an announcement of the device last went unanswered. It outlasts the grant. */
 export const UNANSWERED_CURSOR = 'unanswered';
-export const grantOfCursor = (name: string): string => name.slice(0, name.lastIndexOf(':'));
+/** The grant that a cursor belongs to, or `undefined` for one that belongs to the device. */
+export const grantOfCursor = (name: string): string | undefined => /^(.*):/.exec(name)?.[1];
 
 /**
  * The last change that this grant needs no report of. Alexa discovers what came before the link. But a discovery never

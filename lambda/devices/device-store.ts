@@ -5,14 +5,8 @@ import type { Message } from '../outbox/message.ts';
 import type { Table, Write } from '../platform/aws/table.ts';
 import type { Clock } from '../platform/clock.ts';
 import { DEVICE_PREFIX, deviceKey, userPartition } from '../platform/keys.ts';
-import {
-  cursorOf,
-  grantOfCursor,
-  SHARED_CURSOR_SUFFIX,
-  type StoredDevice,
-  UNANSWERED_CURSOR,
-} from './cursors.ts';
-import { HUB_CURSOR, withHubSequence } from './hubs/connectivity.ts';
+import { cursorOf, grantOfCursor, SHARED_CURSOR_SUFFIX, type StoredDevice } from './cursors.ts';
+import { withHubSequence } from './hubs/connectivity.ts';
 import { prune } from './journal.ts';
 import { activeEntry, type DeviceRecord, NO_RECORD } from './record.ts';
 import { fromStored, toStored } from './stored-form.ts';
@@ -39,11 +33,11 @@ const KEEP_REMOVED_FOR = 30 * DAY;
 
 export const deviceIdOf = ({ key }: StoredDevice): string => key.sort.slice(DEVICE_PREFIX.length);
 
+/** One of a user's own devices, or with `isShared` the shared device on the same item. */
+export type OwnOrShared = DeviceAddress & Pick<Message, 'isShared'>;
+
 /** How a queued message names this device. */
-export const addressOf = (
-  userId: string,
-  stored: StoredDevice,
-): DeviceAddress & Pick<Message, 'isShared'> => ({
+export const addressOf = (userId: string, stored: StoredDevice): OwnOrShared => ({
   userId,
   deviceId: deviceIdOf(stored),
   isShared: stored.asShared && true,
@@ -94,8 +88,9 @@ export class DeviceStore {
   }
 
   /** Resolves to false, and does nothing, if the cursor is further on already or the item is gone. */
-  advanceCursor({ key, asShared }: StoredDevice, name: string, value: number): Promise<boolean> {
-    return this.#deps.table.advanceCursor(key, asShared ? name + SHARED_CURSOR_SUFFIX : name, value);
+  advanceCursor({ userId, deviceId, isShared }: OwnOrShared, name: string, value: number): Promise<boolean> {
+    const storedName = isShared ? name + SHARED_CURSOR_SUFFIX : name;
+    return this.#deps.table.advanceCursor(deviceKey(userId, deviceId), storedName, value);
   }
 
   /** Changes the item's shared-device entry. `change` may run several times, and gives `undefined` to write nothing. */
@@ -143,9 +138,11 @@ function prunedWrite(
       ? 0
       : Math.min(...grants.map((grant) => cursorOf({ cursors, document: record }, grant)));
   // The cursors of grants that are gone are removed. A recent one stays: its grant may be newer than our list.
+  const isGone = (grantId?: string): boolean =>
+    grantId !== undefined && !grants.some(({ id }) => id === grantId);
   const removeCursors = [...cursors]
-    .filter(([name, value]) => now - value > HOUR && !grants.some(({ id }) => id === grantOfCursor(name)))
-    .flatMap(([name]) => (name === HUB_CURSOR || name.startsWith(UNANSWERED_CURSOR) ? [] : name));
+    .filter(([name, value]) => now - value > HOUR && isGone(grantOfCursor(name)))
+    .map(([name]) => name);
   return {
     document: prune(record, deliveredToAll, now),
     expiresAt: expiryOf(record, now),

@@ -1,6 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { SECOND } from '../../protocol/durations.ts';
-import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import type { Audience, Grant } from '../grants/grant.ts';
 import type { EventMessage, ForGrantAndDevice, Message } from '../outbox/message.ts';
 import type { Outbox } from '../outbox/outbox.ts';
@@ -8,9 +6,11 @@ import type { Clock } from '../platform/clock.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { hasUndelivered, type StoredDevice } from './cursors.ts';
+import type { OwnOrShared } from './device-store.ts';
 import type { StateUpdate } from './merge.ts';
 
-/** Asks the reporter to send one device's undelivered changes to one grant. With `since`, the reporter also resends the
+/**
+ * Asks the reporter to send one device's undelivered changes to one grant. With `since`, the reporter also resends the
  * changes after that sequence number, as Alexa may have lost them.
  */
 export interface ReportJob extends ForGrantAndDevice {
@@ -45,8 +45,7 @@ export interface PullMessage extends Message {
   readonly since: number;
 }
 
-/** One of a user's own devices, or with `isShared` the shared device on the same item. */
-type Reported = DeviceAddress & Pick<ReportJob, 'isShared' | 'changeId'>;
+type Reported = OwnOrShared & Pick<ReportJob, 'changeId'>;
 
 export interface JobOptions extends Partial<Pick<ReportJob, 'id' | 'since' | 'origin' | 'update'>> {
   /**
@@ -57,9 +56,6 @@ export interface JobOptions extends Partial<Pick<ReportJob, 'id' | 'since' | 'or
   readonly at?: number;
   readonly deadline?: number;
 }
-
-/** Resends that are asked for this close together are one message. */
-const RESENDS_SHARED_FOR = 10 * SECOND;
 
 /** Queues the jobs that have the reporter tell Alexa about a device. */
 export class ReportJobs {
@@ -106,9 +102,12 @@ export class ReportJobs {
     return this.queue(about, behind, { id: `change-${stored.document.reportableSequence}`, deadline });
   }
 
-  /** Schedules a resend of the changes after `since`, for when no call that is now under way can still take effect. */
+  /**
+   * Schedules a resend of the changes after `since`, for when no call that is now under way can still take effect. The
+   * time is rounded up, so that the retries of one report share a resend.
+   */
   repeatLater(about: Reported, grant: Grant, since: number): Promise<void> {
-    const at = Math.ceil((this.#clock.now() + CALLS_LAND_WITHIN) / RESENDS_SHARED_FOR) * RESENDS_SHARED_FOR;
+    const at = (Math.ceil(this.#clock.now() / CALLS_LAND_WITHIN) + 1) * CALLS_LAND_WITHIN;
     return this.queue(about, [grant], { id: `repeat-${since}-${at}`, at, since, origin: 'repeat' });
   }
 

@@ -34,8 +34,8 @@ const SOON_IN_SECONDS = 10;
  */
 const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
 /**
- * A sensor's next change or a doorbell's next press waits behind these kinds, a door could still unlock, or an event could go twice. So for about
- * 9 minutes their backoff is short.
+ * These kinds keep a short backoff for about 9 minutes, because their wait does harm. A trigger may be waiting behind
+ * one, a stale command may stay in a shadow, or an event may be sent twice for want of its receipt.
  */
 const BLOCKING = {
   kinds: ['device', 'event', 'answer', 'relay', 'tokens', 'receipt', 'take-back'],

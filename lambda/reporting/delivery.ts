@@ -1,5 +1,6 @@
 import type { AlexaMessage } from '../../protocol/alexa/messages.ts';
 import { MINUTE, SECOND } from '../../protocol/durations.ts';
+import { UNANSWERED_CURSOR } from '../devices/cursors.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
 import { noteRefusedReport } from '../devices/last-failures.ts';
 import type { ReportJob } from '../devices/report-jobs.ts';
@@ -7,9 +8,11 @@ import type { Grant } from '../grants/grant.ts';
 import { RETRIED_FOR } from '../grants/suspensions.ts';
 import type { EventMessage, Queued } from '../outbox/message.ts';
 import { ServiceFailure } from '../platform/circuit-breaker.ts';
+import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
+import { retryUntil } from '../platform/retry.ts';
 import type { LogFields } from '../platform/telemetry.ts';
 import type { GatewayAnswer } from './gateway.ts';
-import { RetryLater } from './retry-later.ts';
+import { NotYet, RetryLater } from './retry-later.ts';
 import type { Services } from './services.ts';
 
 /** A queued message for one grant and one device. */
@@ -26,8 +29,6 @@ export interface Report {
   readonly sequence?: number;
   /** When the stack accepted the change, from which `ReportLatency` counts. Absent for a resend. */
   readonly acceptedAt?: number;
-  /** Runs after a call that may yet land. */
-  readonly onUnanswered?: () => Promise<void>;
 }
 
 /** The gateway answered, and the fault is with this report or this grant. An outage is not noted on each device. */
@@ -155,7 +156,7 @@ export class Delivery {
    *
    * @see https://developer.amazon.com/docs/alexaplus/smarthome/send-events.html
    */
-  async #post({ message, sequence, onUnanswered }: Report): Promise<GatewayAnswer | undefined> {
+  async #post({ message, sequence }: Report): Promise<GatewayAnswer | undefined> {
     const { gateway, jobs, accessTokens, breaker, clock } = this.#deps;
     const { userId, queuedAt } = this.job;
     const { deadline, isUrgent } = this;
@@ -174,7 +175,10 @@ export class Delivery {
       const answer = await gateway.post(region, access.token, message, clock.now() + GATEWAY_TIMEOUT);
       // A report that lands late would overwrite newer ones, so the device's state is sent again afterwards.
       if (answer.mayLand && sequence !== undefined)
-        await Promise.all([onUnanswered?.(), jobs.repeatLater(this.job, access.grant, sequence)]);
+        await Promise.all([
+          this.#noteUnanswered(message),
+          jobs.repeatLater(this.job, access.grant, sequence),
+        ]);
       force = answer.verdict === 'token-refused' && mayRefresh;
       const mayResend = (): boolean =>
         resends++ < maxResends && breaker.recordFailure(region, userId, answer.reason).kind !== 'down';
@@ -183,6 +187,19 @@ export class Delivery {
         await clock.sleep(RESEND_PAUSE * (1.05 + Math.random() / 5));
       else return answer;
     }
+  }
+
+  /**
+   * An announcement that lands late undoes a DeleteReport until that is repeated. This note keeps the endpoint id reserved
+   * and puts off an erasure. If it cannot be stored, no DeleteReport may go until the call has landed.
+   */
+  async #noteUnanswered({ event }: AlexaMessage): Promise<void> {
+    if (event.header.name !== 'AddOrUpdateReport') return;
+    const { devices, clock } = this.#deps;
+    const note = (): Promise<boolean> => devices.advanceCursor(this.job, UNANSWERED_CURSOR, clock.now());
+    await retryUntil(clock, this.deadline, note).catch(() =>
+      Promise.reject(new NotYet(clock.now() + CALLS_LAND_WITHIN)),
+    );
   }
 
   #context(): LogFields {

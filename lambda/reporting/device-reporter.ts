@@ -1,15 +1,7 @@
 import { SECOND } from '../../protocol/durations.ts';
-import {
-  cursorName,
-  cursorOf,
-  EVERYTHING,
-  hasChangedSince,
-  type StoredDevice,
-  UNANSWERED_CURSOR,
-} from '../devices/cursors.ts';
+import { cursorName, cursorOf, EVERYTHING, hasChangedSince, type StoredDevice } from '../devices/cursors.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
 import type { Grant } from '../grants/grant.ts';
-import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { retryUntil } from '../platform/retry.ts';
 import type { Delivery, DeviceJob } from './delivery.ts';
 import { isReplaced, withoutIdsInUse } from './endpoint-reuse.ts';
@@ -58,15 +50,11 @@ export async function sendUndelivered(
     for (const message of withoutIdsInUse(stored, messages)) {
       if (grant.closing && message.event.header.name !== 'DeleteReport') continue;
       const acceptedAt = changeId ? sequence : backlogSince;
-      const onUnanswered =
-        message.event.header.name === 'AddOrUpdateReport'
-          ? () => noteUnanswered(deps, stored, delivery.deadline)
-          : undefined;
-      const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt, onUnanswered };
+      const report = { message, sequence, changeId: changeId ?? job.changeId, acceptedAt };
       if ((await delivery.send(report)) === 'stopped') return true;
     }
     // The cursor moves after each step, so that a crash repeats only this step and never an older one.
-    if (await moveCursor(deps, stored, grant, step, delivery.deadline)) continue;
+    if (await moveCursor(deps, delivery, grant, step)) continue;
     // The cursor is ahead of us: a second reporter has sent newer reports, which ours may have overwritten.
     await jobs.queue(job, [grant], { since: EVERYTHING });
     return true;
@@ -74,30 +62,13 @@ export async function sendUndelivered(
   return steps.some(({ messages }) => messages.length > 0);
 }
 
-/**
- * An announcement that lands late undoes a DeleteReport until that is repeated. This note keeps the endpoint id reserved
- * and puts off an erasure. If it cannot be stored, no DeleteReport may go until the call has landed.
- */
-async function noteUnanswered(
-  { devices, clock }: Services,
-  stored: StoredDevice,
-  deadline: number,
-): Promise<void> {
-  const note = (): Promise<boolean> => devices.advanceCursor(stored, UNANSWERED_CURSOR, clock.now());
-  await retryUntil(clock, deadline, note).catch(() =>
-    Promise.reject(new NotYet(clock.now() + CALLS_LAND_WITHIN)),
-  );
-}
-
 function moveCursor(
-  deps: Services,
-  stored: StoredDevice,
+  { devices, clock }: Services,
+  { job, deadline }: Delivery,
   grant: Grant,
   step: Step,
-  deadline: number,
 ): Promise<boolean> {
-  const { devices, clock } = deps;
-  const move = (): Promise<boolean> => devices.advanceCursor(stored, cursorName(grant.id), step.sequence);
+  const move = (): Promise<boolean> => devices.advanceCursor(job, cursorName(grant.id), step.sequence);
   if (!step.startsRoutine) return move();
   // If the cursor cannot be stored, a retry would start the routine again. So the job waits until the change is too old
   // to start one.

@@ -5,7 +5,7 @@ import type { WakeUpAnswer } from '../devices/wake-on-lan.ts';
 import { liveGrants, RESYNC_DELAY } from '../grants/grant.ts';
 import type { EventMessage, Queued, ReceiptMessage } from '../outbox/message.ts';
 import type { Delivery } from './delivery.ts';
-
+import { storeReceipt } from './fallback-writes.ts';
 import type { Services } from './services.ts';
 import { sendWakeUp } from './wake-on-lan.ts';
 
@@ -45,14 +45,10 @@ export async function sendEvent(
   }
 }
 
-export function storeReceipt(
-  { table, clock }: Services,
-  { receipt, grantId }: Pick<ReceiptMessage, 'receipt' | 'grantId'>,
-): Promise<boolean> {
-  return table.advanceCursor(receipt, cursorName(grantId), clock.now());
-}
-
-/** If the table fails, the receipt goes through the queue. It never throws: a retry would send the message twice. */
+/**
+ * The receipt goes through the queue only once the table has failed, as a copy of the event could overtake it there.
+ * It never throws: a retry would send the message twice.
+ */
 async function noteReceived(deps: Services, job: EventMessage | WakeUpAnswer): Promise<void> {
   const { id, userId, grantId, receipt } = job;
   await storeReceipt(deps, job)

@@ -1,7 +1,7 @@
 import { HOUR } from '../../protocol/durations.ts';
 import { sameJson } from '../../protocol/json.ts';
 import { endAwaited } from '../devices/command-ending.ts';
-import { EVERYTHING, hasChangedSince } from '../devices/cursors.ts';
+import { cursorName, EVERYTHING, hasChangedSince } from '../devices/cursors.ts';
 import { deviceIdOf } from '../devices/device-store.ts';
 import type { ExpectationMessage } from '../devices/late-commands.ts';
 import type { StateMessage } from '../devices/merge.ts';
@@ -11,7 +11,7 @@ import type { PullMessage } from '../devices/report-jobs.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
 import { audienceOf, findGrant } from '../grants/grant.ts';
 import { InvalidGrant } from '../grants/lwa.ts';
-import type { FollowUpJob } from '../outbox/message.ts';
+import type { FollowUpJob, ReceiptMessage } from '../outbox/message.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { applyCarried } from './carried-update.ts';
@@ -43,6 +43,14 @@ export async function storeExpectation(deps: Services, message: ExpectationMessa
   const { outcome } = await deps.lateCommands.expect(message, message.expectation);
   if (outcome)
     await storeState(deps, { ...message, update: updateFrom(message, message.expectation.desired, outcome) });
+}
+
+/** Stores that a grant has received an event. */
+export function storeReceipt(
+  { table, clock }: Services,
+  { receipt, grantId }: Pick<ReceiptMessage, 'receipt' | 'grantId'>,
+): Promise<boolean> {
+  return table.advanceCursor(receipt, cursorName(grantId), clock.now());
 }
 
 /** Queues the jobs for what a pull has stored, in case its directive died between a write and the queue. */

@@ -1,5 +1,5 @@
 import { hasHubChange, type StoredDevice } from '../devices/cursors.ts';
-import { type Commit, deviceIdOf } from '../devices/device-store.ts';
+import { addressOf, type Commit, deviceIdOf } from '../devices/device-store.ts';
 import { HUB_CURSOR, offlineAt } from '../devices/hubs/connectivity.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
 import { type DeviceRecord, entryOf } from '../devices/record.ts';
@@ -53,7 +53,7 @@ export async function reviewHubs(deps: Services, message: HubMessage): Promise<v
     await updater.commit({ ...target, transition });
   });
   await forEachConcurrently(changed, (item) =>
-    devices.advanceCursor(item, HUB_CURSOR, item.document.hubSequence ?? 0),
+    devices.advanceCursor(addressOf(userId, item), HUB_CURSOR, item.document.hubSequence ?? 0),
   );
 }
 

@@ -15,8 +15,7 @@ import type {
   ScheduledMessage,
 } from '../outbox/message.ts';
 import { handleDeviceJob } from './device-job.ts';
-import { storeReceipt } from './event-sender.ts';
-import { finishPull, finishRefresh, storeExpectation, storeState } from './fallback-writes.ts';
+import { finishPull, finishRefresh, storeExpectation, storeReceipt, storeState } from './fallback-writes.ts';
 import { trimGrants } from './grant-trimmer.ts';
 import { reviewHubs } from './hub-review.ts';
 import { reviewLinks } from './link-review.ts';

@@ -14,7 +14,7 @@ import { RECEIPT_PREFIX, userPartition } from '../platform/keys.ts';
 import { NotYet, RetryLater } from './retry-later.ts';
 import type { Services } from './services.ts';
 
-/** The repeat is due within 40 s. The rest allows for its retries. */
+/** The repeat is due within a minute. The rest allows for its retries. */
 const REPEAT_ARRIVES_WITHIN = 10 * MINUTE;
 
 /**

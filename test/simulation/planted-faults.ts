@@ -137,7 +137,7 @@ export const PLANTED_FAULTS: Record<
   ],
   'an endpoint id is freed while its announcement may still land': [
     'reporting/delivery.ts',
-    'onUnanswered?.()',
+    'this.#noteUnanswered(message)',
     'undefined',
     'device-life',
   ],

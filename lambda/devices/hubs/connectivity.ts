@@ -14,7 +14,8 @@ export const CONNECTIVITY = 'connectivity';
 /** The cursor of the last `hubSequence` that the reporter has acted on. */
 export const HUB_CURSOR = 'hubs';
 
-const isUnreachable = ({ value }: MergedReadings): boolean =>
+/** Whether these readings of `connectivity` say that the device is offline. */
+export const isUnreachable = ({ value }: MergedReadings): boolean =>
   (isObject(value) ? value.value : value) === 'UNREACHABLE';
 
 /** The device's own readings of a property, without its hub's outage. */

@@ -1,5 +1,5 @@
 import { SECOND } from '../../../protocol/durations.ts';
-import { isObject, type Json, type JsonObject, sameJson } from '../../../protocol/json.ts';
+import { type Json, type JsonObject, sameJson } from '../../../protocol/json.ts';
 import { writtenAt } from '../../../protocol/maker/shadow/documents.ts';
 import type { ShadowSettings } from '../../../protocol/maker/shadow/keys.ts';
 import { ShadowMapping } from '../../../protocol/maker/shadow/mapping.ts';
@@ -11,6 +11,7 @@ import { tableHedgeDelay } from '../../platform/fallback.ts';
 import { describeError, type Telemetry } from '../../platform/telemetry.ts';
 import type { CommandReply, CommandTarget, DeviceCloud } from '../cloud/device-cloud.ts';
 import { isRefusal } from '../cloud/iot.ts';
+import { CONNECTIVITY, isUnreachable } from '../hubs/connectivity.ts';
 import { sampleOf } from '../record.ts';
 import { clientTokenOf, type DesiredWrite, type DesiredWrites, landingTimes } from './desired-writes.ts';
 import type { ShadowClient } from './shadow-client.ts';
@@ -173,8 +174,8 @@ export class ShadowCloud implements DeviceCloud {
 }
 
 function isAway({ stored }: CommandTarget): boolean {
-  const connectivity = sampleOf(stored.document, 'connectivity')?.value;
-  return (isObject(connectivity) ? connectivity.value : connectivity) === 'UNREACHABLE';
+  const connectivity = sampleOf(stored.document, CONNECTIVITY);
+  return connectivity !== undefined && isUnreachable(connectivity);
 }
 
 function refusalOfStep(command: Command, target: CommandTarget): JsonObject {

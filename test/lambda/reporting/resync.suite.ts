@@ -147,6 +147,22 @@ export function resync() {
     expect([customer.account.view.devices.size, rig.logs('User erased').length]).toEqual([0, 1]);
   });
 
+  test('two minutes of unanswered calls schedule at most five resends of a device', async () => {
+    const customer = await ownerOf({ lamp: LAMP });
+    const scheduled = new Set();
+    rig.system.aws.service.interceptor = (request, proceed) => {
+      for (const id of String(request.body).match(/repeat-\d+-\d+/g) ?? []) scheduled.add(id);
+      return proceed();
+    };
+    keepAnswering(gateway(), { status: 504 });
+    await customer.post('lamp', { powerState: 'ON' });
+    await pass(rig, 2 * MINUTE, { step: 2 * SECOND });
+    expect(scheduled.size).toBeGreaterThan(1);
+    expect(scheduled.size).toBeLessThanOrEqual(5);
+    rig.mend();
+    await comeToRest(customer);
+  });
+
   test('an event whose receipt the table refused is not sent again to a newer link', async () => {
     const first = await ownerOf({ bell: DOORBELL });
     const second = await linked(first.userId);
