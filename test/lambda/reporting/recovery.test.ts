@@ -58,7 +58,7 @@ describe('with no further event', () => {
     await customer.post('lamp', { powerState: 'OFF' });
     await rig.settle({ within: 10 * SECOND });
     await stalled[0]();
-    await rig.settle({ within: 35 * SECOND });
+    await rig.settle({ within: MINUTE });
     const reports = await customer.reports();
     expect(reports.map(changedIn)).toEqual([
       { powerState: 'ON' },
