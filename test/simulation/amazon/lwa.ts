@@ -11,6 +11,12 @@ interface RefreshToken {
   retiresAt: number;
 }
 
+interface NotedFault {
+  readonly service: string;
+  readonly invocation?: Invocation;
+  readonly at: number;
+}
+
 const GRACE = 30 * SECOND;
 
 /** Login with Amazon. Every refresh gives a new refresh token, and the used one works for a short grace. */
@@ -20,6 +26,7 @@ export class Lwa {
   #refreshTokens = new Map<string, RefreshToken>();
   #accessTokens = new Map<string, { link: Link; expiresAt: number }>();
   #inGrace: RefreshToken[] = [];
+  #faults: NotedFault[] = [];
 
   constructor(world: World) {
     this.#world = world;
@@ -62,13 +69,10 @@ export class Lwa {
   noteFault(service: string, invocation?: Invocation): void {
     if (!['kill', 'dynamodb', 'sqs', 'secrets', 'lwa'].includes(service)) return;
     const { now } = this.#world.time;
+    const fault = { service, invocation, at: now };
+    this.#faults.push(fault);
     this.#inGrace = this.#inGrace.filter(({ retiresAt }) => retiresAt > now);
-    for (const token of this.#inGrace) {
-      const [first] = token.uses;
-      const isTheLossItself = service === 'kill' && invocation === first.invocation;
-      if (!isTheLossItself && token.uses.every(isLost))
-        token.retiresAt = Math.max(token.retiresAt, now + 3 * MINUTE);
-    }
+    for (const token of this.#inGrace) renewGrace(token, fault);
   }
 
   #use(text: string, call: Call): Link | undefined {
@@ -87,8 +91,17 @@ export class Lwa {
     if (uses.push(call) > 1) return link;
     token.retiresAt = time.now + GRACE;
     this.#inGrace.push(token);
+    // The faults that stop the second refresh may have come while the first was still on its way.
+    if (call.fault === 'late')
+      for (const fault of this.#faults.filter(({ at }) => at > call.leftAt)) renewGrace(token, fault);
     return link;
   }
+}
+
+function renewGrace(token: RefreshToken, { service, invocation, at }: NotedFault): void {
+  const isTheLossItself = service === 'kill' && invocation === token.uses[0].invocation;
+  if (!isTheLossItself && token.uses.every(isLost))
+    token.retiresAt = Math.max(token.retiresAt, at + 3 * MINUTE);
 }
 
 /** Whether the new tokens are nowhere: they never arrived, or their holder died or had no store that worked. */

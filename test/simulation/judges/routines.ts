@@ -21,6 +21,8 @@ interface Trigger {
   readonly device: PhysicalDevice;
   readonly name: string;
   readonly acceptedAt: number;
+  /** Of an edge: when its post arrived, which is earlier if the table was slow to take it. */
+  readonly postedAt?: number;
   /** Of an event: when its post was acknowledged. */
   readonly answeredAt?: number;
   /** Those that are true of it. */
@@ -62,6 +64,7 @@ export class RoutineJudge {
     if (isPost || wasPostedToo(device, sample.value)) causes.push(causeOfPost(sample.value));
     this.#add(device, `${sample.value} ${sample.changedAt}`, isPost && this.#isFresh(sample.changedAt), {
       causes,
+      postedAt: isPost ? lastPostOf(device, sample.value) : undefined,
     });
   }
 
@@ -151,7 +154,7 @@ export class RoutineJudge {
     const hit = this.#hitOn(link, device, from, to);
     // A record outlasts faults. It is lost only if its way to the account is taken away while a fault holds it up.
     const isHeldUp = isRecord && (hit || this.#mayBeSuspended(link, from, to));
-    const hasChanged = this.#hasChanged(link, device, from, isHeldUp ? Infinity : to);
+    const hasChanged = this.#hasChanged(link, device, trigger.postedAt ?? from, isHeldUp ? Infinity : to);
     const excuse = hasChanged ? 'a change of its link, share or device' : !isRecord && hit;
     if (excuse) history.count(`${kind} excused by ${excuse}`);
     else history.breach(isRecord ? LOST_RECORD : MISSED_ROUTINE, device.about, `${link.name} lacks ${name}`);
@@ -202,7 +205,7 @@ export class RoutineJudge {
     device: PhysicalDevice,
     name: string,
     isDue: boolean,
-    more: Pick<Trigger, 'causes' | 'isRecord'>,
+    more: Pick<Trigger, 'causes' | 'isRecord' | 'postedAt'>,
   ): void {
     const due = isDue ? this.#linksThatKnow(device) : [];
     this.#triggers.push({ device, name, acceptedAt: this.#world.time.now, due, ...more });
@@ -233,6 +236,14 @@ function wasPostedToo(device: PhysicalDevice, value: unknown): boolean {
   const arrived = device.properties.get(device.triggerKey).readings.filter(({ lastAt }) => lastAt > 0);
   const read = arrived.findLast((reading) => reading.kind === 'definition' && reading.value === value);
   return arrived.some(({ kind, change }) => kind === 'post' && change === read?.change);
+}
+
+function lastPostOf(device: PhysicalDevice, value: unknown): number | undefined {
+  const { readings } = device.properties.get(device.triggerKey);
+  const times = readings.flatMap(
+    (each) => (each.kind === 'post' && each.value === value && each.lastAt) || [],
+  );
+  return times.length > 0 ? Math.max(...times) : undefined;
 }
 
 const hasDied = ({ ending }: Invocation) => ending === 'killed' || ending === 'timed out';
