@@ -110,8 +110,7 @@ test('a share, which resends old changes, leaves "Change to report" as it was', 
   await rig.act('link', { userId: 'ben', region: 'NA' });
   await tile.getByText('median').waitFor();
   const before = await tile.innerText();
-  clock.advance(600_000);
-  await until(() => rig.system.aws.queue.messages.length === 0);
+  await rig.passAndEmpty(clock, 600_000);
 
   const events = [];
   rig.system.gateway.onEvent((_account, { event }) => events.push(event.header.name));

@@ -19,6 +19,15 @@ export class ConsoleRig {
     return until(() => this.system.aws.queue.messages.every(waitsForItsTime));
   }
 
+  /** Moves the clock by `time`, and then on until the queue is empty: a message in hand may put itself off again. */
+  passAndEmpty(clock, time) {
+    clock.advance(time);
+    return until(() => {
+      const { messages } = this.system.aws.queue;
+      return messages.length === 0 || (messages.every(waitsForItsTime) && clock.advance(100));
+    });
+  }
+
   /** Text is sent as it is. Gives the answer's JSON. */
   async call(method, path, body = undefined) {
     const answer = await fetch(this.url + path, {

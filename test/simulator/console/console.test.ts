@@ -32,10 +32,7 @@ describe('with every part simulated', () => {
   });
 
   /** The timeline is every user's, so no test leaves a resync for the next. */
-  function passResync() {
-    clock.advance(61_000);
-    return until(() => rig.system.aws.queue.messages.length === 0);
-  }
+  const passResync = () => rig.passAndEmpty(clock, 61_000);
 
   const fault = (id, isOn) => rig.act('fault', { id, isOn });
   /** Moves the clock while it waits, so that a backoff passes. */
