@@ -1,6 +1,6 @@
 import { HttpFailure, type HttpRequest } from '../../../lambda/platform/http.ts';
 import { SECOND } from '../engine/scheduler.ts';
-import type { Fault, Service } from '../engine/weather.ts';
+import { ASSUMED_LATEST, type Fault, type Service } from '../engine/weather.ts';
 import type { World } from '../world.ts';
 import { awsError } from './expressions.ts';
 import type { Instance, Invocation } from './instance.ts';
@@ -25,6 +25,8 @@ const AWS = ['dynamodb', 'sqs', 'secrets', 'lambda'];
 export class Network {
   /** A story with shadows sets it. */
   serveShadow: (input) => object;
+  /** The items, as `<pk> <sk>`, that a very late call has reached. */
+  readonly reachedVeryLate = new Set<string>();
   #world: World;
 
   constructor(world: World) {
@@ -95,6 +97,8 @@ export class Network {
 
   #runAws(service: Service, command, call: Call): object {
     const { tables, queue, secrets, maker } = this.#world;
+    const { Key } = command.input;
+    if (Key && call.landedAt - call.leftAt > ASSUMED_LATEST) this.reachedVeryLate.add(`${Key.pk} ${Key.sk}`);
     if (service === 'dynamodb') return tables.run(command);
     if (service === 'sqs') return queue.run(command);
     if (service === 'secrets') return { SecretString: secrets[command.input.SecretId] };

@@ -25,6 +25,8 @@ export type Fault = 'slow' | 'hang' | 'fail' | 'lost' | 'late' | 'stray';
 
 /** A late call takes effect this long after it left at most, unless it is very late. */
 const LATEST_EFFECT = 25 * SECOND;
+/** The design assumes that no call takes effect later than this. */
+export const ASSUMED_LATEST = 30 * SECOND;
 export const LATEST_OF_ALL = 4 * MINUTE;
 
 /** Decides what goes wrong. Each storm leaves some kinds of fault out, so that the others get their turn. */
@@ -114,7 +116,7 @@ export class Weather {
     // A forwarded call says when it left, so however late it lands, it excuses nothing.
     if (service !== 'lambda') this.veryLate.add(service);
     this.#history.count('faults: very late');
-    return now + this.#dice.between(31 * SECOND, LATEST_OF_ALL);
+    return now + this.#dice.between(ASSUMED_LATEST + SECOND, LATEST_OF_ALL);
   }
 
   kills(): boolean {

@@ -65,12 +65,17 @@ export class Everyday {
 
   /** A very late call can leave Alexa or the maker with old news, until the user's next link resyncs all. */
   async #mendVeryLateCalls(): Promise<void> {
-    const { weather, time, accounts, alexa, routines, maker } = this.#world;
+    const { weather, time, accounts, devices, alexa, routines, maker, network } = this.#world;
     if (weather.veryLate.size === 0) return;
     const mayHaveOldNotice = weather.veryLate.has('webhook') || weather.veryLate.has('iot');
     weather.veryLate.clear();
     await time.sleep(LATEST_OF_ALL);
     await this.#bringBack();
+    // An erasure leaves no item to refuse a write from before it, so the maker deletes such a device again.
+    for (const device of devices)
+      if (device.isErased && network.reachedVeryLate.has(`user#${device.userId} device#${device.id}`))
+        await maker.remove(device);
+    network.reachedVeryLate.clear();
     // A user who stays unlinked causes no further notice, so nothing corrects one that landed very late.
     const unlinked = USERS.filter((userId) => !accounts.some(({ link }) => link?.userId === userId));
     if (mayHaveOldNotice) for (const userId of unlinked) maker.webhook.lastNotice.set(userId, 'open');
