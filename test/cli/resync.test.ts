@@ -6,7 +6,7 @@ import { useSystem } from '../support/system.ts';
 import { runCommand } from './support/command-line.ts';
 import { useOperator } from './support/operator.ts';
 
-const rig = useSystem({ engines: true });
+const rig = useSystem();
 const { runner, file } = useOperator(rig);
 const IDS = ['ann', 'auth0|bob', 'cat', 'dan'];
 const customers = [];

@@ -7,7 +7,7 @@ import { errorOf, LAMP, useSystem } from '../support/system.ts';
 fc.configureGlobal({ seed: 20_261_221, numRuns: 300 });
 
 describe('arbitrary JSON', () => {
-  const rig = useSystem({ engines: true });
+  const rig = useSystem();
   const anyJson = fc.oneof(
     fc.jsonValue({ maxDepth: 3 }),
     fc.constantFrom('__proto__', '', 1e308, -0.5, '\ud800', JSON.parse('{"toString":1,"__proto__":1}')),

@@ -3,15 +3,21 @@ const { readFileSync } = require('node:fs');
 const Ajv = require('ajv-draft-04');
 const addFormats = require('ajv-formats');
 
-const validators = new Map();
-let wholeSchema;
+// The whole schema takes seconds to compile, as it has a branch for every message, capability and property. So a
+// branch is compiled only when a value comes that its `enum`s do not rule out.
+const IS_SATISFIED_BY = { oneOf: (matches) => matches === 1, anyOf: (matches) => matches > 0 };
 
-const namesIn = (branch) =>
-  branch.oneOf?.flatMap(namesIn) ??
-  branch.properties?.event?.properties?.header?.properties?.name?.enum ?? ['*'];
+const isObject = (value) => typeof value === 'object' && value !== null;
 
-// The whole schema takes seconds to compile. Its branches for other message names could never match, so they are left out.
-function compile(schema, name) {
+/** False only if an `enum` proves that the value does not match. */
+function mayMatch(schema, value) {
+  if (!isObject(value)) return schema.enum?.includes(value) ?? true;
+  for (const name in schema.properties)
+    if (value[name] !== undefined && !mayMatch(schema.properties[name], value[name])) return false;
+  return schema.allOf?.every((each) => mayMatch(each, value)) ?? true;
+}
+
+function compile(schema) {
   const ajv = addFormats(
     new Ajv({
       strict: false,
@@ -22,17 +28,29 @@ function compile(schema, name) {
       code: { optimize: false },
     }),
   );
-  const oneOf = schema.oneOf.filter((branch) =>
-    namesIn(branch).some((each) => each === name || each === '*'),
-  );
-  return oneOf.length > 0 ? ajv.compile({ ...schema, oneOf }) : undefined;
+  for (const [keyword, isSatisfiedBy] of Object.entries(IS_SATISFIED_BY)) {
+    const validate = (branches, value, _parent, context) => {
+      // Ajv keeps what it has compiled, by the schema object.
+      const candidates = branches.filter((each) => mayMatch(each, value)).map((each) => ajv.compile(each));
+      const failures = candidates.flatMap((each) => (each(value, context) ? [] : [each.errors]));
+      const matches = candidates.length - failures.length;
+      validate.errors = [
+        ...failures.flat(),
+        { keyword, message: `matches ${matches} branches of ${keyword}` },
+      ];
+      return isSatisfiedBy(matches);
+    };
+    ajv.removeKeyword(keyword).addKeyword({ keyword, validate, errors: true });
+  }
+  return ajv.addSchema(schema, 'amazon').getSchema('amazon');
 }
+
+let validator;
 
 /** What Amazon's schema in `file` finds wrong with a message, or `undefined` if nothing. */
 exports.errorsIn = (file, message) => {
-  const name = message.event?.header?.name;
-  wholeSchema ??= JSON.parse(readFileSync(file, 'utf8'));
-  if (!validators.has(name)) validators.set(name, compile(wholeSchema, name));
-  const validate = validators.get(name);
-  return validate?.(message) ? undefined : (validate?.errors ?? []);
+  // A branch that is compiled alone must name the schema that its references point into.
+  const absolute = (key, value) => (key === '$ref' ? `amazon${value}` : value);
+  validator ??= compile(JSON.parse(readFileSync(file, 'utf8'), absolute));
+  return validator(message) ? undefined : validator.errors;
 };

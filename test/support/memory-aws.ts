@@ -94,17 +94,24 @@ class Tables {
   }
 }
 
+const asSent = ({ body, group, deduplicationId }) => ({
+  MessageBody: body,
+  MessageGroupId: group,
+  MessageDeduplicationId: deduplicationId,
+});
+
 /** Stands in for `EmbeddedQueue`. */
 class Queue {
   url = `https://sqs.${LOCAL_REGION}.localhost/000000000000/reports.fifo`;
   memory = new MemoryQueue(() => Date.now());
 
   get messages() {
-    return [...this.memory.deadLetters, ...this.memory.messages].map(({ body, group, deduplicationId }) => ({
-      MessageBody: body,
-      MessageGroupId: group,
-      MessageDeduplicationId: deduplicationId,
-    }));
+    return [...this.memory.deadLetters, ...this.memory.messages].map(asSent);
+  }
+
+  messageOf(receiptHandle) {
+    const message = this.memory.behind(receiptHandle);
+    return message && asSent(message);
   }
 
   async forward(action, body) {

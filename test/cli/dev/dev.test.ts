@@ -39,21 +39,13 @@ async function startRunner(flags, env = {}) {
   return { runner, system, call: (...args) => call(runner.url, ...args) };
 }
 
-describe('npm start', () => {
+describe('alexa-smart-home dev', () => {
   let child: ReturnType<typeof spawn>;
   let output = '';
   let url = '';
   beforeAll(async () => {
-    child = spawn(process.execPath, [
-      '--import',
-      'tsx',
-      'bin/cli.ts',
-      'dev',
-      '--port',
-      '0',
-      '--data-dir',
-      join(scratch, 'demo'),
-    ]);
+    const flags = ['--port', '0', '--data-dir', join(scratch, 'demo')];
+    child = spawn(process.execPath, [await compiled('bin/cli.ts'), 'dev', ...flags]);
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
     await until(() => output.includes('Ctrl-C'));
     url = /Ready at (\S+)\./.exec(output)[1];

@@ -11,7 +11,6 @@ import { changedIn, errorOf, LAMP, nameOf, until, useSystem, valuesOf } from '..
 let handler = (_message): unknown => undefined;
 const messages = [];
 const rig = useSystem({
-  engines: true,
   handler: async (message) => {
     messages.push(message);
     return handler(message);

@@ -40,7 +40,7 @@ export class MemoryQueue {
     if (command instanceof SendMessageCommand) this.#send(input);
     else if (command instanceof DeleteMessageCommand) this.delete(input.ReceiptHandle);
     else if (command instanceof ChangeMessageVisibilityCommand) {
-      const message = this.#behind(input.ReceiptHandle);
+      const message = this.behind(input.ReceiptHandle);
       if (!message || message.hiddenUntil <= this.#now()) throw awsError('MessageNotInflight');
       this.#hide(message, input.VisibilityTimeout);
     } else throw new Error(`The simulation does not know ${command.constructor.name}`);
@@ -77,7 +77,7 @@ export class MemoryQueue {
   }
 
   delete(receiptHandle: string): void {
-    const message = this.#behind(receiptHandle);
+    const message = this.behind(receiptHandle);
     if (!message) return;
     this.messages.splice(this.messages.indexOf(message), 1);
     this.onVisible(this.#now());
@@ -100,7 +100,7 @@ export class MemoryQueue {
   }
 
   /** Only the latest receipt counts. */
-  #behind(receiptHandle: string): Message | undefined {
+  behind(receiptHandle: string): Message | undefined {
     const [id, receives] = receiptHandle.split('#').map(Number);
     return this.messages.find((message) => message.id === id && message.receives === receives);
   }

@@ -9,6 +9,7 @@ import { TestClock } from '../../support/clock.ts';
 import { ConsoleRig, type Viewer } from '../../support/console.ts';
 import { LAMP } from '../../support/customer.ts';
 import { TestCloud } from '../../support/device-cloud.ts';
+import { inMemory } from '../../support/memory-aws.ts';
 import { until } from '../../support/rig.ts';
 
 const OK = { ok: true };
@@ -23,7 +24,7 @@ describe('with every part simulated', () => {
   let users = 0;
   let view: Viewer;
 
-  beforeAll(() => rig.start({ clock }));
+  beforeAll(async () => rig.start({ clock, ...(await inMemory()) }));
   afterAll(() => rig.stop());
   afterEach(async () => {
     for (const { id, isOn } of view?.parts.faults ?? []) if (isOn) await fault(id, false);
