@@ -98,7 +98,7 @@ test('reports that wait in the table are counted', async () => {
   for (const path of lamps) await rig.call('POST', `${path}/state`, { state: { powerState: 'ON' } });
   // A report moves to the table once it has failed for a minute.
   await screen.page.getByText(/next try in \d+ s/).waitFor();
-  clock.advance(61_000);
+  await rig.advance(clock, 61_000);
   await screen.sees('2 in the table');
   await screen.figure('Reports waiting', '2');
 });

@@ -4,10 +4,17 @@ import { until } from './rig.ts';
 /** A runner, with the console's server side in reach as the page reaches it. */
 export class ConsoleRig {
   runner = new Runner();
+  #deliveries = 0;
 
   async start(options = {}, prepare = undefined, port = 0) {
     this.system = await this.runner.start(port, options, prepare);
     this.url = this.runner.url;
+    const { eventSource } = this.system;
+    const deliver = eventSource.deliver.bind(eventSource);
+    eventSource.deliver = (...args) => {
+      this.#deliveries++;
+      return deliver(...args).finally(() => this.#deliveries--);
+    };
     return this;
   }
 
@@ -19,13 +26,19 @@ export class ConsoleRig {
     return until(() => this.system.aws.queue.messages.every(waitsForItsTime));
   }
 
-  /** Moves the clock by `time`, and then on until the queue is empty: a message in hand may put itself off again. */
-  passAndEmpty(clock, time) {
+  /**
+   * Moves the clock while no reporter is at work. One at work would time out, or hide its message for a time that
+   * has passed.
+   */
+  async advance(clock, time) {
+    await until(() => this.#deliveries === 0);
     clock.advance(time);
-    return until(() => {
-      const { messages } = this.system.aws.queue;
-      return messages.length === 0 || (messages.every(waitsForItsTime) && clock.advance(100));
-    });
+  }
+
+  /** Moves the clock by `time`, and then on until the queue is empty. */
+  async passAndEmpty(clock, time) {
+    await this.advance(clock, time);
+    await until(() => this.system.aws.queue.messages.length === 0 || this.advance(clock, 1000));
   }
 
   /** Text is sent as it is. Gives the answer's JSON. */

@@ -28,7 +28,7 @@ describe('with every part simulated', () => {
   afterAll(() => rig.stop());
   afterEach(async () => {
     for (const { id, isOn } of view?.parts.faults ?? []) if (isOn) await fault(id, false);
-    await Promise.all([view?.close(), rig.settled()]);
+    await view?.close();
     await passResync();
   });
 
@@ -37,7 +37,7 @@ describe('with every part simulated', () => {
 
   const fault = (id, isOn) => rig.act('fault', { id, isOn });
   /** Moves the clock while it waits, so that a backoff passes. */
-  const inTime = (condition) => until(() => condition() || clock.advance(100));
+  const inTime = (condition) => until(() => condition() || rig.advance(clock, 100));
 
   /** A linked user with these devices, on view. Gives the function that acts for them. */
   async function home(devices = { lamp: LAMP }) {
@@ -121,7 +121,7 @@ describe('with every part simulated', () => {
     expect(nextTryInSeconds).toBeUndefined();
 
     const linkedAt = clock.now();
-    clock.advance(61_000);
+    await rig.advance(clock, 61_000);
     const isOver = ({ title, at, steps }) =>
       title === 'Resync' && at > linkedAt && steps.filter(({ channel }) => channel === 'gateway').length >= 4;
     const resync = await until(() => view.causes.find(isOver));
@@ -210,7 +210,9 @@ describe('with every part simulated', () => {
 
     await fault('lwa-down', true);
     await act.set('device', 'powerState', true);
-    await until(() => stepsOf(view.causes[0]).includes('Token refresh 503'));
+    // The job that repeats the refresh is a newer cause.
+    const posted = () => view.causes.find(({ title }) => title === 'powerState ON');
+    await until(() => posted() && stepsOf(posted()).includes('Token refresh 503'));
     expect(view.sides('lamp', 'powerState')).toBe('On / Off');
     await fault('lwa-down', false);
     await inTime(() => view.sides('lamp', 'powerState') === 'On / On');
@@ -246,7 +248,7 @@ describe('with every part simulated', () => {
     await act('ask');
     // A refusal counts at its second look, once another token has been accepted.
     await act('link', { userId: 'a witness', region: 'NA' });
-    clock.advance(30_000);
+    await rig.advance(clock, 30_000);
     await act('ask');
     await until(() => view.parts.figures.unlinkedByError === 1);
     expect(view.parts.home.links).toMatchObject([{ skill: 'unlinked' }]);
