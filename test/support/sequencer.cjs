@@ -1,31 +1,32 @@
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-// The longest files start first, and then those that wait for real time or a child process while the cores are busy
-// with others. The rest keep Jest's order, and fill both cores to the end.
+// The longest files start first. Those that wait for real time take turns with those that compute, so that two cores
+// have work. The rest keep Jest's order, and fill both cores to the end.
 const FIRST = [
   'lib/stack',
   'simulation/simulation',
   'lambda/processes',
   'certify/certify',
   'console/console',
-  'dev/dev',
-  'grants/grants',
-  'devices/evidence',
-  'forwarding/forwarder',
-  'lambda/support',
-  'doctor/command',
-  'shadows/shadows',
-  'testing/example',
-  'dev/handler',
   'alexa/interfaces',
-  'client/client',
+  'dev/dev',
   'monitor/monitor',
-  'lambda/stored-by-87c95ed',
-  'lambda/budget',
+  'grants/grants',
+  'client/client',
+  'devices/evidence',
   'households/households',
+  'forwarding/forwarder',
   'devices/life',
+  'lambda/support',
+  'shadows/shadows',
+  'doctor/command',
+  'lambda/stored-by-87c95ed',
+  'testing/example',
   'devices/devices',
+  'dev/handler',
   'lambda/arbitrary-json',
+  'lambda/budget',
+  'identity/track-record',
 ];
 
 function rankOf({ path }) {
