@@ -1,5 +1,6 @@
 import type { Grant } from '../grants/grant.ts';
 import type { Item } from '../platform/aws/item.ts';
+import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { HUB_CURSOR } from './hubs/connectivity.ts';
 import type { DeviceRecord, SharedEntry } from './record.ts';
 
@@ -24,6 +25,8 @@ export const SHARED_CURSOR_SUFFIX = '-seat';
 export const cursorName = (grantId: string): string => `${grantId}:taken`;
 /** Stored like a cursor: when an announcement of the device last went unanswered. It outlasts the grant. */
 export const UNANSWERED_CURSOR = 'unanswered';
+/** Stored like a cursor, beside `UNANSWERED_CURSOR`: when the device's removal was last sent to this grant. */
+export const removalCursorName = (grantId: string): string => `${grantId}:removal`;
 /** The grant that a cursor belongs to, or `undefined` for one that belongs to the device. */
 export const grantOfCursor = (name: string): string | undefined => /^(.*):/.exec(name)?.[1];
 
@@ -42,6 +45,15 @@ export function cursorOf(
 /** Whether the device has a change that this grant has yet to be sent. */
 export function hasUndelivered(stored: StoredDevice, grant: Grant): boolean {
   return hasChangedSince(stored, cursorOf(stored, grant));
+}
+
+/**
+ * The time from which the device's removal must go to this grant again, as an unanswered announcement may have undone
+ * it. `undefined` if it need not.
+ */
+export function removalRepeatAt({ cursors }: StoredDevice, grant: Grant): number | undefined {
+  const landedAt = (cursors.get(UNANSWERED_CURSOR) ?? -Infinity) + CALLS_LAND_WITHIN;
+  return (cursors.get(removalCursorName(grant.id)) ?? 0) < landedAt ? landedAt : undefined;
 }
 
 /** Whether the device has a change that has yet to be passed on between a hub and its devices. */

@@ -1,5 +1,13 @@
 import { SECOND } from '../../protocol/durations.ts';
-import { cursorName, cursorOf, EVERYTHING, hasChangedSince, type StoredDevice } from '../devices/cursors.ts';
+import {
+  cursorName,
+  cursorOf,
+  EVERYTHING,
+  hasChangedSince,
+  removalCursorName,
+  type StoredDevice,
+  UNANSWERED_CURSOR,
+} from '../devices/cursors.ts';
 import { FRESH_FOR } from '../devices/journal.ts';
 import type { Grant } from '../grants/grant.ts';
 import { retryUntil } from '../platform/retry.ts';
@@ -27,8 +35,9 @@ export async function sendUndelivered(
   grant: Grant,
   delivery: Delivery,
 ): Promise<boolean> {
-  const { jobs, clock } = deps;
+  const { devices, jobs, clock } = deps;
   const { job } = delivery;
+  const startedAt = clock.now();
   const cursor = cursorOf(stored, grant);
   const since = Math.min(cursor, job.since ?? cursor);
   // A `repeat` job follows a call that may have landed late. If no later report was delivered, it overwrote nothing.
@@ -59,6 +68,8 @@ export async function sendUndelivered(
     await jobs.queue(job, [grant], { since: EVERYTHING });
     return true;
   }
+  if (steps.length > 0 && !stored.document.device && stored.cursors.has(UNANSWERED_CURSOR))
+    await devices.advanceCursor(job, removalCursorName(grant.id), startedAt);
   return steps.some(({ messages }) => messages.length > 0);
 }
 

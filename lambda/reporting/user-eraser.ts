@@ -1,6 +1,6 @@
-import { DAY, MINUTE, SECOND } from '../../protocol/durations.ts';
+import { DAY, SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
-import { hasUndelivered, type StoredDevice, UNANSWERED_CURSOR } from '../devices/cursors.ts';
+import { EVERYTHING, hasUndelivered, removalRepeatAt, type StoredDevice } from '../devices/cursors.ts';
 import { isNewerThan } from '../devices/definition-dates.ts';
 import { addressOf } from '../devices/device-store.ts';
 import { hubOf } from '../devices/hubs/relationships.ts';
@@ -13,9 +13,6 @@ import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { RECEIPT_PREFIX, userPartition } from '../platform/keys.ts';
 import { NotYet, RetryLater } from './retry-later.ts';
 import type { Services } from './services.ts';
-
-/** The repeat is due within a minute. The rest allows for its retries. */
-const REPEAT_ARRIVES_WITHIN = 10 * MINUTE;
 
 /**
  * Finishes what `deleteUser` of the state API began: waits until Alexa has the DeleteReports, tells the maker, and then
@@ -60,7 +57,15 @@ export async function eraseUser(
   );
   // No job exists yet for a shared device that was removed before its grant was imported, so jobs are queued here.
   await forEachConcurrently(undelivered, (stored) => jobs.queueUndelivered(about(stored), stored, grants));
-  const isWaiting = undelivered.length > 0 || (needDeleteReport.length > 0 && grants.some(resyncTimeOf));
+  // An announcement that lands late undoes a DeleteReport, and nothing could repeat that after the erasure.
+  const repeats = needDeleteReport.flatMap((stored) =>
+    grants.map((grant) => ({ stored, grant, at: removalRepeatAt(stored, grant) })).filter(({ at }) => at),
+  );
+  await forEachConcurrently(repeats, ({ stored, grant, at }) =>
+    jobs.queue(about(stored), [grant], { id: `removal-${at}`, since: EVERYTHING, at }),
+  );
+  const isWaiting =
+    undelivered.length + repeats.length > 0 || (needDeleteReport.length > 0 && grants.some(resyncTimeOf));
   const waited = clock.now() - queuedAt;
   // Waiting for Alexa to be told is no failure: a report job logs its own. The gaps grow with the wait.
   if (stillPresent.length > 0 || (isWaiting && waited < ERASED_WITHIN))
@@ -69,12 +74,7 @@ export async function eraseUser(
     await outbox.send([{ kind: 'notice', id, userId, type: 'unlinked' }]);
   // A write from before the deletion may still land. Only the removed device's item keeps it from bringing the device
   // back, so the items stay until no such write can.
-  // An announcement that may land late is followed by a second DeleteReport, which needs the item and the grant.
-  const unansweredAt = needDeleteReport.map(({ cursors }) => cursors.get(UNANSWERED_CURSOR) ?? 0);
-  const safeAt = Math.max(
-    queuedAt + CALLS_LAND_WITHIN,
-    ...unansweredAt.map((at) => at + REPEAT_ARRIVES_WITHIN),
-  );
+  const safeAt = queuedAt + CALLS_LAND_WITHIN;
   if (clock.now() < safeAt) throw new NotYet(safeAt);
 
   const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);

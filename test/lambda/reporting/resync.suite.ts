@@ -126,26 +126,29 @@ export function resync() {
     expect(summariesOf(arrivals)).toEqual(['AddOrUpdateReport lamp', 'ChangeReport lamp']);
   });
 
-  test("an announcement that lands after its user's DeleteReport is undone before the erasure", async () => {
-    const customer = await ownerOf({ lamp: LAMP });
-    let land: () => Promise<unknown>;
-    gateway().interceptor = (_request, proceed) => {
+  test.each([2, 30])(
+    "an announcement that lands after its user's DeleteReport is undone before the erasure, after an outage of %i minutes",
+    async (minutes) => {
+      const customer = await ownerOf({ lamp: LAMP });
+      let land: () => Promise<unknown>;
+      gateway().interceptor = (_request, proceed) => {
+        rig.mend();
+        land = proceed;
+        return { status: 504 };
+      };
+      await customer.put('lamp', { ...LAMP, friendlyName: 'Renamed' });
+      await rig.drain();
+      await rig.api('DELETE', userPath(customer.userId));
+      await pass(rig, 5 * SECOND);
+      await land();
+      // The repeat of the DeleteReport meets an outage.
+      keepAnswering(gateway(), { status: 503 });
+      await pass(rig, minutes * MINUTE, { step: minutes * 5 * SECOND });
       rig.mend();
-      land = proceed;
-      return { status: 504 };
-    };
-    await customer.put('lamp', { ...LAMP, friendlyName: 'Renamed' });
-    await rig.drain();
-    await rig.api('DELETE', userPath(customer.userId));
-    await pass(rig, 5 * SECOND);
-    await land();
-    // The repeat of the DeleteReport meets an outage.
-    keepAnswering(gateway(), { status: 503 });
-    await pass(rig, 2 * MINUTE, { step: 10 * SECOND });
-    rig.mend();
-    await pass(rig, 20 * MINUTE, { step: MINUTE });
-    expect([customer.account.view.devices.size, rig.logs('User erased').length]).toEqual([0, 1]);
-  });
+      await pass(rig, 30 * MINUTE, { step: MINUTE });
+      expect([customer.account.view.devices.size, rig.logs('User erased').length]).toEqual([0, 1]);
+    },
+  );
 
   test('two minutes of unanswered calls schedule at most five resends of a device', async () => {
     const customer = await ownerOf({ lamp: LAMP });
