@@ -25,8 +25,8 @@ const AWS = ['dynamodb', 'sqs', 'secrets', 'lambda'];
 export class Network {
   /** A story with shadows sets it. */
   serveShadow: (input) => object;
-  /** The items, as `<pk> <sk>`, that a very late call has reached. */
-  readonly reachedVeryLate = new Set<string>();
+  /** The items, as `<pk> <sk>`, that a very late call has written. */
+  readonly writtenVeryLate = new Set<string>();
   #world: World;
 
   constructor(world: World) {
@@ -96,15 +96,21 @@ export class Network {
   }
 
   #runAws(service: Service, command, call: Call): object {
-    const { tables, queue, secrets, maker } = this.#world;
-    const { Key } = command.input;
-    if (Key && call.landedAt - call.leftAt > ASSUMED_LATEST) this.reachedVeryLate.add(`${Key.pk} ${Key.sk}`);
-    if (service === 'dynamodb') return tables.run(command);
+    const { queue, secrets, maker } = this.#world;
+    if (service === 'dynamodb') return this.#runOnTable(command, call);
     if (service === 'sqs') return queue.run(command);
     if (service === 'secrets') return { SecretString: secrets[command.input.SecretId] };
     if (command.input.thingName) return this.serveShadow(command.input);
     maker.webhook.published(JSON.parse(command.input.payload.toString()), call);
     return {};
+  }
+
+  #runOnTable(command, { leftAt, landedAt }: Call): object {
+    const output = this.#world.tables.run(command);
+    const { Key, UpdateExpression } = command.input;
+    if (UpdateExpression && landedAt - leftAt > ASSUMED_LATEST)
+      this.writtenVeryLate.add(`${Key.pk} ${Key.sk}`);
+    return output;
   }
 
   #carry(

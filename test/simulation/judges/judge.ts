@@ -126,7 +126,7 @@ export class Judge {
   }
 
   /**
-   * A change must reach each grant of each user who has the device, and a link, a stray verdict or an outage may cost
+   * A change must reach each grant of each user who has the device, and a link, a resync, a stray verdict or an outage may cost
    * a few messages for each device.
    */
   #judgeProportion(): void {
@@ -140,7 +140,12 @@ export class Judge {
       since('shares sent again') +
       since('shared devices at links') +
       since('refreshes') +
-      perUser * (since('links') + since('stray verdicts') + since('minutes without a gateway') * grants + 1);
+      perUser *
+        (since('links') +
+          since('resyncs') +
+          since('stray verdicts') +
+          since('minutes without a gateway') * grants +
+          1);
     for (const name of ['events', 'messages'])
       if (since(name) > 5 * causes)
         history.breach('messages in proportion', '', `${since(name)} ${name} for ${causes} causes`);

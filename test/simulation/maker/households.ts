@@ -57,7 +57,7 @@ export class Households {
     history.count('changes for members', [...this.#users()].filter((each) => this.has(each, device)).length);
   }
 
-  /** A link is about the devices that are shared with its user too. */
+  /** A link or a resync is about the devices that are shared with its user too. */
   countLink(userId: string): void {
     const { history, devices } = this.#world;
     history.count('shared devices at links', devices.filter((device) => this.has(userId, device)).length);

@@ -73,9 +73,9 @@ export class Everyday {
     await this.#bringBack();
     // An erasure leaves no item to refuse a write from before it, so the maker deletes such a device again.
     for (const device of devices)
-      if (device.isErased && network.reachedVeryLate.has(`user#${device.userId} device#${device.id}`))
+      if (device.isErased && network.writtenVeryLate.has(`user#${device.userId} device#${device.id}`))
         await maker.remove(device);
-    network.reachedVeryLate.clear();
+    network.writtenVeryLate.clear();
     // A user who stays unlinked causes no further notice, so nothing corrects one that landed very late.
     const unlinked = USERS.filter((userId) => !accounts.some(({ link }) => link?.userId === userId));
     if (mayHaveOldNotice) for (const userId of unlinked) maker.webhook.lastNotice.set(userId, 'open');
@@ -296,6 +296,8 @@ export class Everyday {
 
   /** Support asks for a resync. It is rare here, as it would mend what the judge should find. */
   resync({ userId }: PhysicalDevice) {
+    this.#world.history.count('resyncs');
+    this.#world.households.countLink(userId);
     return this.#world.maker.call('POST', `/v1/users/${userId}/resync`, undefined, userId);
   }
 
