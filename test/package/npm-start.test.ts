@@ -7,6 +7,7 @@ import { CHECKOUT } from './support/projects.ts';
 test('npm start plays the story and serves the console, with no warning', async () => {
   const child = spawn('npm', ['start', '--', '--port', '0'], { cwd: CHECKOUT, detached: true });
   const closed = once(child, 'close');
+  const tooLate = once(AbortSignal.timeout(120_000), 'abort');
   let output = '';
   const ready = new Promise((resolve) => {
     for (const stream of [child.stdout, child.stderr])
@@ -16,7 +17,7 @@ test('npm start plays the story and serves the console, with no warning', async 
       });
   });
   try {
-    await Promise.race([ready, closed]);
+    await Promise.race([ready, closed, tooLate]);
     expect(output).toMatch(/AcceptGrant\.Response[\s\S]*ChangeReport: OFF/);
     expect(output).not.toMatch(/WARN|ERROR|Warning|Atz[ar]/);
     const page = await fetch(/Ready at (\S+)\./.exec(output)[1]);

@@ -35,10 +35,13 @@ export class ConsoleRig {
     clock.advance(time);
   }
 
-  /** Moves the clock by `time`, and then on until the queue is empty. */
+  /** Moves the clock by `time`, and then on until the queue is empty, for at most two minutes. */
   async passAndEmpty(clock, time) {
     await this.advance(clock, time);
-    await until(() => this.system.aws.queue.messages.length === 0 || this.advance(clock, 1000));
+    const end = clock.now() + 120_000;
+    await until(
+      () => this.system.aws.queue.messages.length === 0 || (clock.now() < end && this.advance(clock, 1000)),
+    );
   }
 
   /** Text is sent as it is. Gives the answer's JSON. */

@@ -106,7 +106,7 @@ export function runSuite(certify) {
     expect(saw).not.toHaveProperty('signature');
   });
 
-  test('cannot run with a webhook that is down, or a port in use', async () => {
+  test('cannot run with a webhook that hangs up, or a port in use', async () => {
     expect((await certify([plug], { quirk: () => 'hang up' })).error).toContain('that the webhook is up');
     const other = await new Service(() => ({ status: 404 })).listen();
     const { error } = await certify([plug], { port: new URL(other.url).port }).finally(() => other.close());
