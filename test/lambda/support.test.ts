@@ -95,6 +95,7 @@ describe("a device's last failures", () => {
   });
 
   test('include the error that ends a deferred command', async () => {
+    rig.clock.skipsEverySleep = true;
     const customer = await (await rig.settledCustomer()).owns(
       'lock',
       thing('LockController', { lockState: 'UNLOCKED' }),

@@ -10,5 +10,7 @@ module.exports = () => {
   process.env.TEST_RUN_FOLDER = folder;
   // esbuild and tsc are Go programs, which by default spend a third of their time collecting garbage.
   process.env.GOGC ??= '800';
+  // The workers keep every core busy, so further threads of theirs would only compete.
+  process.env.GOMAXPROCS ??= '1';
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
 };

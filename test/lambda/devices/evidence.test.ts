@@ -282,6 +282,8 @@ describe('a hang', () => {
     rig.clock.advance(wait);
     expect(nameOf(await answer)).toBe('Response');
     rig.mend();
+    // The hanging calls time out, so that the test's end need not wait for them.
+    rig.clock.advance(2 * SECOND);
     return calls;
   }
 

@@ -76,6 +76,7 @@ describe('from abroad', () => {
   });
 
   test("a grant and a deferred answer go to that region's gateway", async () => {
+    rig.clock.skipsEverySleep = true;
     const customer = await (await rig.settledCustomer({ region: 'FE' })).owns('lock', LOCK);
     rig.cloud.answer = () => ({ status: 202 });
     expect((await customer.status()).grants).toMatchObject([{ region: 'FE' }]);
