@@ -23,7 +23,7 @@ export const SHARED_CURSOR_SUFFIX = '-seat';
 
 /** The stored name of a grant's cursor. */
 export const cursorName = (grantId: string): string => `${grantId}:taken`;
-/** Stored like a cursor: when an announcement of the device last went unanswered. It outlasts the grant. */
+/** Stored like a cursor: when an AddOrUpdateReport of the device last went unanswered. It outlasts the grant. */
 export const UNANSWERED_CURSOR = 'unanswered';
 /** Stored like a cursor, beside `UNANSWERED_CURSOR`: when the device's removal was last sent to this grant. */
 export const removalCursorName = (grantId: string): string => `${grantId}:removal`;
@@ -31,8 +31,8 @@ export const removalCursorName = (grantId: string): string => `${grantId}:remova
 export const grantOfCursor = (name: string): string | undefined => /^(.*):/.exec(name)?.[1];
 
 /**
- * The last change that this grant needs no report of. Alexa discovers what came before the link. But a discovery never
- * removes a device, so a removal is reported even to a grant that came later.
+ * The last change that this grant needs no report of. Alexa discovers what came before the link. But Alexa may keep
+ * a device that a discovery leaves out, so a removal is reported even to a grant that came later.
  */
 export function cursorOf(
   { cursors, document }: Pick<StoredDevice, 'cursors' | 'document'>,
@@ -48,8 +48,8 @@ export function hasUndelivered(stored: StoredDevice, grant: Grant): boolean {
 }
 
 /**
- * The time from which the device's removal must go to this grant again, as an unanswered announcement may have undone
- * it. `undefined` if it need not.
+ * The time from which the device's removal must go to this grant again, as an unanswered AddOrUpdateReport may have
+ * undone it. `undefined` if it need not.
  */
 export function removalRepeatAt({ cursors }: StoredDevice, grant: Grant): number | undefined {
   const landedAt = (cursors.get(UNANSWERED_CURSOR) ?? -Infinity) + CALLS_LAND_WITHIN;

@@ -93,7 +93,10 @@ export class DeviceStore {
     return this.#deps.table.advanceCursor(deviceKey(userId, deviceId), storedName, value);
   }
 
-  /** Changes the item's shared-device entry. `change` may run several times, and gives `undefined` to write nothing. */
+  /**
+   * Changes what the item holds beside the device: its shared-device entry, or its last failures. `change` may run
+   * several times, and gives `undefined` to write nothing.
+   */
   async annotate(
     address: DeviceAddress,
     seen: StoredDevice | undefined,

@@ -134,7 +134,8 @@ function beforeNextCommand(reading: StoredReading, sent: readonly number[]): Sto
 /** The date by which a reading is ordered against those of other sources. */
 export function dateOf({ source, observedAt, orderedAt, firstAt = orderedAt }: StoredReading): number {
   if (source !== 'post') return observedAt;
-  // Release 0.1.0 keeps the old `firstAt` when it stores a newer post, so an arrival before `observedAt` is ignored.
+  // A post is dated by its first arrival, kept between `observedAt` and `CLOCK_ALLOWANCE` later. The lower bound is for
+  // release 0.1.0, which keeps the old `firstAt` when it stores a newer post.
   return Math.min(Math.max(firstAt, observedAt), observedAt + CLOCK_ALLOWANCE);
 }
 

@@ -161,7 +161,7 @@ export const withEntry = (record: DeviceRecord, entry: SharedEntry): DeviceRecor
   seat: entry,
 });
 
-/** The entry, unless it has ended. A release without households may have put an own device under its id, which then wins. */
+/** The entry, unless it has ended, or a release without households gave its endpoint id to the user's own device. */
 export const activeEntry = ({ seat: entry, device }: DeviceRecord): SharedEntry | undefined =>
   entry?.hasEnded || entry?.endpointId === device?.endpoint.endpointId ? undefined : entry;
 

@@ -65,7 +65,7 @@ export class Remover {
         userId,
         changeId,
       );
-      // The removal is dated just after the former owner's PUT. A later date could hide the item from their erasure.
+      // An erasure keeps items dated after the user's deletion, so the removal gets the earliest date that beats their PUT.
       await this.#commitRemoval(target, (current, now) => {
         if ((current.claimDates?.[claim] ?? 0) > owner.date) return noValueChanged(current);
         if (claimsOf(deviceId, current.device).includes(claim))

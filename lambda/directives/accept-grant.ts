@@ -50,7 +50,7 @@ export class AcceptGrant implements DirectiveHandler {
       telemetry.metric('AcceptGrantFailures');
       throw new AlexaError('ACCEPT_GRANT_FAILED', 'The grant could not be stored: see the log.');
     });
-    if (grant) await this.#announce(userId, grant, userLinks, request);
+    if (grant) await this.#noteLink(userId, grant, userLinks, request);
     return message(
       { namespace: 'Alexa.Authorization', name: 'AcceptGrant.Response', payload: {} },
       request.replyTo,
@@ -81,7 +81,7 @@ export class AcceptGrant implements DirectiveHandler {
   }
 
   /** The reporter tells the maker, so that their webhook can neither delay a link nor fail it. */
-  async #announce(
+  async #noteLink(
     userId: string,
     { id, region }: Grant,
     userLinks: Links,

@@ -8,7 +8,7 @@ import type { Telemetry } from '../platform/telemetry.ts';
 import type { Caller, Callers } from './caller.ts';
 import { type DirectiveHandler, type DirectiveRequest, isDirective } from './request.ts';
 
-/** Gives all of a user's devices, or throws: to Alexa, a short list means that devices are gone. */
+/** Gives all of a user's devices, or throws: Alexa may mark a device that is left out as offline. */
 export type ListDevices = (caller: Caller, request: DirectiveRequest) => Promise<readonly Device[]>;
 
 interface Dependencies {

@@ -15,10 +15,7 @@ interface Dependencies {
   readonly telemetry: Telemetry;
 }
 
-/**
- * Ends grants, erases their tokens, and sends the maker the `unlinked` notice when a user's last one has gone. That only
- * stops events. Whether Alexa unlinks a customer, who must then sign in again, is decided in `identity/`.
- */
+/** Ends grants, erases their tokens, and sends the maker the `unlinked` notice when a user's last one has gone. */
 export class GrantEnder {
   readonly #deps: Dependencies;
 

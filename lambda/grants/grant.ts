@@ -13,6 +13,9 @@ import type { Sealed } from './key-ring.ts';
 // A new link with the same token as a grant replaces that grant, and a user's erasure deletes theirs. Otherwise only
 // `GrantEnder` ends a grant: when LWA says `invalid_grant`, when a skill event says that the link is over, or at the
 // limit on grants. The gateway can only suspend one.
+//
+// The `unlinked` notice says that a user's last grant has ended, which only stops events. Whether Alexa unlinks a
+// customer, who must then sign in again, is decided in `identity/`.
 
 /** A grant's tokens, as the table and the queue hold them. */
 export interface StoredTokens {
@@ -106,11 +109,11 @@ export interface Links {
   readonly grants: readonly Grant[];
   /** Digests of the last codes that were exchanged. */
   readonly codes?: readonly string[];
-  /** The last grant has ended, and the `unlinked` notice with this id may not be in the queue. */
+  /** The last grant has ended, and the `unlinked` notice with this id might not have been queued yet. */
   readonly unlinkedNoticeId?: string;
-  /** The `linked` notice of the last link, which may not be in the queue either. */
+  /** The `linked` notice of the last link, which might not have been queued yet either. */
   readonly linkedNoticeId?: string;
-  /** The last link took the user past this limit on grants, and it is not yet known which of them are dead. */
+  /** The limit on grants, set while the last link has the user past it and it is not yet known which grants are dead. */
   readonly overLimit?: number;
   /** When the user was deleted, until their erasure is done. */
   readonly deletedAt?: number;
@@ -206,7 +209,8 @@ export const RESYNC_DELAY = 2 * CALLS_LAND_WITHIN;
 
 /**
  * Schedules a resync for every grant that is neither ended nor suspended. Call it in each write that adds, replaces,
- * restores, ends or erases a grant: any two grants may be one Amazon account, which may have missed reports.
+ * restores, ends or erases a grant: any two grants may be one Amazon account, which may have missed reports. An import
+ * is exempt, or a cutover would resend a whole fleet.
  */
 export function withResync(links: Links, now: number): Links {
   const resync = (grant: Grant): Grant =>

@@ -67,7 +67,8 @@ export class Linker {
     // A code works once, so whatever else can fail does so before it is spent.
     const [userLinks, seal] = await Promise.all([links.read(userId), keyRing.sealer()]);
     if (hasCode(userLinks)) return { userLinks };
-    // Without `overLimit`, the excess comes from a lowered limit. Such a link is let in, as only a link starts a trim.
+    // A user with too many grants and no `overLimit` is there because the maker lowered the limit. Their link is let in,
+    // as only a link starts a trim.
     if (userLinks.overLimit && userLinks.grants.length >= maxGrants + MOST_OVER_LIMIT)
       throw new Error(
         'The user is far past the limit on grants, and it is not yet known which of them are dead',

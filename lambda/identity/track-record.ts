@@ -7,7 +7,7 @@ import type { Refused } from './verdict.ts';
 const WINDOW = 10 * MINUTE;
 const FEW_CUSTOMERS = 3;
 const RARE_SHARE = 0.02;
-// A full list of refused customers is over 2% of a full list of all, so eviction never makes refusals look rare.
+// MAX_REFUSED / MAX_SEEN must exceed RARE_SHARE, or these limits on memory would make mass refusals look rare.
 const MAX_SEEN = 5000;
 const MAX_REFUSED = 200;
 /** More than one, because a control token may itself have expired or been revoked. */
@@ -44,7 +44,7 @@ export class TrackRecord {
     this.#isOneOfSeveral = isOneOfSeveral;
   }
 
-  /** Keeps the token as a control token, and cancels its earlier refusals. */
+  /** Keeps the token as a control token, and forgets its earlier refusals. Its customer still counts as refused. */
   accepted(token: Token, userId: string): void {
     const now = this.#see(customerKey(token, userId));
     this.#refusedTokens.delete(token.digest);

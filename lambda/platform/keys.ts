@@ -1,7 +1,7 @@
 import type { Key } from './aws/item.ts';
 import { digest } from './digest.ts';
 
-// Every key of both tables. An id is always the whole rest of its attribute, so no character in it is special.
+// The keys of both tables, or their prefixes. An id is always the whole rest of its attribute, so no character in it is special.
 
 export const USER_PREFIX = 'user#';
 export const DEVICE_PREFIX = 'device#';

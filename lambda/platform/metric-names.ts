@@ -39,7 +39,7 @@ export const METRICS = {
   UsersWithoutGrant: 'Count',
   /** From a change being accepted to the gateway taking its report. Resends are left out. */
   ReportLatency: 'Milliseconds',
-  /** The gateway took a report of no new change: a resync, a repeat, a probe or a share's first announcement. */
+  /** The gateway took a report of no new change: a resync, a repeat, a probe or a share's first AddOrUpdateReport. */
   ReportsResent: 'Count',
   ReportsDeferred: 'Count',
   /** From the sweep: the age of the oldest deferred report. */

@@ -48,7 +48,7 @@ const ENABLING_TAKES_UP_TO = 5 * MINUTE;
 
 /** Sends the reports of one queue message to one grant, and acts on what the gateway says. */
 export class Delivery {
-  /** The grant as last read. `undefined` once it has been replaced, erased or ended. */
+  /** The grant as last read. Once it has been replaced, erased or ended, it is `undefined` or has no tokens. */
   grant: Grant | undefined;
   /** An urgent report is tried even if the grant is suspended or the circuit breaker is open. */
   isUrgent: boolean;
@@ -190,8 +190,8 @@ export class Delivery {
   }
 
   /**
-   * An announcement that lands late undoes a DeleteReport until that is repeated. This note keeps the endpoint id reserved
-   * and puts off an erasure. If it cannot be stored, no DeleteReport may go until the call has landed.
+   * An AddOrUpdateReport that lands late undoes a DeleteReport until that is repeated. This note keeps the endpoint id
+   * reserved and puts off an erasure. If it cannot be stored, no DeleteReport may go until the call has landed.
    */
   async #noteUnanswered({ event }: AlexaMessage): Promise<void> {
     if (event.header.name !== 'AddOrUpdateReport') return;

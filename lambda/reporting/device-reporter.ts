@@ -50,10 +50,9 @@ export async function sendUndelivered(
   // Another device has this endpoint id now. A late report of the old device may have overwritten its state in Alexa.
   if (isRepeat && isReplaced(stored))
     await jobs.queue({ ...job, isShared: job.isShared ? undefined : true }, [grant], { since: EVERYTHING });
-  // A resend and a share's first announcement report no new change, so they have no latency.
-  const isAnnouncement =
-    stored.asShared?.sharePeriod !== undefined && stored.asShared.entry.sequence > cursor;
-  const backlogSince = since < cursor || isAnnouncement ? undefined : job.queuedAt;
+  // A resend and a share's first AddOrUpdateReport report no new change, so they have no latency.
+  const isNewShare = stored.asShared?.sharePeriod !== undefined && stored.asShared.entry.sequence > cursor;
+  const backlogSince = since < cursor || isNewShare ? undefined : job.queuedAt;
   for (const step of steps) {
     const { messages, sequence, changeId } = step;
     for (const message of withoutIdsInUse(stored, messages)) {

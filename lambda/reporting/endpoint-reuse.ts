@@ -14,7 +14,7 @@ const otherId = ({ document, asShared }: StoredDevice): string | undefined =>
 export const isReplaced = (stored: StoredDevice): boolean =>
   !stored.document.device && stored.document.sequence > 0 && otherId(stored) !== undefined;
 
-/** Whether the device has left this id for another, or left it to a shared device, which may have gone since. */
+/** Whether this endpoint id is no longer the device's: it has another, or it is removed and a shared device took the id. */
 function isFormerId({ document }: StoredDevice, id: unknown): boolean {
   return document.device ? id !== document.device.endpoint.endpointId : id === entryOf(document)?.endpointId;
 }

@@ -6,6 +6,7 @@ import { MASK } from '../platform/redact.ts';
 
 /** What one call to the gateway came to. */
 export interface GatewayAnswer {
+  /** `customer-unknown` includes a disabled skill. `busy` includes a 403 or 404 that names no cause. */
   readonly verdict:
     | 'accepted'
     | 'token-refused'

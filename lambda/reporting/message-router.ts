@@ -51,7 +51,7 @@ type Known =
   | TokensMessage;
 
 /**
- * Handles one message, and starts no new call after `deadline`.
+ * Handles one message. Reports, trims and refreshes start no new call after `deadline`.
  *
  * @param comeBackSoon Shortens the message's visibility timeout, so that it returns within seconds if this process
  *   dies.

@@ -13,8 +13,8 @@ const KEPT_FOR = 2 * CLAIMS_LAND_WITHIN;
  * Removes the devices of former owners, and queues the reports that a request left unqueued. It then takes the
  * devices without the claim off the owner record, where a user's erasure would not find them.
  *
- * Each request has a review, so one must not redo the others' work. It looks at an evicted device only once that can
- * be taken off, and does not come back for a claim that is much later than its own request.
+ * Each request has its own review, and redoing the others' work would grow with the square of the sales. So a review
+ * skips an evicted device until that is `KEPT_FOR` old, and repeats only for claims made around the time of its request.
  */
 export async function reviewOwner(
   deps: Services,
@@ -41,7 +41,7 @@ export async function reviewOwner(
         waiting.push(claimant);
         return;
       }
-      // An item that only kept a slow PUT out may be that of a user who has been erased.
+      // An empty item was written only to keep a slow PUT out. It goes here, as its user's erasure may already have run.
       if (seen?.document.sequence === 0 && !entryOf(seen.document) && !seen.document.namedAt)
         await table.delete(seen);
       gone.push(claimant);

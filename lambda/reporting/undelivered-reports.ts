@@ -16,8 +16,8 @@ export interface Step {
 
 /**
  * Builds the reports that a grant has yet to get. Fresh changes go one by one, each with the state of its moment. A
- * backlog or a resend goes as one report of the device's state, which starts no routine. A *trigger* is a change that
- * can start one, such as a door opening. If a trigger is fresh, it is sent on its own after that report.
+ * backlog or a resend goes as one report of the device's state, which should start no routine. A *trigger* is a change
+ * that can start one, such as a door opening. If a trigger is fresh, it is sent on its own after that report.
  *
  * @param since If it is before `cursor`, the changes delivered after it are sent again. By default `cursor`.
  */
@@ -90,7 +90,8 @@ function definitionReports(
 
 /**
  * One ChangeReport with all known values. A trigger goes in the payload only if it `mayFire`, and otherwise in the
- * context. Alexa refuses an empty payload, so `connectivity` fills it, or else other values, and triggers last.
+ * context. Alexa refuses an empty payload, so `connectivity` fills it, or else other values. A device that has only
+ * triggers sends them in the payload after all, because a true state comes first.
  *
  * @see https://developer.amazon.com/docs/alexaplus/device-apis/alexa-changereport
  */

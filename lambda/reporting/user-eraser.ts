@@ -15,8 +15,8 @@ import { NotYet, RetryLater } from './retry-later.ts';
 import type { Services } from './services.ts';
 
 /**
- * Finishes what `deleteUser` of the state API began: waits until Alexa has the DeleteReports, tells the maker, and then
- * deletes the user's items. A link or a device that came after the request stays.
+ * Finishes what `deleteUser` of the state API began: waits up to `ERASED_WITHIN` for Alexa to get the DeleteReports,
+ * tells the maker, and then deletes the user's items. A link or a device that came after the request stays.
  *
  * @throws RetryLater or NotYet while there is something to wait for. Every step can be repeated.
  */
@@ -35,7 +35,7 @@ export async function eraseUser(
     ...addressOf(userId, stored),
     changeId: id,
   });
-  // A pull or a DELETE that removed a device while the request ran has only done the request's work.
+  // A device that another request removed before this job was queued belongs to this deletion, so its item goes too.
   const cameAfterDeletion = (stored: StoredDevice): boolean =>
     isNewerThan(stored.document, isPresent(stored) ? requestedAt : queuedAt) ||
     stored.asShared?.sharePeriod !== undefined;
@@ -57,7 +57,7 @@ export async function eraseUser(
   );
   // No job exists yet for a shared device that was removed before its grant was imported, so jobs are queued here.
   await forEachConcurrently(undelivered, (stored) => jobs.queueUndelivered(about(stored), stored, grants));
-  // An announcement that lands late undoes a DeleteReport, and nothing could repeat that after the erasure.
+  // An AddOrUpdateReport that lands late undoes a DeleteReport, and nothing could repeat that after the erasure.
   const repeats = needDeleteReport.flatMap((stored) =>
     grants.map((grant) => ({ stored, grant, at: removalRepeatAt(stored, grant) })).filter(({ at }) => at),
   );

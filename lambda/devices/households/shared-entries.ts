@@ -43,7 +43,7 @@ interface Move {
 }
 
 const MOST_MOVES = 20;
-/** An announcement that lands late undoes a DeleteReport until that is repeated, which an outage can put off. */
+/** An AddOrUpdateReport that lands late undoes a DeleteReport until that is repeated, which an outage can put off. */
 const RESERVED_AFTER_UNANSWERED = DAY;
 
 /**

@@ -77,7 +77,8 @@ export class AccountEvents {
       disabledAt: Math.max(at, current.disabledAt ?? 0),
     }));
     this.#deps.telemetry.info('Skill disabled', { userIds: users.map(({ userId }) => userId) });
-    // A link in the event's own second is ended only if this is the newest such event, and the account has one user.
+    // Amazon's times are whole seconds, so a link in the event's own second may have come after it. That link is kept if
+    // the event may be about another: if it is a repeat, or the account has had another user, or (in `#end`) another link.
     const coversItsSecond = at > disabledAt && users.length === 1;
     for (const { userId } of users)
       await this.#end(userId, coversItsSecond ? event : { ...event, atLatest: at });
@@ -86,8 +87,6 @@ export class AccountEvents {
   async #end(userId: string, { account, at, atLatest }: SkillEvent): Promise<void> {
     const { links, ender } = this.#deps;
     const userLinks = await links.read(userId);
-    // Amazon's times are whole seconds. A link within the event's second counts as earlier only if it is the account's
-    // only link.
     const isOnlyLink = bindingsOf(userLinks).filter((binding) => binding.account === account).length === 1;
     const ending = grantsOfAccount(userLinks, account, isOnlyLink ? atLatest : at);
     await ender.end(userId, 'skill_disabled', ({ id, closing }) => ending.includes(id) && !closing);

@@ -28,7 +28,7 @@ export function describeGrant(grant: Grant): User['grants'][number] {
 
 /**
  * Closes the user's grants, and removes their devices and shares, so that the user looks erased at once. The tokens
- * stay until the reporter has told Alexa that the devices are gone: see `eraseUser`.
+ * stay while the reporter tries to tell Alexa that the devices are gone: see `eraseUser`.
  */
 export async function deleteUser(context: Context, userId: string): Promise<void> {
   const { links, devices, registry, households, outbox, receivedAt, changeId, telemetry } = context;
