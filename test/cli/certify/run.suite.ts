@@ -1,6 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { json } from '../../../simulator/http/messages.ts';
 import { Service } from '../../../simulator/http/service.ts';
+import { refusingUrl } from '../../support/refusing-url.ts';
 import { useFiles } from '../support/command-line.ts';
 import { home, OVEN } from './maker.ts';
 
@@ -106,7 +107,9 @@ export function runSuite(certify) {
     expect(saw).not.toHaveProperty('signature');
   });
 
-  test('cannot run with a webhook that hangs up, or a port in use', async () => {
+  test('cannot run with a webhook that is down or hangs up, or a port in use', async () => {
+    const args = ['--device-cloud-url', await refusingUrl()];
+    expect((await certify([plug], { args })).error).toContain('that the webhook is up');
     expect((await certify([plug], { quirk: () => 'hang up' })).error).toContain('that the webhook is up');
     const other = await new Service(() => ({ status: 404 })).listen();
     const { error } = await certify([plug], { port: new URL(other.url).port }).finally(() => other.close());

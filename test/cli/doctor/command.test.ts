@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { describe, expect, test } from '@jest/globals';
 import { compiled } from '../../support/bundles.ts';
 import { ALEXA, BACKEND, OTHER_APP, PUBLIC_APP } from '../../support/oidc-server.ts';
+import { refusingUrl } from '../../support/refusing-url.ts';
 import { answering, clock, PAGE, runDoctor, seeingAll, serverWith, slowBy } from './support/run-doctor.ts';
 
 describe('client authentication', () => {
@@ -194,26 +195,17 @@ describe('its output', () => {
       DOCTOR_CLIENT_SECRET: ALEXA.clientSecret,
       DOCTOR_REFRESH_TOKEN: refresh_token,
     };
-    const args = [
-      await compiled('bin/cli.ts'),
-      'doctor',
-      '--token-url',
-      server.tokenUrl,
-      '--client-id',
-      'alexa',
-      '--json',
-    ];
-    const run = () =>
+    const args = [await compiled('bin/cli.ts'), 'doctor', '--client-id', 'alexa', '--json', '--token-url'];
+    const run = (tokenUrl) =>
       new Promise((resolve) => {
-        execFile(process.execPath, args, { env }, (error, stdout, stderr) =>
+        execFile(process.execPath, [...args, tokenUrl], { env }, (error, stdout, stderr) =>
           resolve({ code: error?.code, stdout, stderr }),
         );
       });
 
-    const { code, stdout } = await run();
+    const { code, stdout } = await run(server.tokenUrl);
     expect([code, Object.keys(JSON.parse(stdout))]).toEqual([1, ['checks']]);
-    await server.close();
-    expect(await run()).toEqual({
+    expect(await run(await refusingUrl())).toEqual({
       code: 2,
       stdout: '',
       stderr: expect.stringMatching(/error: .*ECONNREFUSED.*\n$/),

@@ -16,6 +16,7 @@ import { NodeTransport } from '../../../lambda/platform/transport/node.ts';
 import { undiciTransport } from '../../../lambda/platform/transport/undici.ts';
 import { lambdaHost } from '../../../lambda/wiring/host.ts';
 import { TestClock } from '../../support/clock.ts';
+import { refusingUrl } from '../../support/refusing-url.ts';
 import { until } from '../../support/rig.ts';
 
 const clock = new TestClock();
@@ -217,8 +218,7 @@ describe("Node's connections", () => {
   });
 
   test('that cannot be opened ahead leave it to the call to say why', async () => {
-    const { url, server } = await serve();
-    await once(server.close(), 'close');
+    const url = await refusingUrl();
     const transport = new NodeTransport(clock);
     for (const address of [url, 'no address', url.replace('http', 'ftp')]) transport.openAhead(address);
     await expect(sender(transport)(url)).rejects.toThrow('ECONNREFUSED');

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, beforeEach, expect } from '@jest/globals';
 import { EncryptJWT } from 'jose';
 import { discover, toEndpoint } from '../../../../simulator/amazon/directives.ts';
 import { BACKEND, startOidcServer } from '../../../support/oidc-server.ts';
+import { refusingUrl } from '../../../support/refusing-url.ts';
 import { errorOf, nameOf, useSystem } from '../../../support/system.ts';
 import { AmazonLogin } from './amazon-login.ts';
 
@@ -18,8 +19,7 @@ export const signing = await startOidcServer({
   accessTokenFormat: 'jwt',
   claims: (id) => ({ 'https://example.com/legacy_id': id.replace('new|', '') }),
 });
-export const gone = await startOidcServer();
-await gone.close();
+export const gone = { jwksUrl: `${await refusingUrl()}/jwks` };
 export const amazon = new AmazonLogin();
 await amazon.service.listen();
 
