@@ -54,7 +54,7 @@ export class Delivery {
   isUrgent: boolean;
   readonly job: DeviceJob;
   readonly #isProbe: boolean;
-  /** No call starts after this time. */
+  /** No attempt to send starts after this time. */
   readonly deadline: number;
   readonly #deps: Services;
   /** Once a report has been stopped, none follows it. A later one shows a newer state, and would overtake it. */

@@ -51,8 +51,9 @@ type Known =
   | TokensMessage;
 
 /**
- * Handles one message. Reports, trims and refreshes start no new call after `deadline`.
+ * Handles one message.
  *
+ * @param deadline After it, no report is tried again, and nobody waits for a refresh's lease.
  * @param comeBackSoon Shortens the message's visibility timeout, so that it returns within seconds if this process
  *   dies.
  * @throws If the message must be tried again.

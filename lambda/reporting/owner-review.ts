@@ -14,7 +14,7 @@ const KEPT_FOR = 2 * CLAIMS_LAND_WITHIN;
  * devices without the claim off the owner record, where a user's erasure would not find them.
  *
  * Each request has its own review, and redoing the others' work would grow with the square of the sales. So a review
- * skips an evicted device until that is `KEPT_FOR` old, and repeats only for claims made around the time of its request.
+ * skips an evicted device until its claim is `KEPT_FOR` old, and repeats only for claims from about its request's time.
  */
 export async function reviewOwner(
   deps: Services,

@@ -78,7 +78,7 @@ export class AccountEvents {
     }));
     this.#deps.telemetry.info('Skill disabled', { userIds: users.map(({ userId }) => userId) });
     // Amazon's times are whole seconds, so a link in the event's own second may have come after it. That link is kept if
-    // the event may be about another: if it is a repeat, or the account has had another user, or (in `#end`) another link.
+    // the event may be about another: if it is a repeat, or the account has another user, or (in `#end`) another link.
     const coversItsSecond = at > disabledAt && users.length === 1;
     for (const { userId } of users)
       await this.#end(userId, coversItsSecond ? event : { ...event, atLatest: at });
