@@ -10,9 +10,12 @@ import { activeEntry, entryOf } from '../devices/record.ts';
 const otherId = ({ document, asShared }: StoredDevice): string | undefined =>
   asShared ? asShared.ownId : activeEntry(document)?.endpointId;
 
-/** Whether this device has been removed, and the item's other device is present. */
-export const isReplaced = (stored: StoredDevice): boolean =>
-  !stored.document.device && stored.document.sequence > 0 && otherId(stored) !== undefined;
+/** Whether the item's other device is present, and may have taken an id of this one, which is gone or has another now. */
+export function isReplaced(stored: StoredDevice): boolean {
+  const { device, sequence, removedAs = [] } = stored.document;
+  const id = otherId(stored);
+  return id !== undefined && (device ? removedAs.includes(id) : sequence > 0);
+}
 
 /** Whether this endpoint id is no longer the device's: it has another, or it is removed and a shared device took the id. */
 function isFormerId({ document }: StoredDevice, id: unknown): boolean {

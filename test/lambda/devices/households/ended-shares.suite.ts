@@ -140,6 +140,30 @@ export function endedShares() {
     expect(new Set(await heard(member))).toEqual(new Set(['DeleteReport door']));
   });
 
+  test.each(['stays away', 'comes back'])(
+    "a report of the member's door that lands on a shared door is undone, if theirs %s",
+    async (fate) => {
+      const owner = await rig.stranger().owns('door', { ...LOCK, state: { lockState: 'LOCKED' } });
+      const member = await (await rig.settledCustomer()).owns('door', LOCK);
+      let land = () => {};
+      rig.system.gateway.service.interceptor = (_request, proceed) => {
+        rig.mend();
+        land = proceed;
+        return { status: 504 };
+      };
+      await member.post('door', { lockState: 'JAMMED' });
+      await rig.drain();
+      await rig.api('DELETE', member.path('door'));
+      await share(owner, member);
+      expect(await heard(member)).toContain('AddOrUpdateReport door');
+      if (fate === 'comes back') await member.put('door', LOCK);
+      await land();
+      expect(member.alexaSees('door').lockState).toBe('JAMMED');
+      await passMinutes(2);
+      expect(member.alexaSees('door').lockState).toBe('LOCKED');
+    },
+  );
+
   test("within two minutes the member's items do not name the owner, and the share expires within a day", async () => {
     const { owner, member } = await sharedDoor('former-owner');
     expect(await memberItemsNaming(owner, member)).not.toEqual([]);
