@@ -87,6 +87,9 @@ export type Queued<M extends Message = Message> = M & { readonly queuedAt: numbe
 /** How long each kind of `EventMessage` is worth sending: no doorbell should ring an hour late. */
 export const LIFETIMES = { event: MINUTE, answer: 3 * MINUTE, record: 30 * DAY } as const;
 
+/** How long the receipt of a posted event is kept, and with it the event's id. */
+export const RECEIPT_LIFETIME = DAY;
+
 /** The SQS message group. One group's messages are handled in order, one at a time, and hold up no other group. */
 export function groupOf(message: Message): string {
   const { kind, id, userId, grantId = '', deviceId = '' } = asHandled(message);

@@ -3,7 +3,7 @@ import { cursorName, type StoredDevice } from '../devices/cursors.ts';
 import { reportedProperties } from '../devices/views.ts';
 import type { WakeUpAnswer } from '../devices/wake-on-lan.ts';
 import { liveGrants, RESYNC_DELAY } from '../grants/grant.ts';
-import type { EventMessage, Queued, ReceiptMessage } from '../outbox/message.ts';
+import { type EventMessage, type Queued, RECEIPT_LIFETIME, type ReceiptMessage } from '../outbox/message.ts';
 import type { Delivery } from './delivery.ts';
 import { storeReceipt } from './fallback-writes.ts';
 import type { Services } from './services.ts';
@@ -21,10 +21,15 @@ export async function sendEvent(
   delivery: Delivery,
 ): Promise<void> {
   const { table, outbox, clock } = deps;
-  const cursor = cursorName(job.grantId);
-  if ((await table.get(job.receipt))?.cursors.has(cursor)) return;
-  if (!stored.document.device || job.sharePeriod !== stored.asShared?.sharePeriod)
+  const receipt = await table.get(job.receipt);
+  if (receipt?.cursors.has(cursorName(job.grantId))) return;
+  // A posted event's receipt is stored before the event is queued. If it has gone before its time, it was erased with
+  // its user, and the device that has this id now is a new one.
+  const hasLostReceipt = !receipt && job.kind !== 'answer';
+  const wasErased = hasLostReceipt && clock.now() < job.happenedAt + RECEIPT_LIFETIME;
+  if (wasErased || !stored.document.device || job.sharePeriod !== stored.asShared?.sharePeriod)
     return delivery.drop('device-removed');
+  if (hasLostReceipt) await renewReceipt(deps, job);
   const { message, document } =
     'wakeUp' in job ? await sendWakeUp(deps, job, stored, delivery) : { ...stored, message: job.message };
   if (!delivery.grant?.tokens) return;
@@ -43,6 +48,12 @@ export async function sendEvent(
     const waiting = { ...job, id: randomUUID(), since: job.since ?? job.queuedAt };
     await outbox.sendAt(Math.max(probeAt, clock.now()) + RESYNC_DELAY, waiting);
   }
+}
+
+/** A record may wait for longer than its receipt lasts. Without one, each copy of its message would be sent. */
+function renewReceipt({ table, clock }: Services, job: EventMessage | WakeUpAnswer): Promise<unknown> {
+  const empty = { document: null, expiresAt: clock.now() + RECEIPT_LIFETIME };
+  return table.update(job.receipt, (current) => (current ? undefined : empty), { item: undefined });
 }
 
 /**

@@ -1,4 +1,4 @@
-import { DAY, SECOND } from '../../protocol/durations.ts';
+import { SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import { EVERYTHING, hasUndelivered, removalRepeatAt, type StoredDevice } from '../devices/cursors.ts';
 import { isNewerThan } from '../devices/definition-dates.ts';
@@ -7,7 +7,7 @@ import { hubOf } from '../devices/hubs/relationships.ts';
 import { isPresent } from '../devices/registry.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
 import { ERASED_WITHIN, type Grant, grantsWithTokens, resyncTimeOf, withResync } from '../grants/grant.ts';
-import type { EraseMessage, Queued } from '../outbox/message.ts';
+import { type EraseMessage, type Queued, RECEIPT_LIFETIME } from '../outbox/message.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { RECEIPT_PREFIX, userPartition } from '../platform/keys.ts';
@@ -79,7 +79,9 @@ export async function eraseUser(
 
   const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
   // A receipt lasts at most a day, so one that expires later than this was made after the deletion.
-  const earlierReceipts = receipts.filter(({ expiresAt = 0 }) => expiresAt <= requestedAt + DAY + SECOND);
+  const earlierReceipts = receipts.filter(
+    ({ expiresAt = 0 }) => expiresAt <= requestedAt + RECEIPT_LIFETIME + SECOND,
+  );
   // An item can hold an own device and a shared-device entry. It stays if either came after the deletion.
   const kept = new Set(all.filter(cameAfterDeletion).map(({ key }) => key.sort));
   const erasable = fromBefore.filter(({ key, asShared }) => !asShared && !kept.has(key.sort));

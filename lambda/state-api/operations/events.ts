@@ -1,12 +1,11 @@
 import { type MessageContent, message } from '../../../protocol/alexa/messages.ts';
 import { parseMomentaryEvent } from '../../../protocol/alexa/momentary-events.ts';
-import { DAY } from '../../../protocol/durations.ts';
 import { parseInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { eventSchema, type Receipt } from '../../../protocol/maker/state-api.ts';
 import { NO_RECORD } from '../../devices/record.ts';
 import { knownState } from '../../devices/views.ts';
-import { type EventMessage, kindOfEvent, LIFETIMES } from '../../outbox/message.ts';
+import { type EventMessage, kindOfEvent, LIFETIMES, RECEIPT_LIFETIME } from '../../outbox/message.ts';
 import { receiptKey } from '../../platform/keys.ts';
 import { type Context, parseId, requireDevice, targetOf, timeOf } from './context.ts';
 
@@ -17,8 +16,6 @@ interface SeenEvent {
   readonly receivedAt: number;
   readonly changeId: string;
 }
-
-const ID_REMEMBERED_FOR = DAY;
 
 /** Queues a momentary event or a record for each grant and member. A repeated id is sent to each grant once. */
 export async function postEvent(context: Context, address: DeviceAddress, body: unknown): Promise<Receipt> {
@@ -37,7 +34,7 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
 
   const item = await receipts.update<SeenEvent>(
     receipt,
-    (current) => (current ? undefined : { document: posted, expiresAt: receivedAt + ID_REMEMBERED_FOR }),
+    (current) => (current ? undefined : { document: posted, expiresAt: receivedAt + RECEIPT_LIFETIME }),
     { item: undefined },
   );
   const first = item?.document ?? posted;

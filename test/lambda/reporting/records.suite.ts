@@ -1,10 +1,13 @@
+import { randomUUID } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
-import { HOUR, MINUTE } from '../../../protocol/durations.ts';
+import { DAY, HOUR, MINUTE } from '../../../protocol/durations.ts';
+import { userPath } from '../../../simulator/home/backend.ts';
 import { called } from '../../protocol/alexa/support/case.ts';
 import { keepAnswering } from '../../support/faults.ts';
+import { itemsNaming } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { nameOf } from '../../support/system.ts';
-import { deviceWith, ownerOf, refuse } from './support/homes.ts';
+import { deviceWith, linked, ownerOf, refuse } from './support/homes.ts';
 import { DISABLED, gateway, relink, rig } from './support/system.ts';
 
 const RECORDS = {
@@ -80,6 +83,43 @@ export function records() {
       rig.mend();
       await pass(rig, HOUR, { step: MINUTE });
       expect((await customer.reports()).map(nameOf)).toEqual([name, name]);
+    });
+  });
+
+  describe('a record whose message comes late', () => {
+    const name = 'MeasurementsReport';
+    const { capability, payload } = RECORDS[name];
+    const meter = deviceWith([capability]);
+
+    /** Takes the record's message out of the queue. Gives a function that delivers a copy, and counts what Alexa gets. */
+    async function postAndWithhold(customer) {
+      const { queue } = rig.system.aws;
+      await rig.api('POST', customer.path('meter', '/events'), { name, payload });
+      const [message] = queue.messages;
+      await queue.purge();
+      return async (receiver) => {
+        const copy = { ...message, QueueUrl: queue.url, MessageDeduplicationId: randomUUID() };
+        await queue.call('SendMessage', copy);
+        return (await receiver.reports()).filter((each) => nameOf(each) === name).length;
+      };
+    }
+
+    test('does not reach a user who has been erased and has come back', async () => {
+      const customer = await ownerOf({ meter });
+      const deliver = await postAndWithhold(customer);
+      await rig.api('DELETE', userPath(customer.userId));
+      await pass(rig, 10 * MINUTE, { step: MINUTE });
+      const returned = await (await linked(customer.userId)).owns('meter', meter);
+      expect(await deliver(returned)).toBe(0);
+    });
+
+    test('is sent once, although its receipt has expired', async () => {
+      const customer = await ownerOf({ meter });
+      const deliver = await postAndWithhold(customer);
+      rig.clock.advance(DAY + MINUTE);
+      const { pk, sk } = (await itemsNaming(customer)).find(({ sk }) => sk.S.startsWith('receipt#event'));
+      await rig.system.aws.tables.call('DeleteItem', { TableName: 'devices', Key: { pk, sk } });
+      expect([await deliver(customer), await deliver(customer)]).toEqual([1, 0]);
     });
   });
 }
