@@ -46,6 +46,14 @@ export interface EventMessage extends ForGrantAndDevice {
   readonly sharePeriod?: string;
 }
 
+/** The document of an event's receipt: the first post with its id. Later posts change nothing in it. */
+export interface PostedEvent {
+  readonly content: MessageContent;
+  readonly happenedAt: number;
+  readonly receivedAt: number;
+  readonly changeId: string;
+}
+
 /** Says that a grant has received an `EventMessage`, which the table did not take at the time. */
 export interface ReceiptMessage extends Message, Pick<EventMessage, 'receipt'> {
   readonly kind: 'receipt';

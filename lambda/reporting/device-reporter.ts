@@ -48,7 +48,7 @@ export async function sendUndelivered(
     : undeliveredSteps(job.deviceId, stored.document, { cursor, since }, clock.now());
   delivery.isUrgent ||= steps.some(({ startsRoutine }) => startsRoutine);
   // Another device has this endpoint id now. A late report of the old device may have overwritten its state in Alexa.
-  if (isRepeat && isReplaced(stored))
+  if (isRepeat && isReplaced(stored, job.since ?? EVERYTHING))
     await jobs.queue({ ...job, isShared: job.isShared ? undefined : true }, [grant], { since: EVERYTHING });
   // A resend and a share's first AddOrUpdateReport report no new change, so they have no latency.
   const isNewShare = stored.asShared?.sharePeriod !== undefined && stored.asShared.entry.sequence > cursor;

@@ -10,11 +10,11 @@ import { activeEntry, entryOf } from '../devices/record.ts';
 const otherId = ({ document, asShared }: StoredDevice): string | undefined =>
   asShared ? asShared.ownId : activeEntry(document)?.endpointId;
 
-/** Whether the item's other device is present, and may have taken an id of this one, which is gone or has another now. */
-export function isReplaced(stored: StoredDevice): boolean {
-  const { device, sequence, removedAs = [] } = stored.document;
+/** Whether the item's other device may now have the endpoint id under which this one's change `reported` was sent. */
+export function isReplaced(stored: StoredDevice, reported: number): boolean {
+  const { device, sequence, definedSequence, removedAs = [] } = stored.document;
   const id = otherId(stored);
-  return id !== undefined && (device ? removedAs.includes(id) : sequence > 0);
+  return id !== undefined && (device ? reported < definedSequence && removedAs.includes(id) : sequence > 0);
 }
 
 /** Whether this endpoint id is no longer the device's: it has another, or it is removed and a shared device took the id. */

@@ -3,7 +3,14 @@ import { cursorName, type StoredDevice } from '../devices/cursors.ts';
 import { reportedProperties } from '../devices/views.ts';
 import type { WakeUpAnswer } from '../devices/wake-on-lan.ts';
 import { liveGrants, RESYNC_DELAY } from '../grants/grant.ts';
-import { type EventMessage, type Queued, RECEIPT_LIFETIME, type ReceiptMessage } from '../outbox/message.ts';
+import {
+  type EventMessage,
+  type PostedEvent,
+  type Queued,
+  RECEIPT_LIFETIME,
+  type ReceiptMessage,
+} from '../outbox/message.ts';
+import type { Item } from '../platform/aws/item.ts';
 import type { Delivery } from './delivery.ts';
 import { storeReceipt } from './fallback-writes.ts';
 import type { Services } from './services.ts';
@@ -21,15 +28,14 @@ export async function sendEvent(
   delivery: Delivery,
 ): Promise<void> {
   const { table, outbox, clock } = deps;
-  const receipt = await table.get(job.receipt);
+  const receipt = await table.get<PostedEvent>(job.receipt);
   if (receipt?.cursors.has(cursorName(job.grantId))) return;
-  // A posted event's receipt is stored before the event is queued. If it has gone before its time, it was erased with
-  // its user, and the device that has this id now is a new one.
-  const hasLostReceipt = !receipt && job.kind !== 'answer';
-  const wasErased = hasLostReceipt && clock.now() < job.happenedAt + RECEIPT_LIFETIME;
+  // A posted event's receipt is stored before the event is queued, and lasts a day from the post. If it is missing
+  // within a day of the event, it was erased with its user, and a device that has this id now is a new one.
+  const wasErased = !receipt && job.kind !== 'answer' && clock.now() < job.happenedAt + RECEIPT_LIFETIME;
   if (wasErased || !stored.document.device || job.sharePeriod !== stored.asShared?.sharePeriod)
     return delivery.drop('device-removed');
-  if (hasLostReceipt) await renewReceipt(deps, job);
+  if (job.kind === 'record') await renewReceipt(deps, job, receipt);
   const { message, document } =
     'wakeUp' in job ? await sendWakeUp(deps, job, stored, delivery) : { ...stored, message: job.message };
   if (!delivery.grant?.tokens) return;
@@ -50,10 +56,29 @@ export async function sendEvent(
   }
 }
 
-/** A record may wait for longer than its receipt lasts. Without one, each copy of its message would be sent. */
-function renewReceipt({ table, clock }: Services, job: EventMessage | WakeUpAnswer): Promise<unknown> {
-  const empty = { document: null, expiresAt: clock.now() + RECEIPT_LIFETIME };
-  return table.update(job.receipt, (current) => (current ? undefined : empty), { item: undefined });
+/**
+ * A record may wait for longer than its receipt lasts, and without one each copy of its message would be sent. So a
+ * receipt that is past half of its lifetime is extended, or written anew.
+ */
+async function renewReceipt(
+  { table, clock }: Services,
+  job: Queued<EventMessage>,
+  seen: Item<PostedEvent> | undefined,
+): Promise<void> {
+  const now = clock.now();
+  if ((seen?.expiresAt ?? 0) > now + RECEIPT_LIFETIME / 2) return;
+  const {
+    message: { event },
+    happenedAt,
+    changeId,
+  } = job;
+  const content = { ...event.header, payload: event.payload };
+  const posted = { content, happenedAt, receivedAt: job.since ?? job.queuedAt, changeId };
+  await table.update<PostedEvent>(
+    job.receipt,
+    (current) => ({ document: current?.document ?? posted, expiresAt: now + RECEIPT_LIFETIME }),
+    { item: seen },
+  );
 }
 
 /**

@@ -1,4 +1,4 @@
-import { SECOND } from '../../protocol/durations.ts';
+import { DAY, SECOND } from '../../protocol/durations.ts';
 import type { DeviceAddress } from '../../protocol/maker/ids.ts';
 import { EVERYTHING, hasUndelivered, removalRepeatAt, type StoredDevice } from '../devices/cursors.ts';
 import { isNewerThan } from '../devices/definition-dates.ts';
@@ -7,7 +7,7 @@ import { hubOf } from '../devices/hubs/relationships.ts';
 import { isPresent } from '../devices/registry.ts';
 import { queueFollowUps } from '../grants/follow-ups.ts';
 import { ERASED_WITHIN, type Grant, grantsWithTokens, resyncTimeOf, withResync } from '../grants/grant.ts';
-import { type EraseMessage, type Queued, RECEIPT_LIFETIME } from '../outbox/message.ts';
+import type { EraseMessage, PostedEvent, Queued } from '../outbox/message.ts';
 import { forEachConcurrently } from '../platform/concurrency.ts';
 import { CALLS_LAND_WITHIN } from '../platform/fallback.ts';
 import { RECEIPT_PREFIX, userPartition } from '../platform/keys.ts';
@@ -77,10 +77,10 @@ export async function eraseUser(
   const safeAt = queuedAt + CALLS_LAND_WITHIN;
   if (clock.now() < safeAt) throw new NotYet(safeAt);
 
-  const receipts = await table.list(userPartition(userId), RECEIPT_PREFIX);
-  // A receipt lasts at most a day, so one that expires later than this was made after the deletion.
+  const receipts = await table.list<Partial<PostedEvent> | null>(userPartition(userId), RECEIPT_PREFIX);
+  // An event's receipt has its date. Any other lasts at most a day, so one that expires later came after the deletion.
   const earlierReceipts = receipts.filter(
-    ({ expiresAt = 0 }) => expiresAt <= requestedAt + RECEIPT_LIFETIME + SECOND,
+    ({ document, expiresAt = 0 }) => (document?.receivedAt ?? expiresAt - DAY - SECOND) <= requestedAt,
   );
   // An item can hold an own device and a shared-device entry. It stays if either came after the deletion.
   const kept = new Set(all.filter(cameAfterDeletion).map(({ key }) => key.sort));

@@ -14,3 +14,11 @@ export async function lastingItemsNaming(customer) {
     .filter(({ expiresAt }) => !expiresAt || Number(expiresAt.N) > tomorrow)
     .map(({ pk, sk }) => `${pk.S} ${sk.S}`);
 }
+
+/** Does what DynamoDB's time to live may do by now, for the user's items in the devices table. */
+export async function deleteExpiredItems({ rig, userId }) {
+  const { tables } = rig.system.aws;
+  for (const { pk, sk, expiresAt } of await tables.scan('devices'))
+    if (pk.S === `user#${userId}` && expiresAt?.N * SECOND <= rig.clock.now())
+      await tables.call('DeleteItem', { TableName: 'devices', Key: { pk, sk } });
+}

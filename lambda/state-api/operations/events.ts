@@ -1,21 +1,19 @@
-import { type MessageContent, message } from '../../../protocol/alexa/messages.ts';
+import { message } from '../../../protocol/alexa/messages.ts';
 import { parseMomentaryEvent } from '../../../protocol/alexa/momentary-events.ts';
 import { parseInput } from '../../../protocol/invalid-input.ts';
 import type { DeviceAddress } from '../../../protocol/maker/ids.ts';
 import { eventSchema, type Receipt } from '../../../protocol/maker/state-api.ts';
 import { NO_RECORD } from '../../devices/record.ts';
 import { knownState } from '../../devices/views.ts';
-import { type EventMessage, kindOfEvent, LIFETIMES, RECEIPT_LIFETIME } from '../../outbox/message.ts';
+import {
+  type EventMessage,
+  kindOfEvent,
+  LIFETIMES,
+  type PostedEvent,
+  RECEIPT_LIFETIME,
+} from '../../outbox/message.ts';
 import { receiptKey } from '../../platform/keys.ts';
 import { type Context, parseId, requireDevice, targetOf, timeOf } from './context.ts';
-
-/** An event's receipt: the first post with its id. Later posts change nothing in it. */
-interface SeenEvent {
-  readonly content: MessageContent;
-  readonly happenedAt: number;
-  readonly receivedAt: number;
-  readonly changeId: string;
-}
 
 /** Queues a momentary event or a record for each grant and member. A repeated id is sent to each grant once. */
 export async function postEvent(context: Context, address: DeviceAddress, body: unknown): Promise<Receipt> {
@@ -32,7 +30,7 @@ export async function postEvent(context: Context, address: DeviceAddress, body: 
   if (!content) return { linked: target.linked, duplicate: false, unwanted: true };
   const posted = { content, happenedAt, receivedAt, changeId };
 
-  const item = await receipts.update<SeenEvent>(
+  const item = await receipts.update<PostedEvent>(
     receipt,
     (current) => (current ? undefined : { document: posted, expiresAt: receivedAt + RECEIPT_LIFETIME }),
     { item: undefined },

@@ -4,7 +4,7 @@ import { DAY, HOUR, MINUTE } from '../../../protocol/durations.ts';
 import { userPath } from '../../../simulator/home/backend.ts';
 import { called } from '../../protocol/alexa/support/case.ts';
 import { keepAnswering } from '../../support/faults.ts';
-import { itemsNaming } from '../../support/items.ts';
+import { deleteExpiredItems } from '../../support/items.ts';
 import { pass } from '../../support/passing-time.ts';
 import { nameOf } from '../../support/system.ts';
 import { deviceWith, linked, ownerOf, refuse } from './support/homes.ts';
@@ -90,17 +90,20 @@ export function records() {
     const name = 'MeasurementsReport';
     const { capability, payload } = RECORDS[name];
     const meter = deviceWith([capability]);
+    const post = (customer) => rig.api('POST', customer.path('meter', '/events'), { id: 'a', name, payload });
+    const recordsOf = async (customer) =>
+      (await customer.reports()).filter((each) => nameOf(each) === name).length;
 
     /** Takes the record's message out of the queue. Gives a function that delivers a copy, and counts what Alexa gets. */
     async function postAndWithhold(customer) {
       const { queue } = rig.system.aws;
-      await rig.api('POST', customer.path('meter', '/events'), { name, payload });
+      await post(customer);
       const [message] = queue.messages;
       await queue.purge();
       return async (receiver) => {
         const copy = { ...message, QueueUrl: queue.url, MessageDeduplicationId: randomUUID() };
         await queue.call('SendMessage', copy);
-        return (await receiver.reports()).filter((each) => nameOf(each) === name).length;
+        return recordsOf(receiver);
       };
     }
 
@@ -113,13 +116,36 @@ export function records() {
       expect(await deliver(returned)).toBe(0);
     });
 
-    test('is sent once, although its receipt has expired', async () => {
+    test('reaches a user who came back and posted it just after their deletion', async () => {
       const customer = await ownerOf({ meter });
-      const deliver = await postAndWithhold(customer);
-      rig.clock.advance(DAY + MINUTE);
-      const { pk, sk } = (await itemsNaming(customer)).find(({ sk }) => sk.S.startsWith('receipt#event'));
-      await rig.system.aws.tables.call('DeleteItem', { TableName: 'devices', Key: { pk, sk } });
-      expect([await deliver(customer), await deliver(customer)]).toEqual([1, 0]);
+      await rig.api('DELETE', userPath(customer.userId));
+      rig.clock.advance(1);
+      const returned = await linked(customer.userId);
+      await returned.put('meter', meter);
+      keepAnswering(gateway(), { status: 503 }, name);
+      await post(returned);
+      await pass(rig, 5 * MINUTE, { step: MINUTE });
+      expect(rig.logs('User erased')).not.toEqual([]);
+      rig.mend();
+      await pass(rig, 10 * MINUTE, { step: MINUTE });
+      expect(await recordsOf(returned)).toBe(1);
     });
+
+    test.each([DAY - MINUTE, DAY + MINUTE])(
+      'is sent once, and its id is known, after %i ms',
+      async (wait) => {
+        const customer = await ownerOf({ meter });
+        const deliver = await postAndWithhold(customer);
+        const counts = [];
+        for (const time of [wait, 6 * HOUR]) {
+          rig.clock.advance(time);
+          await deleteExpiredItems(customer);
+          counts.push(await deliver(customer));
+        }
+        expect(counts).toEqual([1, 0]);
+        expect((await post(customer)).body.duplicate).toBe(true);
+        expect(await recordsOf(customer)).toBe(0);
+      },
+    );
   });
 }

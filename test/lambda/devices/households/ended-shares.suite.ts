@@ -164,6 +164,19 @@ export function endedShares() {
     },
   );
 
+  test("an unanswered report of the member's door under its new id does not resend the shared door", async () => {
+    const owner = await rig.stranger().owns('door', LOCK);
+    const member = await (await rig.settledCustomer()).owns('door', LOCK);
+    await rig.api('DELETE', member.path('door'));
+    await share(owner, member);
+    await member.reports();
+    await member.owns('door', LOCK);
+    answerWith(rig.system.gateway.service, { status: 504 });
+    await member.post('door', { lockState: 'JAMMED' });
+    await passMinutes(2);
+    expect(await heard(member)).toEqual(['ChangeReport =b64=#door']);
+  });
+
   test("within two minutes the member's items do not name the owner, and the share expires within a day", async () => {
     const { owner, member } = await sharedDoor('former-owner');
     expect(await memberItemsNaming(owner, member)).not.toEqual([]);
