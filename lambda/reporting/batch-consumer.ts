@@ -39,8 +39,9 @@ const DEFERRABLE_KINDS = ['device', 'record', 'refresh', 'trim'];
  */
 const BLOCKING = {
   kinds: ['device', 'event', 'answer', 'relay', 'tokens', 'receipt', 'take-back'],
-  longestBackoff: 8,
-  maxReceives: 75,
+  /** A trigger is due within 15 s, and may wait twice: for its grant's queued tokens, and then for its own retry. */
+  longestBackoff: 6,
+  maxReceives: 100,
 };
 
 /**

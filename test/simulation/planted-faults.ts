@@ -105,7 +105,7 @@ export const PLANTED_FAULTS: Record<
   'missed routine: doorbells never ring': ['outbox/message.ts', 'event: MINUTE', 'event: 0'],
   'missed routine: an edge waits behind a long backoff': [
     'reporting/batch-consumer.ts',
-    'longestBackoff: 8',
+    'longestBackoff: 6',
     'longestBackoff: 120',
   ],
   'missed routine: an edge is folded into a backlog': [

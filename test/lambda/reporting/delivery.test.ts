@@ -108,6 +108,12 @@ describe('when the gateway answers', () => {
     expect(waits.reduce((sum, seconds) => sum + seconds) * 1000).toBeGreaterThan(12 * HOUR);
   });
 
+  test("after an outage, the waits of queued tokens and of the trigger behind them leave 3 of the trigger's 15 s", () => {
+    const longestWait = (kind) => backoffSeconds(50, 0, kind);
+    for (const kind of ['device', 'event'])
+      expect(longestWait('tokens') + longestWait(kind)).toBeLessThanOrEqual(12);
+  });
+
   test('INSUFFICIENT_PERMISSION_EXCEPTION, the grant and the event are kept and the alarm metric rises', async () => {
     const customer = await lampOwner();
     keepAnswering(gateway(), gatewayError(403, 'INSUFFICIENT_PERMISSION_EXCEPTION'));
