@@ -16,8 +16,8 @@ export function awsError(name: string, message = name): Error {
 const nameOf = (word: string, terms: Terms) => terms.ExpressionAttributeNames?.[word] ?? word;
 
 function operand(word: string, row: Row, terms: Terms) {
-  const [, sized] = /^size\((.+)\)$/.exec(word) ?? [];
-  if (sized) return (row[nameOf(sized, terms)] as Set<string> | undefined)?.size;
+  if (word.startsWith('size(') && word.endsWith(')'))
+    return (row[nameOf(word.slice('size('.length, -1), terms)] as Set<string> | undefined)?.size;
   return word.startsWith(':') ? terms.ExpressionAttributeValues?.[word] : row[nameOf(word, terms)];
 }
 

@@ -1,6 +1,7 @@
 export const START = Date.UTC(2030, 0);
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
+const STEPS_PER_TURN = 100;
 
 interface Task {
   readonly time: number;
@@ -37,17 +38,23 @@ export class Scheduler {
     return new Promise((resolve) => this.after(delay, resolve));
   }
 
+  /** A story must not await the real event loop. A task that throws, or a story that is stuck, ends the process. */
   async runUntilDone(story: Promise<unknown>): Promise<void> {
     let isDone = false;
     const end = () => {
       isDone = true;
     };
     story.then(end, end);
-    for (await new Promise(setImmediate); !isDone; ) {
-      const { time, run } = this.#take();
-      if (!run) continue;
-      this.now = time;
-      run();
+    const step = () => {
+      if (isDone) return;
+      let task = this.#take();
+      while (!task.run) task = this.#take();
+      this.now = task.time;
+      task.run();
+    };
+    // Node settles all promises between two immediates, so many steps can share one turn of the event loop.
+    while (!isDone) {
+      for (let steps = 0; steps < STEPS_PER_TURN; steps++) setImmediate(step);
       await new Promise(setImmediate);
     }
     await story;
