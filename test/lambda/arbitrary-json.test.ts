@@ -45,6 +45,7 @@ describe('arbitrary JSON', () => {
       discover(account.makerToken),
       acceptGrant(account.makerToken, 7),
     ];
+    rig.clock.skipsEverySleep = true;
     await fc.assert(
       fc.asyncProperty(fc.oneof(anyJson, ...good.map(spoilt)), async (event) => {
         const answer = await rig.system.lambdas.directive(event, 'NA');

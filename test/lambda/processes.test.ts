@@ -8,7 +8,7 @@ import { holdAnswer } from '../support/faults.ts';
 import { startLambda } from '../support/lambda-process.ts';
 import { changedIn, LAMP, nameOf, until, useSystem, valuesOf } from '../support/system.ts';
 
-// These processes keep real time, so nothing here moves the clock, and a lease runs out by itself.
+// These processes keep real time, so nothing here moves the clock while one of them runs.
 
 const rig = useSystem({ engines: true });
 const running = [];
@@ -69,12 +69,13 @@ test('a reporter that is killed in the middle of a refresh delays another within
   await arrived;
   doomed.kill();
 
-  const survivor = rig.system.lambdas.reporter({ Records: [records[1]] });
   const lease = JSON.parse(
     (await rig.system.aws.tables.scan('grants')).find(({ pk }) => pk.S.endsWith(customer.userId)).doc.S,
   ).grants[0].lease;
   expect(lease.until - rig.clock.now()).toBeLessThanOrEqual(6000);
-  expect(await survivor).toEqual({ batchItemFailures: [] });
+  rig.clock.skipsEverySleep = true;
+  expect(await rig.system.lambdas.reporter({ Records: [records[1]] })).toEqual({ batchItemFailures: [] });
+  expect(rig.clock.now()).toBeGreaterThanOrEqual(lease.until);
   expect(rig.accepted.get(customer.account).map(changedIn)).toEqual([{ powerState: 'ON' }]);
 });
 

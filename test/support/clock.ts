@@ -5,17 +5,22 @@ let offset = 0;
 // The embedded queue reads Date.now for its visibility timeouts. Each test file has a Date of its own.
 Date.now = () => realNow() + offset;
 
+export const timeSkipped = () => offset;
+
 /** For a call in memory. Like one on a network it takes time, so the steps before and after it have different dates. */
 export function passCallTime() {
   offset++;
 }
 
 /**
- * Real time that can be moved forward. A long sleep, such as a backoff, moves it at once. Deadlines pass only
- * in real time or by `advance`, so one process's backoff never times out another's call.
+ * Real time that can be moved forward. A long sleep, such as a backoff, moves it at once. It fires no deadline,
+ * so one process's backoff never times out another's call.
  */
 export class TestClock {
-  /** Short sleeps then move the clock too. Set it where no sleeper waits for another process to get on. */
+  /**
+   * Short sleeps then move the clock too, and fire the deadlines that they pass, as they would in real time. Set it
+   * where no sleeper waits for another process to get on.
+   */
   skipsEverySleep = false;
   #timers = new Set();
 
@@ -25,9 +30,11 @@ export class TestClock {
 
   async sleep(milliseconds) {
     const until = this.now() + milliseconds;
-    const isSkipped = this.skipsEverySleep || milliseconds >= LONG_SLEEP;
-    await new Promise((resolve) => setTimeout(resolve, isSkipped ? 5 : milliseconds));
-    offset += Math.max(0, Math.ceil(until - this.now()));
+    const isLong = milliseconds >= LONG_SLEEP;
+    await new Promise((resolve) => setTimeout(resolve, isLong || this.skipsEverySleep ? 1 : milliseconds));
+    const left = Math.max(0, Math.ceil(until - this.now()));
+    if (isLong) offset += left;
+    else if (left > 0) this.advance(left);
   }
 
   at(time, callback) {

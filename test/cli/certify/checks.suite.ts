@@ -21,6 +21,12 @@ const passing =
     clock.advance(milliseconds);
     return reply;
   };
+/** For a backend that posts nothing after `quirk`, so that the run need not wait for it. */
+const thenSilent = (quirk) => async (message, run) => {
+  const reply = await quirk(message, run);
+  run.clock.skipsEverySleep = true;
+  return reply;
+};
 
 /** The check, what the backend does wrong, what the report says, and the device if it is not the plug. */
 const OF_THE_BACKEND = Object.keys(RULES).filter((id) => id !== 'works-with-alexa');
@@ -78,10 +84,12 @@ const BROKEN = [
   [
     'late-outcomes',
     'posts a bad outcome',
-    on('Unlock', (command, { post }) =>
-      post(command, `/commands/${command.id}`, { state: { lockState: 'OPEN' } }).then(() => ({
-        status: 202,
-      })),
+    on(
+      'Unlock',
+      thenSilent(async (command, { post }) => {
+        await post(command, `/commands/${command.id}`, { state: { lockState: 'OPEN' } });
+        return { status: 202 };
+      }),
     ),
     'its outcome got 400',
     'lock-1',
@@ -89,7 +97,7 @@ const BROKEN = [
   [
     'late-outcomes',
     'posts no outcome',
-    on('TurnOn', passing(5900, { status: 202 })),
+    on('TurnOn', thenSilent(passing(5900, { status: 202 }))),
     'no outcome followed the 202',
   ],
   [
@@ -152,7 +160,7 @@ export function checksSuite(certify) {
   });
 
   test('what cannot be seen is unknown', async () => {
-    const quirk = on('command', passing(5900, { status: 202 }));
+    const quirk = on('command', thenSilent(passing(5900, { status: 202 })));
     const { having, saw } = await certify(home('plug-1'), { quirk, port: '0' });
     expect([having('unknown'), having('fail')]).toEqual([
       ['directives', 'state', 'payloads', 'late-outcomes'],

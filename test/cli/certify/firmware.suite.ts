@@ -57,7 +57,10 @@ export function firmwareSuite(certify) {
     const start = async (clock) => {
       const client = await connect('lamp');
       await client.publishAsync('$aws/things/lamp/shadow/update', '{"reported":{}}');
-      return playShadow(client, { on: false, level: 'dim' }, { obey: () => clock.advance(5000) });
+      const ignore = () => {
+        clock.skipsEverySleep = true;
+      };
+      return playShadow(client, { on: false, level: 'dim' }, { obey: ignore });
     };
 
     const { having, saw, exitCode } = await run('shadow', [DIMMER], start);

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { afterAll, beforeAll, jest } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
+import { Harness } from '../../../cli/certify/harness.ts';
 import { addCertifyCommand } from '../../../cli/certify.ts';
 import { Backend, devicePath } from '../../../simulator/home/backend.ts';
 import { behave } from '../../../simulator/home/behaviour.ts';
@@ -71,6 +72,15 @@ export function useMaker() {
     .mockImplementation(async (options) =>
       start({ ...options, ...(!run.engines && (await inMemory({ neighbours: [webhook] }))) }),
     );
+  // A backend or device that will send nothing more sets `skipsEverySleep`. Certify's second of waiting for an outcome
+  // then passes at once too. A longer wait stays real, so that a needless one times the test out.
+  const { waitFor } = Harness.prototype;
+  jest.spyOn(Harness.prototype, 'waitFor').mockImplementation(function (matches, deadline) {
+    const found = waitFor.call(this, matches, deadline);
+    const wait = deadline - clock.now();
+    if (clock.skipsEverySleep && wait <= 1000 && !this.exchanges.some(matches)) clock.advance(wait);
+    return found;
+  });
 
   const post = ({ userId, deviceId }, rest, body) =>
     stateApi.call('POST', devicePath(userId, deviceId) + rest, body);
@@ -90,6 +100,7 @@ export function useMaker() {
     { quirk, cloud, onNote, args = [], isJson = true, port = NAMED_PORT, engines } = {},
   ) {
     const devices = Object.fromEntries(entries.map(({ deviceId, state }) => [deviceId, { ...state }]));
+    clock.skipsEverySleep = false;
     run = { quirk, devices, received: [], obey, post, clock, engines };
     let stderr = '';
     const write = (text) => {

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, beforeEach, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, beforeEach, expect, jest, test } from '@jest/globals';
 import { json, jsonOf } from '../../../simulator/http/messages.ts';
 import { Service } from '../../../simulator/http/service.ts';
 import { LAMP, statusesOf } from '../../support/customer.ts';
@@ -110,10 +110,14 @@ export function deployedSuite(rig, operator) {
 
   test('devices import outlasts a throttled function', async () => {
     let requests = 0;
+    // The SDK's pause before a retry is a random share of a second or two, so 0 removes it.
+    const random = jest.spyOn(Math, 'random').mockReturnValue(0);
     // More refusals than the SDK's own three attempts.
     lambda.interceptor = (_request, proceed) =>
       ++requests > 1 && requests <= 4 ? refusal(429, 'TooManyRequestsException', 'Rate exceeded') : proceed();
-    const result = await operator.devices([lamps(), '--outputs', outputs()]);
+    const result = await operator
+      .devices([lamps(), '--outputs', outputs()])
+      .finally(() => random.mockRestore());
     expect(result).toMatchObject({ exitCode: 0, stdout: expect.stringContaining('imported') });
   });
 

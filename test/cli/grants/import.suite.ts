@@ -150,6 +150,7 @@ export function importSuite(rig, operator) {
 
   /** Runs an import in which the table fails from the moment that LWA has rotated the token. */
   async function importWithOutage(file, outage) {
+    rig.clock.skipsEverySleep = true;
     rig.system.lwa.service.interceptor = (_request, proceed) => {
       failAws(rig, WRITE, outage);
       return proceed();

@@ -29,6 +29,7 @@ describe('AcceptGrant', () => {
     ['the table write fails', () => failAws(rig, { action: 'UpdateItem' })],
   ])('fails cleanly when %s, and the earlier grant goes on working', async (_title, breakIt) => {
     const customer = await lampOwner();
+    rig.clock.skipsEverySleep = true;
     breakIt();
     const answer = await rig.directive(directiveFor(customer.userId).directive);
     expect([answer.event.header.namespace, errorOf(answer)]).toEqual([
@@ -52,6 +53,7 @@ describe('AcceptGrant', () => {
 
   test('does not spend the code on a table that is down, and outlasts a stumble after it', async () => {
     const { directive } = directiveFor('persistent');
+    rig.clock.skipsEverySleep = true;
     failAws(rig, { service: 'dynamodb' });
     expect(errorOf(await rig.directive(directive))).toBe('ACCEPT_GRANT_FAILED');
     failAws(rig, { action: 'UpdateItem' }, { times: 2 });

@@ -59,6 +59,7 @@ describe('a refresh', () => {
     'that gets %s ends nothing: the event waits, and the metric of an alarm rises',
     async (_title, reply, metric) => {
       const customer = await lampOwner();
+      rig.clock.skipsEverySleep = true;
       rig.clock.advance(HOUR);
       keepAnswering(rig.system.lwa.service, reply);
       await customer.post('lamp', { powerState: 'ON' });
