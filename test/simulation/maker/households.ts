@@ -57,10 +57,11 @@ export class Households {
     history.count('changes for members', [...this.#users()].filter((each) => this.has(each, device)).length);
   }
 
-  /** A link or a resync is about the devices that are shared with its user too. */
+  /** A resync also sends the user's shared devices, and each share's removal for 30 days, which no story outlasts. */
   countLink(userId: string): void {
     const { history, devices } = this.#world;
-    history.count('shared devices at links', devices.filter((device) => this.has(userId, device)).length);
+    const everShared = devices.filter((device) => this.hasHadSince(0, userId, device));
+    history.count('shared devices at links', everShared.length);
   }
 
   /** @param listed All of the owner's devices, if it is left out. */
